@@ -1,0 +1,60 @@
+"""Error rates and speed of error-correcting codes, measured side by side.
+
+>>> import fecbench
+>>> codec, channel = fecbench.codec("ctree:rate=1/2"), fecbench.channel("bsc", 0.05)
+>>> bits = channel.messages(10, codec.k, seed=1)
+>>> out = codec.decode(channel.transmit(codec.encode(bits), seed=1))
+>>> bool((out.bits == bits).all())
+True
+
+The names here, `fecbench.limits` and `fecbench.support` are public. Other modules are not.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fecbench import limits, support
+    from fecbench._errors import InputError
+    from fecbench._run import run
+    from fecbench.channels.base import Channel
+    from fecbench.interface import Bits, Codec, Decoded, LLRs
+    from fecbench.registry import channel, codec
+
+__all__ = [
+    "Bits",
+    "Channel",
+    "Codec",
+    "Decoded",
+    "InputError",
+    "LLRs",
+    "channel",
+    "codec",
+    "limits",
+    "run",
+    "support",
+]
+
+# Names load on first use: a worker never pays for pandas, nor `--help` for numpy.
+_HOMES = {
+    "_errors": ("InputError",),
+    "_run": ("run",),
+    "channels.base": ("Channel",),
+    "interface": ("Bits", "Codec", "Decoded", "LLRs"),
+    "registry": ("channel", "codec"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name in ("limits", "support"):
+            return importlib.import_module(f"{__name__}.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The channels, one a file, and the noise source that they share. Private."""

@@ -1,0 +1,70 @@
+"""The native noise source."""
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+import numpy as np
+
+from fecbench.support import isa_level
+
+
+cdef extern from "noise.hpp" namespace "fec" nogil:
+    cdef struct Frames:
+        uint64_t key, first
+        size_t count, length
+
+    cdef struct Probability:
+        uint32_t coarse
+        uint64_t fine
+
+    void random_bits(int isa, Frames frames, uint8_t* out)
+    void two_level(
+        int isa, Frames frames, const uint8_t* words, Probability p, float clean, float hit,
+        float* out
+    )
+    void gaussian(
+        int isa, Frames frames, const uint8_t* words, float mean, float deviation, float* out
+    )
+
+
+cdef class NoiseSource:
+    """The randomness of frames `first`, `first + 1`, ... under one key.
+
+    It has no state: a call gives the same values every time, so draw once for each key.
+    """
+
+    cdef uint64_t key, first
+    cdef int isa
+
+    def __init__(self, uint64_t key, uint64_t first):
+        self.key, self.first, self.isa = key, first, isa_level()
+
+    cdef Frames frames(self, size_t count, size_t length) noexcept nogil:
+        return Frames(self.key, self.first, count, length)
+
+    def bits(self, size_t count, size_t length):
+        """Fair random bits, shape (count, length)."""
+        result = np.empty((count, length), np.uint8)
+        cdef uint8_t[:, ::1] out = result
+        with nogil:
+            random_bits(self.isa, self.frames(count, length), &out[0, 0])
+        return result
+
+    def two_level(self, const uint8_t[:, ::1] words, probability, float clean, float hit):
+        """BPSK at the level `hit` with the given probability, and at `clean` otherwise."""
+        cdef Probability p
+        p.coarse, p.fine = divmod(int(probability * 2.0**80), <object>2**64)
+        cdef Frames frames = self.frames(words.shape[0], words.shape[1])
+        result = np.empty((frames.count, frames.length), np.float32)
+        cdef float[:, ::1] out = result
+        with nogil:
+            two_level(self.isa, frames, &words[0, 0], p, clean, hit, &out[0, 0])
+        return result
+
+    def gaussian(self, const uint8_t[:, ::1] words, float mean, float deviation):
+        """BPSK at the level `mean`, plus normal noise."""
+        cdef Frames frames = self.frames(words.shape[0], words.shape[1])
+        result = np.empty((frames.count, frames.length), np.float32)
+        cdef float[:, ::1] out = result
+        with nogil:
+            gaussian(self.isa, frames, &words[0, 0], mean, deviation, &out[0, 0])
+        return result

@@ -1,0 +1,37 @@
+"""BPSK in additive white Gaussian noise."""
+
+import math
+from typing import Literal
+
+from fecbench import limits
+from fecbench.channels._noise import NoiseSource
+from fecbench.channels.base import Channel
+from fecbench.interface import Bits, LLRs
+from fecbench.support import check_range
+
+
+class Gaussian(Channel):
+    """BPSK in additive white Gaussian noise; `noise` is the signal-to-noise ratio in dB.
+
+    Args:
+        snr: ebn0 is the energy of a message bit, at the codec's true rate; esn0 of a sent bit.
+    """
+
+    name = "awgn"
+
+    def __init__(self, noise: float, snr: Literal["ebn0", "esn0"] = "ebn0") -> None:
+        check_range("the signal-to-noise ratio in dB", noise, -100, 100)
+        super().__init__(noise)
+        self._per_message_bit = snr == "ebn0"
+        self.noise_label = "Eb/N0 (dB)" if self._per_message_bit else "Es/N0 (dB)"
+
+    def shannon_limit(self, rate: float) -> float:
+        return limits.awgn_limit(rate) + (0 if self._per_message_bit else 10 * math.log10(rate))
+
+    def _identity(self) -> str:
+        return f"{super()._identity()} {'ebn0' if self._per_message_bit else 'esn0'}"
+
+    def _receive(self, words: Bits, source: NoiseSource, rate: float) -> LLRs:
+        # The LLR of a sent 0 is normal, with mean 4 Es/N0 and variance twice that.
+        mean = 4 * 10 ** (self.noise / 10) * (rate if self._per_message_bit else 1)
+        return source.gaussian(words, mean, math.sqrt(2 * mean))

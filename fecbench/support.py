@@ -1,0 +1,125 @@
+"""Optional help for authors of codecs: checked input, text files and native code."""
+
+import codecs
+import os
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fecbench._errors import InputError, suggest
+from fecbench.interface import Bits, LLRs
+
+try:
+    from fecbench._cpu import best_level
+except ModuleNotFoundError as error:
+    raise ImportError(
+        f"the fecbench in {Path(__file__).parent} is not compiled: start Python in another "
+        "folder to use an installed copy, or build this one with `pip install -e .`"
+    ) from error
+
+__all__ = [
+    "as_bits",
+    "as_llr",
+    "as_rate",
+    "check_range",
+    "get_include",
+    "instruction_set",
+    "isa_level",
+    "read_text",
+]
+
+_INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
+_MAX_TEXT_BYTES = 1 << 28
+
+
+def _frames(array: NDArray[Any], what: str, width: int | None) -> NDArray[Any]:
+    if array.ndim != 2 or width not in (None, array.shape[1]):
+        raise InputError(f"{what} must have shape (frames, {width or 'n'}), not {array.shape}")
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{what} must be real numbers, not {array.dtype}")
+    return array
+
+
+def as_bits(bits: ArrayLike, width: int | None = None, what: str = "bits") -> Bits:
+    """`bits` as C-contiguous uint8 of shape (frames, width), all 0 or 1. Copies only if needed."""
+    array = _frames(np.asarray(bits), what, width)
+    if array.dtype == bool:
+        array = array.view(np.uint8)
+    binary = array.max(initial=0) <= 1 if array.dtype == np.uint8 else np.isin(array, (0, 1)).all()
+    if not binary:
+        raise InputError(f"{what} must all be 0 or 1")
+    return np.ascontiguousarray(array, np.uint8)
+
+
+def as_llr(llr: ArrayLike, width: int) -> LLRs:
+    """`llr` as C-contiguous float32 of shape (frames, width). Copies only if needed."""
+    array = _frames(np.asarray(llr), "LLRs", width)
+    with np.errstate(over="ignore"):  # a huge double becomes infinity, which means the same
+        return np.ascontiguousarray(array, np.float32)
+
+
+def as_rate(rate: Fraction | float | str) -> Fraction:
+    """A code rate from 1/2, "1/2" or 0.5. A decimal such as 0.333 means the fraction it rounds."""
+    try:
+        exact = Fraction(str(rate).replace(" ", ""))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"rate must be a fraction such as 1/2 or 0.5, not {rate!r}") from None
+    if not 0 < exact <= 1:
+        raise InputError(f"rate must be above 0 and at most 1, not {rate}")
+    simple = exact.limit_denominator(16)
+    return simple if simple and "/" not in str(rate) and abs(simple - exact) < 5e-4 else exact
+
+
+def check_range(name: str, value: float, low: float, high: float) -> None:
+    """Refuse a parameter that is outside [low, high], or NaN."""
+    if not low <= value <= high:
+        raise InputError(f"{name} must be from {low} to {high}, not {value}")
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A text file as editors save it: UTF-8 or UTF-16, any line ending, or else Windows-1252."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    if len(data) > _MAX_TEXT_BYTES:
+        raise InputError(f"{path} is over the limit of {_MAX_TEXT_BYTES >> 20} MB for a text file")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif 0 in data[:2]:
+        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    raise InputError(f"{path} is not text; unpack it, or save it as UTF-8")
+
+
+def instruction_set() -> str:
+    """The kernels in use: the best that the processor runs, unless FECBENCH_ISA names another."""
+    usable = _INSTRUCTION_SETS[: best_level() + 1]
+    name = os.environ.get("FECBENCH_ISA", "").strip().lower() or usable[-1]
+    if name in usable:
+        return name
+    if name in _INSTRUCTION_SETS:
+        raise InputError(f"FECBENCH_ISA: this processor cannot run {name}; use {usable[-1]}")
+    raise InputError(f"FECBENCH_ISA: unknown instruction set {name!r}; {suggest(name, usable)}")
+
+
+def isa_level() -> int:
+    """`instruction_set()` as the number that FEC_DISPATCH takes."""
+    return _INSTRUCTION_SETS.index(instruction_set())
+
+
+def get_include() -> str:
+    """The folder of the C++ headers and Cython declarations that the built-in kernels use."""
+    return str(Path(__file__).parent / "include")
