@@ -108,6 +108,7 @@ def instruction_set() -> str:
     """The kernels in use: the best that the processor runs, unless FECBENCH_ISA names another."""
     usable = _INSTRUCTION_SETS[: best_level() + 1]
     name = os.environ.get("FECBENCH_ISA", "").strip().lower() or usable[-1]
+    name = {"sse2": "baseline", "neon": "baseline"}.get(name, name)
     if name in usable:
         return name
     if name in _INSTRUCTION_SETS:

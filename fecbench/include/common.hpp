@@ -15,7 +15,14 @@
 
 #include <sys/mman.h>
 #if defined(__x86_64__)
+// GCC 12 warns about the undefined operands in its own AVX-512 intrinsics.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <immintrin.h>
+#pragma GCC diagnostic pop
 #endif
 
 #define FEC_INLINE static inline __attribute__((always_inline))

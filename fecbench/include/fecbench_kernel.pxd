@@ -27,6 +27,7 @@ cdef extern from * nogil:
     """
     # Runs signal handlers. When one raises, its exception is left set for the caller to pass on.
     bint interrupted "fec_interrupted"() noexcept
+    bint check_signals "fec_interrupted"() except 1
 
 
 cdef inline object open_batch(Batch* batch, const float[:, ::1] llr, size_t n, size_t k):

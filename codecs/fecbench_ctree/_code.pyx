@@ -1,0 +1,110 @@
+"""The code's tables, and its encoder."""
+
+from fecbench_ctree._bits cimport read_bits, write_eight
+
+import numpy as np
+
+cdef enum:
+    MAX_TAIL = 64
+
+
+cdef void fill_shape(Shape* shape, int payload_bits, int redundancy_bits, list transitions):
+    cdef uint64_t vector
+    cdef uint32_t x
+    shape.payload_bits, shape.redundancy_bits = payload_bits, redundancy_bits
+    shape.mask = (1 << redundancy_bits) - 1
+    for x, vector in enumerate(transitions):
+        shape.check[x] = vector & shape.mask
+        shape.push[x] = vector ^ shape.check[x]
+        shape.payload_of[vector >> redundancy_bits & ((1 << payload_bits) - 1)] = x
+
+
+cdef inline uint64_t send(
+    const Shape* shape, uint64_t state, uint32_t x, uint8_t* bits
+) noexcept nogil:
+    """Write one symbol, and return the next state."""
+    cdef uint32_t symbol = x << shape.redundancy_bits | (state ^ shape.check[x]) & shape.mask
+    cdef uint32_t extra = shape.payload_bits + shape.redundancy_bits - 8
+    bits[0] = symbol >> 8
+    write_eight(bits + extra, symbol)
+    return advance(shape, state, x)
+
+
+cdef class Code:
+    def __init__(self, design):
+        sizes = sorted(design.transitions)
+        tail = len(design.payloads) - design.symbols
+        if design.symbol_bits not in (8, 9) or max(sizes) > 7 or len(sizes) > 2 or tail > MAX_TAIL:
+            raise ValueError("the design does not fit the kernels' tables")
+        self.symbol_bits = design.symbol_bits
+        self.message_symbols, self.length = design.symbols, len(design.payloads)
+        self.ending = {"tail": TAIL, "side": SIDE, "none": NONE}[design.ending]
+        self.linear = design.linear
+        self.initial_state, self.final_state = design.initial_state, design.final_state
+        self.k = sum(design.payloads[:design.symbols])
+        self.n = self.length * self.symbol_bits + (64 if self.ending == SIDE else 0)
+        for index, size in enumerate(sizes):
+            fill_shape(&self.shapes[index], size, self.symbol_bits - size, design.transitions[size])
+        self.shape_at = [sizes.index(size) for size in design.payloads]
+        self.steering = design.steering
+        used = np.bitwise_or.reduce(design.steering).tolist() if tail else []
+        self.frozen_at = [0] * design.symbols + [
+            ~bits % (1 << size) for bits, size in zip(used, design.payloads[design.symbols:])
+        ]
+
+    def encode(self, const uint8_t[:, ::1] bits):
+        if <size_t>bits.shape[1] != self.k:
+            raise ValueError(f"expected {self.k} bits a frame, not {bits.shape[1]}")
+        result = np.empty((bits.shape[0], self.n), np.uint8)
+        cdef uint8_t[:, ::1] words = result
+        cdef Py_ssize_t frame
+        with nogil:
+            for frame in range(bits.shape[0]):
+                self.encode_frame(&bits[frame, 0], &words[frame, 0])
+        return result
+
+    cdef void encode_frame(self, const uint8_t* bits, uint8_t* word) noexcept nogil:
+        cdef uint64_t state = self.initial_state, miss
+        cdef const uint8_t* end = bits + self.k
+        cdef const Shape* shape
+        cdef uint8_t tail[MAX_TAIL]
+        cdef uint32_t x
+        cdef size_t at, bit, first = self.message_symbols
+        for at in range(first):
+            shape = &self.shapes[self.shape_at[at]]
+            if bits + 8 <= end:
+                x = read_bits(bits, 8) >> (8 - shape.payload_bits)
+            else:
+                x = read_bits(bits, shape.payload_bits)
+            state = send(shape, state, x, word + at * self.symbol_bits)
+            bits += shape.payload_bits
+
+        if self.ending == SIDE:
+            for bit in range(64):
+                word[self.n - 1 - bit] = state >> bit & 1
+        elif self.ending == TAIL:
+            # The code is linear: see where an all-zero tail would end, and steer the miss away.
+            miss = state
+            for at in range(first, self.length):
+                miss = advance(&self.shapes[self.shape_at[at]], miss, 0)
+                tail[at - first] = 0
+            miss ^= self.final_state
+            for bit in range(64):
+                for at in range(self.length - first):
+                    tail[at] ^= self.steering[bit][at] * (miss >> bit & 1)
+            for at in range(first, self.length):
+                shape = &self.shapes[self.shape_at[at]]
+                state = send(shape, state, tail[at - first], word + at * self.symbol_bits)
+
+    cdef void write_message(self, const uint8_t* payloads, uint8_t* bits) noexcept nogil:
+        cdef const uint8_t* end = bits + self.k
+        cdef const uint8_t* shape_at = self.shape_at.data()
+        cdef size_t at, bit, size
+        for at in range(self.message_symbols):
+            size = self.shapes[shape_at[at]].payload_bits
+            if bits + 8 <= end:
+                write_eight(bits, payloads[at] << (8 - size))
+            else:
+                for bit in range(size):
+                    bits[bit] = payloads[at] >> (size - 1 - bit) & 1
+            bits += size

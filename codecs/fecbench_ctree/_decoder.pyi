@@ -1,0 +1,6 @@
+from fecbench import Decoded, LLRs
+from fecbench_ctree._code import Code
+
+class Decoder:
+    def __init__(self, code: Code, max_steps: int, both_ways: bool) -> None: ...
+    def decode(self, llr: LLRs) -> Decoded: ...

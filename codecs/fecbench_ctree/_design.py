@@ -1,0 +1,117 @@
+"""From a rate, a length and a key to the tables that define the code.
+
+Everything here decides what a codeword is. Stored data stays decodable only while the same
+parameters give the same tables, so the tests pin codewords.
+"""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from fecbench_ctree._checks import immediate_checks, span
+
+Ending = Literal["tail", "side", "none"]
+
+STATE_BITS = 64
+_DRAWS_PER_TAIL_LENGTH = 64
+
+
+@dataclass(frozen=True)
+class Design:
+    """A code, in full.
+
+    Attributes:
+        symbol_bits: Bits in every symbol, payload and redundancy together.
+        payloads: The payload bits of each symbol, the tail's included.
+        symbols: How many of those symbols carry the message.
+        transitions: For each size of payload, the transition vector of every payload.
+        steering: For each bit of the state, the tail payloads that flip it in the final state.
+    """
+
+    symbol_bits: int
+    payloads: list[int]
+    symbols: int
+    ending: Ending
+    transitions: dict[int, list[int]]
+    initial_state: int
+    final_state: int
+    steering: list[list[int]]
+
+    @property
+    def linear(self) -> bool:
+        return self.ending != "side"
+
+
+def _words(key: str) -> Iterator[int]:
+    """Word i is the first 8 bytes, big-endian, of the SHA-256 of "i key"."""
+    for index in itertools.count():
+        yield int.from_bytes(hashlib.sha256(f"{index} {key}".encode()).digest()[:8], "big")
+
+
+def _permutation(bits: int, words: Iterator[int], linear: bool) -> list[int]:
+    size = 1 << bits
+    if not linear:
+        return sorted(range(size), key=lambda _: next(words))
+    while len(set(table := span([next(words) % size for _ in range(bits)]))) < size:
+        pass
+    return table
+
+
+def _transitions(payload: int, redundancy: int, words: Iterator[int], linear: bool) -> list[int]:
+    """The immediate checks in the low bits, then one permutation of the payload a segment."""
+    table = span(immediate_checks(payload, redundancy))
+    for shift in range(redundancy, STATE_BITS, payload):
+        segment = _permutation(payload, words, linear)
+        table = [entry | value << shift for entry, value in zip(table, segment, strict=True)]
+    return [entry % (1 << STATE_BITS) for entry in table]
+
+
+def _steering(tail: list[int], symbol_bits: int, tables: dict[int, list[int]]) -> list[list[int]]:
+    """Invert the map from tail payloads to the final state; empty if its rank is short of 64."""
+    # Each row is (a change of the final state, the tail bits that cause it, 16 to a symbol).
+    rows = []
+    for at, payload in enumerate(tail):
+        redundancy = symbol_bits - payload
+        turn = sum(symbol_bits - later for later in tail[at:]) % STATE_BITS
+        for bit in range(payload):
+            push = tables[payload][1 << bit] >> redundancy << redundancy
+            change = (push >> turn | push << STATE_BITS - turn) % (1 << STATE_BITS)
+            rows.append((change, 1 << 16 * at + bit))
+    for bit in range(STATE_BITS):
+        found = next((i for i in range(bit, len(rows)) if rows[i][0] >> bit & 1), None)
+        if found is None:
+            return []
+        pivot = rows.pop(found)
+        rows = [(a ^ pivot[0], b ^ pivot[1]) if a >> bit & 1 else (a, b) for a, b in rows]
+        rows.insert(bit, pivot)
+    return [[cause >> 16 * at & 0xFFFF for at in range(len(tail))] for _, cause in rows[:STATE_BITS]]
+
+
+def design(rate: Fraction, symbols: int, ending: Ending, key: str) -> Design:
+    symbol_bits = 9 if rate == Fraction(1, 3) else 8
+    share = rate * symbol_bits
+    # A rate between two whole payloads alternates between them as evenly as it can.
+    above, below = share.as_integer_ratio()
+    sizes = ((i + 1) * above // below - i * above // below for i in itertools.count())
+    payloads = list(itertools.islice(sizes, symbols))
+    tail: list[int] = []
+    while ending == "tail" and sum(tail) < STATE_BITS:
+        tail.append(next(sizes))
+
+    words = _words(key)
+    initial, final = next(words), next(words)
+    for draw in itertools.count(1):
+        tables = {
+            payload: _transitions(payload, symbol_bits - payload, words, linear=ending != "side")
+            for payload in range(math.floor(share), math.ceil(share) + 1)
+        }
+        steering = _steering(tail, symbol_bits, tables)
+        if steering or ending != "tail":
+            break
+        if draw % _DRAWS_PER_TAIL_LENGTH == 0:
+            tail.append(next(sizes))
+    return Design(symbol_bits, payloads + tail, symbols, ending, tables, initial, final, steering)

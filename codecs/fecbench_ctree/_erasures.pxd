@@ -1,0 +1,42 @@
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from fecbench_ctree._code cimport Code
+from fecbench_ctree._received cimport Received
+
+
+cdef extern from *:
+    ctypedef unsigned long long Subset "unsigned __int128"  # one bit for each open unknown
+
+cdef enum:
+    MAX_OPEN = 128
+
+cdef enum Outcome:
+    UNIQUE, AMBIGUOUS, CONTRADICTORY
+
+# The unknown in `slot` equals `constant` plus the sum of `others`.
+cdef struct Solved:
+    Subset others
+    uint32_t symbol
+    uint8_t slot, constant
+
+cdef struct Effect:
+    uint64_t state
+    uint64_t seen  # on the bits that are being checked against what arrived
+
+# What is still possible: `offset` plus any sum of the `effects` of the open unknowns.
+cdef struct States:
+    Effect offset
+    Effect effects[MAX_OPEN]
+    uint32_t open
+    uint32_t symbol
+    bint ambiguous
+    Solved* log
+
+
+cdef class Elimination:
+    cdef Code code
+    cdef vector[Solved] log
+
+    cdef Outcome decode(self, Received received, uint8_t* payloads) noexcept nogil
+    cdef void substitute(self, Received received, Solved* end, uint8_t* payloads) noexcept nogil

@@ -1,0 +1,95 @@
+"""The codec's parameters and their limits."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Literal
+
+from fecbench import Bits, Codec, Decoded, InputError, LLRs
+from fecbench.support import as_bits, as_llr, as_rate, check_range
+from fecbench_ldpc._alist import read_alist
+from fecbench_ldpc._construction import Profile, construct
+from fecbench_ldpc._encoding import plan_encoder
+from fecbench_ldpc._kernels import Kernels
+
+_MAX_MIN_SUM_WEIGHT = 100  # beyond it, 16-bit totals leave too few levels for each reply
+
+
+class LDPC(Codec):
+    """LDPC code with belief propagation: a seeded construction, or the matrix in an alist file.
+
+    Args:
+        n: Bits in a codeword; 8192 if not given.
+        rate: k/n, with k rounded to a whole number; 1/2 if not given.
+        matrix: An alist file to use in place of n, rate, profile and seed.
+        algorithm: sum-product is exact, in floats; min-sum is normalised, in 16 bits.
+        schedule: layered needs about half the iterations of flooding.
+        iterations: The most to run. A frame stops as soon as it meets every check.
+        llr_scale: Multiplies the LLRs, to study a mismatched decoder. min-sum is blind to it.
+        normalisation: The factor on min-sum's replies.
+        profile: regular has column weight 3; irregular, with weights 2, 3 and 10, survives more
+            noise.
+        seed: Picks one code of the construction.
+
+    Attributes:
+        checks: The parity-check matrix.
+        message_positions: Where in a codeword each message bit is.
+    """
+
+    name = "ldpc"
+    work_unit = "iterations"
+
+    def __init__(
+        self,
+        n: int | None = None,
+        rate: Fraction | float | str | None = None,
+        matrix: Path | None = None,
+        algorithm: Literal["sum-product", "min-sum"] = "sum-product",
+        schedule: Literal["layered", "flooding"] = "layered",
+        iterations: int = 50,
+        llr_scale: float = 1,
+        normalisation: float = 0.8,
+        profile: Profile = "regular",
+        seed: int = 0,
+    ) -> None:
+        check_range("iterations", iterations, 1, 1_000_000)
+        check_range("llr_scale", llr_scale, 0.001, 1000)
+        check_range("normalisation", normalisation, 0.1, 1)
+        if matrix is None:
+            length, share = 8192 if n is None else n, as_rate("1/2" if rate is None else rate)
+            self.checks, plan = construct(length, share, profile, seed)
+        elif (n, rate, profile, seed) != (None, None, "regular", 0):
+            raise InputError("a matrix fixes the code; leave out n, rate, profile and seed")
+        else:
+            self.checks = read_alist(matrix)
+            plan = plan_encoder(self.checks)
+        if not plan.message:
+            raise InputError(f"the checks in {matrix} fix every bit; use a matrix of rank below n")
+        min_sum = algorithm == "min-sum"
+        if min_sum and max(map(len, self.checks.columns())) > _MAX_MIN_SUM_WEIGHT:
+            raise InputError(f"a column weight is over {_MAX_MIN_SUM_WEIGHT}; use sum-product")
+
+        self.message_positions = tuple(plan.message)
+        self.k, self.n = len(plan.message), self.checks.n
+        # Lanes idle only while the last frames of a batch finish, so a batch is many vectors long.
+        self.preferred_batch = 512 if min_sum else 256
+        self._kernels = Kernels(
+            self.checks,
+            plan,
+            {
+                "min_sum": min_sum,
+                "layered": schedule == "layered",
+                "iterations": iterations,
+                "llr_scale": llr_scale,
+                "normalisation": normalisation,
+            },
+        )
+
+    def encode(self, bits: Bits) -> Bits:
+        return self._kernels.encode(as_bits(bits, self.k))
+
+    def decode(self, llr: LLRs) -> Decoded:
+        return self._kernels.decode(as_llr(llr, self.n), whole_word=False)
+
+    def decode_words(self, llr: LLRs) -> Decoded:
+        """Like `decode`, but `bits` has the decision on all n bits of each codeword."""
+        return self._kernels.decode(as_llr(llr, self.n), whole_word=True)

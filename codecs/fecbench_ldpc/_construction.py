@@ -1,0 +1,49 @@
+"""Seeded codes with no 4-cycles and exactly the rate asked for."""
+
+from fractions import Fraction
+from typing import Literal
+
+from fecbench import InputError
+from fecbench.support import check_range
+from fecbench_ldpc._encoding import EncodingPlan, plan_encoder
+from fecbench_ldpc._kernels import grow_edges
+from fecbench_ldpc._matrix import ParityChecks, transpose
+
+Profile = Literal["regular", "irregular"]
+
+MAX_CONSTRUCTED = 200_000
+
+
+def _weights(n: int, m: int, profile: Profile) -> list[int]:
+    """Column weights, lightest first, as progressive edge growth wants them."""
+    if profile == "regular":
+        return [3] * n
+    # Fewer columns of weight 2 than checks can be placed without a cycle among them, which would
+    # be a codeword of low weight. The heavy columns settle first and pull the others along.
+    light = m * 19 // 20
+    heavy = (n - light) * 3 // 10
+    return [2] * light + [3] * (n - light - heavy) + [10] * heavy
+
+
+def construct(
+    n: int, rate: Fraction, profile: Profile, seed: int
+) -> tuple[ParityChecks, EncodingPlan]:
+    check_range("n", n, 2, MAX_CONSTRUCTED)
+    check_range("seed", seed, 0, 2**32)
+    k = round(n * rate)
+    if not 0 < k < n:
+        raise InputError(f"n={n} at rate {rate} has {k} message bits; it needs 1 to {n - 1}")
+    m = n - k
+    weights = _weights(n, m, profile)
+    # Without 4-cycles, no two columns share a pair of checks.
+    if sum(weight * (weight - 1) for weight in weights) <= m * (m - 1):
+        for attempt in range(max(3, 20_000 // n)):
+            if columns := grow_edges(weights, m, seed << 16 | attempt):
+                checks = ParityChecks(n, transpose(reversed(columns), m))
+                plan = plan_encoder(checks)
+                if len(plan.message) == k:
+                    return checks, plan
+    raise InputError(
+        f"{m} checks are too few for {n} {profile} columns without 4-cycles; "
+        "raise n, lower the rate, or give matrix=FILE"
+    )

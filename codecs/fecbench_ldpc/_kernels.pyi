@@ -1,0 +1,19 @@
+from typing import TypedDict
+
+from fecbench import Bits, Decoded, LLRs
+from fecbench_ldpc._encoding import EncodingPlan
+from fecbench_ldpc._matrix import ParityChecks
+
+class _Settings(TypedDict):
+    min_sum: bool
+    layered: bool
+    iterations: int
+    llr_scale: float
+    normalisation: float
+
+def grow_edges(weights: list[int], checks: int, seed: int) -> list[list[int]]: ...
+
+class Kernels:
+    def __init__(self, checks: ParityChecks, plan: EncodingPlan, settings: _Settings) -> None: ...
+    def encode(self, bits: Bits) -> Bits: ...
+    def decode(self, llr: LLRs, whole_word: bool) -> Decoded: ...

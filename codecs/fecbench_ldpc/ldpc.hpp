@@ -1,0 +1,55 @@
+// An LDPC code as the kernels see it, and the dispatch to them.
+#pragma once
+
+#include "common.hpp"
+
+namespace fec {
+
+using Lists = std::vector<std::vector<uint32_t>>;
+
+// Lists laid end to end: list i runs from starts[i] to starts[i + 1].
+struct Sparse {
+  std::vector<uint32_t> starts{0}, members;
+
+  void assign(const Lists& lists) {
+    for (const auto& list : lists) {
+      members.insert(members.end(), list.begin(), list.end());
+      starts.push_back(members.size());
+    }
+  }
+  size_t size() const { return starts.size() - 1; }
+};
+
+struct LdpcCode {
+  size_t n, max_row_weight, max_column_weight;
+  Sparse checks;
+  // The encoder's plan; see _encoding.py.
+  std::vector<uint32_t> message, chain_targets, gap_targets;
+  Sparse chain, leftover, gap;
+};
+
+struct LdpcSettings {
+  bool min_sum, layered;
+  int iterations;
+  float llr_scale, normalisation;
+};
+
+}  // namespace fec
+
+#define FEC_KERNEL "ldpc_kernel.hpp"
+#include "dispatch.hpp"
+
+namespace fec {
+
+inline void ldpc_encode(int isa, const LdpcCode& code, const uint8_t* bits, size_t frames,
+                        uint8_t* words) {
+  FEC_DISPATCH(isa, ldpc_encode(code, bits, frames, words));
+}
+
+// `outputs` are the positions of the codeword to report.
+inline void ldpc_decode(int isa, const LdpcCode& code, const LdpcSettings& settings,
+                        const uint32_t* outputs, const Batch& batch) {
+  FEC_DISPATCH(isa, ldpc_decode(code, settings, outputs, batch));
+}
+
+}  // namespace fec

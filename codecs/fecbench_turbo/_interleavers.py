@@ -1,0 +1,61 @@
+"""Interleavers. Each is a permutation p, and the second encoder's input is out[i] = in[p[i]]."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fecbench import InputError
+
+# The orders in which rows are read, from 3GPP TS 25.212, table 3.
+_ROWS_20_A = (19, 9, 14, 4, 0, 2, 5, 7, 12, 18, 10, 8, 13, 17, 3, 1, 16, 6, 15, 11)
+_ROWS_20_B = (19, 9, 14, 4, 0, 2, 5, 7, 12, 18, 16, 13, 17, 15, 3, 1, 6, 11, 8, 10)
+
+
+def _primes(start: int) -> Iterator[int]:
+    return (p for p in itertools.count(start) if all(p % d for d in range(2, math.isqrt(p) + 1)))
+
+
+def _row_order(k: int) -> tuple[int, ...]:
+    if k <= 159:
+        return tuple(reversed(range(5)))
+    if k <= 200 or 481 <= k <= 530:
+        return tuple(reversed(range(10)))
+    return _ROWS_20_B if 2281 <= k <= 2480 or 3161 <= k <= 3210 else _ROWS_20_A
+
+
+def _powers_of_least_root(prime: int) -> list[int]:
+    cycles = ([pow(root, i, prime) for i in range(prime - 1)] for root in range(2, prime))
+    return next(powers for powers in cycles if len(set(powers)) == prime - 1)
+
+
+def wcdma_interleaver(k: int) -> NDArray[np.uint32]:
+    """The interleaver of 3GPP TS 25.212, section 4.2.3.2.3.
+
+    The bits fill a table by rows; each row is shuffled by the powers of a primitive root, the rows
+    are reordered, and the table is read by columns.
+    """
+    if not 40 <= k <= 5114:
+        raise InputError(f"the WCDMA interleaver needs k from 40 to 5114, not {k}")
+    order = _row_order(k)
+    rows = len(order)
+    if 481 <= k <= 530:
+        prime = columns = 53
+    else:
+        prime = next(p for p in _primes(7) if k <= rows * (p + 1))
+        columns = max(prime - 1, math.ceil(k / rows))
+
+    powers = np.array(_powers_of_least_root(prime))
+    strides = [1, *itertools.islice((q for q in _primes(7) if (prime - 1) % q), rows - 1)]
+    table = np.empty((rows, columns), np.int64)
+    table[:, : prime - 1] = powers[np.outer(strides, np.arange(prime - 1)) % (prime - 1)]
+    if columns == prime - 1:
+        table -= 1
+    else:
+        table[:, prime - 1 :] = [0, prime][: columns - prime + 1]
+    if columns == prime + 1 and k == rows * columns:
+        table[0, [0, prime]] = table[0, [prime, 0]]  # the input's last row is read first
+    read = (table + np.array(order)[:, None] * columns).T.ravel()
+    return read[read < k].astype(np.uint32)

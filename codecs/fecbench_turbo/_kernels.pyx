@@ -1,0 +1,53 @@
+"""The native side of the turbo codec."""
+
+from libc.stdint cimport uint8_t, uint32_t
+from libcpp.vector cimport vector
+
+from fecbench_kernel cimport Batch, open_batch
+
+import numpy as np
+
+from fecbench.support import isa_level
+
+
+cdef extern from "turbo.hpp" namespace "fec" nogil:
+    cdef cppclass TurboCode:
+        vector[uint32_t] permutation, sent
+
+    cdef struct TurboSettings:
+        bint max_log, early_stop
+        int iterations
+        float extrinsic_scale
+
+    void turbo_encode(
+        int isa, const TurboCode& code, const uint8_t* bits, size_t frames, uint8_t* words
+    ) except +
+    void turbo_decode(
+        int isa, const TurboCode& code, const TurboSettings& settings, const Batch& batch
+    ) except +
+
+
+cdef class Kernels:
+    cdef TurboCode code
+    cdef TurboSettings settings
+
+    def __init__(self, permutation, sent, TurboSettings settings):
+        self.code.permutation, self.code.sent, self.settings = permutation, sent, settings
+
+    def encode(self, const uint8_t[:, ::1] bits):
+        if <size_t>bits.shape[1] != self.code.permutation.size():
+            raise ValueError(f"expected {self.code.permutation.size()} bits, not {bits.shape[1]}")
+        result = np.empty((bits.shape[0], self.code.sent.size()), np.uint8)
+        cdef uint8_t[:, ::1] words = result
+        cdef int isa = isa_level()
+        with nogil:
+            turbo_encode(isa, self.code, &bits[0, 0], bits.shape[0], &words[0, 0])
+        return result
+
+    def decode(self, const float[:, ::1] llr):
+        cdef Batch batch
+        out = open_batch(&batch, llr, self.code.sent.size(), self.code.permutation.size())
+        cdef int isa = isa_level()
+        with nogil:
+            turbo_decode(isa, self.code, self.settings, batch)
+        return out

@@ -1,0 +1,45 @@
+// A turbo code as the kernels see it, and the dispatch to them.
+#pragma once
+
+#include "common.hpp"
+
+namespace fec {
+
+// Before puncturing, a codeword is (systematic, parity 1, parity 2) for each message bit; then the
+// first encoder's three tail steps, each (systematic, parity); then the second's.
+struct TurboCode {
+  std::vector<uint32_t> permutation;
+  std::vector<uint32_t> sent;  // the positions that puncturing keeps
+};
+
+struct TurboSettings {
+  bool max_log, early_stop;
+  int iterations;
+  float extrinsic_scale;
+};
+
+// The trellis of feedback 1 + D^2 + D^3 (13 octal) and output 1 + D + D^3 (15). Bit i of a state is
+// the register delayed by i + 1, and `fed` is the bit that enters the register.
+constexpr int STATES = 8, TAIL_STEPS = 3;
+constexpr int next_state(int state, int fed) { return (state << 1 | fed) & 7; }
+constexpr int input_bit(int state, int fed) { return (fed ^ state >> 1 ^ state >> 2) & 1; }
+constexpr int parity_bit(int state, int fed) { return (fed ^ state ^ state >> 2) & 1; }
+
+}  // namespace fec
+
+#define FEC_KERNEL "turbo_kernel.hpp"
+#include "dispatch.hpp"
+
+namespace fec {
+
+inline void turbo_encode(int isa, const TurboCode& code, const uint8_t* bits, size_t frames,
+                         uint8_t* words) {
+  FEC_DISPATCH(isa, turbo_encode(code, bits, frames, words));
+}
+
+inline void turbo_decode(int isa, const TurboCode& code, const TurboSettings& settings,
+                         const Batch& batch) {
+  FEC_DISPATCH(isa, turbo_decode(code, settings, batch));
+}
+
+}  // namespace fec

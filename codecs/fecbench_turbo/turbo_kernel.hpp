@@ -1,0 +1,179 @@
+// The turbo encoder, and the iterations of its decoder. Read once a target.
+
+#include "quantise.hpp"
+#include "slices.hpp"
+#include "lanes.hpp"
+#include "arithmetic.hpp"
+#include "trellis.hpp"
+
+class TurboEncoder {
+ public:
+  explicit TurboEncoder(const TurboCode& code)
+      : code_(code), k_(code.permutation.size()), full_(3 * k_ + 4 * TAIL_STEPS) {}
+
+  void operator()(const LaneSet* message, LaneSet* word) {
+    Register first, second;
+    LaneSet* out = full_.data();
+    for (size_t i = 0; i < k_; i++) {
+      *out++ = message[i];
+      *out++ = first.shift(message[i]);
+      *out++ = second.shift(message[code_.permutation[i]]);
+    }
+    for (Register* encoder : {&first, &second})
+      for (int step = 0; step < TAIL_STEPS; step++, out += 2) {
+        out[0] = encoder->feedback();
+        out[1] = encoder->shift(out[0]);
+      }
+    for (size_t i = 0; i < code_.sent.size(); i++) word[i] = full_[code_.sent[i]];
+  }
+
+ private:
+  struct Register {
+    LaneSet d1 = 0, d2 = 0, d3 = 0;
+
+    LaneSet feedback() const { return d2 ^ d3; }
+    LaneSet shift(LaneSet input) {
+      LaneSet fed = input ^ feedback(), parity = fed ^ d1 ^ d3;
+      d3 = d2, d2 = d1, d1 = fed;
+      return parity;
+    }
+  };
+
+  const TurboCode& code_;
+  size_t k_;
+  std::vector<LaneSet> full_;
+};
+
+static void turbo_encode(const TurboCode& code, const uint8_t* bits, size_t frames, uint8_t* words) {
+  TurboEncoder encoder(code);
+  encode_sliced(encoder, bits, frames, code.permutation.size(), code.sent.size(), words);
+}
+
+template <class A>
+class TurboDecoder {
+ public:
+  using Scalar = typename A::Scalar;
+  using Vector = typename A::Vector;
+  using Mask = typename A::Mask;
+
+  TurboDecoder(const TurboCode& code, const TurboSettings& settings)
+      : arithmetic_(settings.extrinsic_scale),
+        code_(code),
+        k_(code.permutation.size()),
+        early_stop_(settings.early_stop),
+        decisions_(k_),
+        memory_(FEC_BYTES * (4 * k_ + 4 * TAIL_STEPS) + (k_ / WINDOW + 1) * sizeof(Metrics)),
+        received_(static_cast<Vector*>(memory_.take(FEC_BYTES * (3 * k_ + 4 * TAIL_STEPS)))),
+        extrinsic_(static_cast<Vector*>(memory_.take(FEC_BYTES * k_))),
+        checkpoints_(static_cast<Metrics*>(memory_.take((k_ / WINDOW + 1) * sizeof(Metrics)))) {
+    // Punctured positions are never loaded, and so stay neutral.
+    for (size_t i = 0; i < 4 * k_ + 4 * TAIL_STEPS; i++) received_[i] = A::neutral();
+    for (uint32_t at : code.sent) slots_.push_back(at < 3 * k_ ? at % 3 * k_ + at / 3 : at);
+  }
+
+  float gain(const float* llr) const { return A::gain(llr, code_.sent.size()); }
+  FEC_INLINE void convert(float* llr, size_t count, float gain, Scalar* out) {
+    A::convert(llr, count, gain, out);
+  }
+  bool already_decoded(const float*, uint8_t*) const { return false; }
+
+  __attribute__((always_inline)) void load(size_t position, Vector value, Mask fresh) {
+    size_t slot = slots_[position];
+    received_[slot] = fresh ? value : received_[slot];
+    if (slot < k_) extrinsic_[slot] = fresh ? A::neutral() : extrinsic_[slot];
+  }
+
+  Verdict iterate(Mask fresh, LaneSet) {
+    LaneSet agreed_before = agreed_ & ~sign_bits(fresh);
+    run_constituent<false>();
+    agreed_ = ~run_constituent<true>();
+    return {agreed_, early_stop_ ? agreed_ & agreed_before : 0};
+  }
+
+  const LaneSet* decisions() const { return decisions_.data(); }
+
+ private:
+  using T = Trellis<A>;
+  using Metrics = typename T::Metrics;
+
+  // The forward metrics of a whole frame would overflow the cache. One set a window is kept, and
+  // the backward pass works the others out again: the same numbers, as no window is cut short.
+  static constexpr size_t WINDOW = 32;
+
+  // One constituent decoder. Replaces the other's extrinsic values and decisions with its own, and
+  // returns the lanes in which a decision changed or is a tie.
+  template <bool SECOND>
+  LaneSet run_constituent() {
+    const A arithmetic = arithmetic_;
+    const uint32_t* order = code_.permutation.data();
+    const Vector *systematic = received_, *parity = received_ + (SECOND ? 2 : 1) * k_;
+    Vector* extrinsic = extrinsic_;
+    LaneSet *decisions = decisions_.data(), changed = 0;
+    Mask tied = {};
+
+    Metrics alpha = T::at_state_zero();
+    for (size_t i = 0, last = (k_ - 1) / WINDOW * WINDOW;; i++) {
+      if (i % WINDOW == 0) checkpoints_[i / WINDOW] = alpha;
+      if (i == last) break;
+      size_t bit = SECOND ? order[i] : i;
+      alpha = T::forward(alpha, T::evidence(A::both(systematic[bit], extrinsic[bit]), parity[i]));
+    }
+
+    Metrics beta = after_message(received_ + 3 * k_ + (SECOND ? 2 * TAIL_STEPS : 0));
+    for (size_t end = k_, start; end > 0; end = start) {
+      start = (end - 1) / WINDOW * WINDOW;
+      Metrics alphas[WINDOW];
+      Vector inputs[WINDOW];
+      alpha = checkpoints_[start / WINDOW];
+      for (size_t i = start; i < end; i++) {
+        size_t bit = SECOND ? order[i] : i;
+        alphas[i - start] = alpha;
+        inputs[i - start] = A::both(systematic[bit], extrinsic[bit]);
+        alpha = T::forward(alpha, T::evidence(inputs[i - start], parity[i]));
+      }
+      for (size_t i = end; i-- > start;) {
+        size_t bit = SECOND ? order[i] : i;
+        Vector news = T::extrinsic(alphas[i - start], beta, parity[i]);
+        Vector belief = A::both(inputs[i - start], news);
+        extrinsic[bit] = arithmetic.pass_on(news);
+        LaneSet ones = sign_bits((Mask)(A::neutral() - belief));
+        if (SECOND) {
+          changed |= ones ^ decisions[bit];
+          tied |= belief == A::neutral();
+        }
+        decisions[bit] = ones;
+        beta = T::backward(beta, T::evidence(inputs[i - start], parity[i]));
+      }
+    }
+    return changed | sign_bits(tied);
+  }
+
+  FEC_INLINE Metrics after_message(const Vector* tail) {
+    Metrics beta = T::at_state_zero();
+    for (int step = TAIL_STEPS; step-- > 0;)
+      beta = T::backward_in_tail(beta, T::evidence(tail[2 * step], tail[2 * step + 1]));
+    return beta;
+  }
+
+  A arithmetic_;
+  const TurboCode& code_;
+  size_t k_;
+  bool early_stop_;
+  LaneSet agreed_ = 0;
+  std::vector<LaneSet> decisions_;
+  std::vector<uint32_t> slots_;  // where in received_ each sent position goes
+  Workspace memory_;
+  Vector* received_;  // k systematic values, k of each parity, then the tails
+  Vector* extrinsic_;  // follows received_
+  Metrics* checkpoints_;
+};
+
+template <class A>
+static void decode_with(const TurboCode& code, const TurboSettings& settings, const Batch& batch) {
+  TurboDecoder<A> decoder(code, settings);
+  Lanes<TurboDecoder<A>>(decoder, batch).run(settings.iterations);
+}
+
+static void turbo_decode(const TurboCode& code, const TurboSettings& settings, const Batch& batch) {
+  (settings.max_log ? decode_with<MaxLog> : decode_with<Map>)(code, settings, batch);
+}
