@@ -82,6 +82,9 @@ class Registry(Generic[T]):
         for cls in _classes_in(path, source):
             self._sources.setdefault(str(cls.name).lower(), {})[f"{path}:{cls.__name__}"] = cls
 
+    def __contains__(self, name: str) -> bool:
+        return self._aliases.get(name, name) in self._sources
+
     def names(self) -> list[str]:
         return sorted(self._sources)
 

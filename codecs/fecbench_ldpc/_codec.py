@@ -14,6 +14,13 @@ from fecbench_ldpc._kernels import Kernels
 _MAX_MIN_SUM_WEIGHT = 100  # beyond it, 16-bit totals leave too few levels for each reply
 
 
+def _normalisation(weights: list[int]) -> float:
+    """0.8 suits most codes. Along chains of weight-2 columns it makes messages fade, which costs
+    a low-rate irregular code a decibel and more."""
+    chained = sum(weight <= 2 for weight in weights) / len(weights)
+    return min(0.9, 0.8 + max(0, chained - 0.5) / 2)
+
+
 class LDPC(Codec):
     """LDPC code with belief propagation: a seeded construction, or the matrix in an alist file.
 
@@ -25,8 +32,9 @@ class LDPC(Codec):
         schedule: layered needs about half the iterations of flooding.
         iterations: The most to run. A frame stops as soon as it meets every check.
         llr_scale: Multiplies the LLRs, to study a mismatched decoder. min-sum is blind to it.
-        normalisation: The factor on min-sum's replies.
-        profile: regular has column weight 3; irregular, with weights 2, 3 and 10, survives more
+        normalisation: The factor on min-sum's replies. If not given, 0.8 to 0.9, by the code's
+            column weights.
+        profile: regular has column weight 3; irregular, with weights 2, 3 and 15, survives more
             noise.
         seed: Picks one code of the construction.
 
@@ -47,13 +55,12 @@ class LDPC(Codec):
         schedule: Literal["layered", "flooding"] = "layered",
         iterations: int = 50,
         llr_scale: float = 1,
-        normalisation: float = 0.8,
+        normalisation: float | None = None,
         profile: Profile = "regular",
         seed: int = 0,
     ) -> None:
         check_range("iterations", iterations, 1, 1_000_000)
         check_range("llr_scale", llr_scale, 0.001, 1000)
-        check_range("normalisation", normalisation, 0.1, 1)
         if matrix is None:
             length, share = 8192 if n is None else n, as_rate("1/2" if rate is None else rate)
             self.checks, plan = construct(length, share, profile, seed)
@@ -65,7 +72,11 @@ class LDPC(Codec):
         if not plan.message:
             raise InputError(f"the checks in {matrix} fix every bit; use a matrix of rank below n")
         min_sum = algorithm == "min-sum"
-        if min_sum and max(map(len, self.checks.columns())) > _MAX_MIN_SUM_WEIGHT:
+        weights = [len(column) for column in self.checks.columns()]
+        if normalisation is None:
+            normalisation = _normalisation(weights)
+        check_range("normalisation", normalisation, 0.1, 1)
+        if min_sum and max(weights) > _MAX_MIN_SUM_WEIGHT:
             raise InputError(f"a column weight is over {_MAX_MIN_SUM_WEIGHT}; use sum-product")
 
         self.message_positions = tuple(plan.message)

@@ -21,8 +21,8 @@ def _weights(n: int, m: int, profile: Profile) -> list[int]:
     # Fewer columns of weight 2 than checks can be placed without a cycle among them, which would
     # be a codeword of low weight. The heavy columns settle first and pull the others along.
     light = m * 19 // 20
-    heavy = (n - light) * 3 // 10
-    return [2] * light + [3] * (n - light - heavy) + [10] * heavy
+    heavy = (n - light) // 4
+    return [2] * light + [3] * (n - light - heavy) + [15] * heavy
 
 
 def construct(

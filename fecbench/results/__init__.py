@@ -1,0 +1,1 @@
+"""Counts, their store, their intervals and their tables. Private."""

@@ -1,0 +1,27 @@
+"""Names the machine and the software behind a measurement."""
+
+import contextlib
+import functools
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from fecbench.support import instruction_set
+
+
+@functools.cache
+def _processor() -> str:
+    with contextlib.suppress(OSError):
+        if name := re.search(r"^model name\s*: (.+)", Path("/proc/cpuinfo").read_text(), re.M):
+            return name[1]
+    return platform.processor() or platform.machine()
+
+
+def machine() -> str:
+    return f"{_processor()}, {instruction_set()}"
+
+
+def software() -> str:
+    packages = ", ".join(f"{name} {version(name)}" for name in ("fecbench", "numpy"))
+    return f"{packages}, Python {platform.python_version()}, {platform.system()}"

@@ -1,0 +1,212 @@
+"""What to measure: a suite, from a TOML file, a shipped name or the command line."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from fecbench._errors import InputError, suggest
+from fecbench.support import read_text
+
+SHIPPED = Path(__file__).parent / "suites"
+MAX_NOISE_LEVELS = 1000
+
+
+def _number(text: str) -> Decimal:
+    try:
+        number = Decimal(text.strip().replace("\N{MINUS SIGN}", "-"))
+        if number.is_finite() and abs(number.adjusted()) < 300:
+            return number
+    except ArithmeticError:
+        pass
+    raise ValueError(f"{text.strip()!r} is not a number; write 0.05,0.06 or start:step:stop")
+
+
+def _levels(item: str) -> list[Decimal]:
+    """One number, or a range with both ends. Decimal, so that 3 x 0.1 is the point 0.3."""
+    parts = [_number(part) for part in item.split(":")]
+    if len(parts) == 1:
+        return parts
+    if len(parts) != 3 or parts[1] == 0:
+        raise ValueError(f"{item.strip()!r} is not a range; write start:step:stop, step not 0")
+    start, step, stop = parts
+    step = step.copy_sign(stop - start)
+    count = int((stop - start) / step) + 1
+    if count > MAX_NOISE_LEVELS:
+        raise ValueError(f"{item.strip()} has over {MAX_NOISE_LEVELS} points; use a larger step")
+    return [start + index * step for index in range(count)]
+
+
+def _noise(value: Any) -> list[float]:
+    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    levels = {float(level) for item in text.split(",") if item.strip() for level in _levels(item)}
+    if not 0 < len(levels) <= MAX_NOISE_LEVELS:
+        raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)}")
+    return sorted(levels)
+
+
+def _whole(value: Any) -> Any:
+    """Lets 1e6 stand for a count."""
+    if isinstance(value, str) and re.fullmatch(r"\s*\d+(\.\d+)?[eE]\+?\d{1,2}\s*", value):
+        return Decimal(value)
+    return value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+Noise = Annotated[list[float], BeforeValidator(_noise)]
+Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=2**62)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        table = {}
+        for key, value in data.items():
+            name = key.lower().replace("-", "_")
+            if name not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {suggest(key, cls.model_fields)}")
+            if name in table:
+                raise ValueError(f"{name} is given twice; keep one")
+            table[name] = value
+        return table
+
+
+class Stop(_Table):
+    """A point ends at the first of these limits. The seconds are the workers', added up."""
+
+    frame_errors: Count = 100
+    max_frames: Count = 100_000
+    max_seconds: Annotated[float, Field(gt=0)] = 60
+
+    def overridden_by(self, other: "Stop") -> "Stop":
+        return self.model_copy(update=other.model_dump(exclude_unset=True))
+
+
+class Entrant(_Table):
+    """A codec in a comparison."""
+
+    spec: str
+    label: str | None = None
+    noise: Noise | None = None
+    stop: Stop = Stop()
+
+
+def _as_entrant(value: Any) -> Any:
+    return {"spec": value} if isinstance(value, str) else value
+
+
+class Comparison(_Table):
+    title: str | None = None
+    channel: str
+    noise: Noise | None = None
+    codecs: Annotated[
+        list[Annotated[Entrant, BeforeValidator(_as_entrant)]],
+        Field(min_length=1),
+        BeforeValidator(_listed),
+    ]
+    stop: Stop = Stop()
+
+    @model_validator(mode="after")
+    def _has_noise(self) -> "Comparison":
+        if not (self.noise or any(entrant.noise for entrant in self.codecs)):
+            raise ValueError("no noise is given; add levels such as 0.05,0.06 or 0:0.5:3")
+        return self
+
+    def noise_of(self, entrant: Entrant) -> list[float]:
+        """The entrant's own levels, or the comparison's, or else all those of the others."""
+        others = {level for other in self.codecs for level in other.noise or []}
+        return entrant.noise or self.noise or sorted(others)
+
+
+class Suite(_Table):
+    title: str | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    plugins: Annotated[list[str], BeforeValidator(_listed)] = []
+    stop: Stop = Stop()
+    comparison: Annotated[list[Comparison], Field(min_length=1)]
+
+
+_T = TypeVar("_T", bound=_Table)
+
+
+def _validated(model: type[_T], data: Mapping[str, Any], source: str) -> _T:
+    try:
+        return model.model_validate(data)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+    place = "".join(f" {at + 1}" if isinstance(at, int) else f", {at}" for at in error["loc"])
+    if error["type"] == "missing":
+        cause = "this is missing; add it"
+    elif error["type"] == "value_error":
+        cause = str(error["ctx"]["error"])
+    elif error["type"] == "model_type":
+        cause = f"expected a table of keys, not {error['input']!r}"
+    else:
+        cause = f"{error['msg'].removeprefix('Input ').lower()}, not {error['input']!r}"
+    raise InputError(f"{source}{place}: {cause}")
+
+
+def shipped_suites() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def find_suite(name: str | os.PathLike[str]) -> Path:
+    path = Path(name).expanduser()
+    if path.is_file():
+        return path
+    if str(name).lower() in shipped_suites():
+        return SHIPPED / f"{str(name).lower()}.toml"
+    remedy = suggest(str(name), shipped_suites())
+    raise InputError(f"{name} is neither a suite file nor a shipped suite; {remedy}")
+
+
+def read_suite(path: Path) -> Suite:
+    try:
+        data = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    return _validated(Suite, data, str(path))
+
+
+def amend(
+    suite: Suite | None,
+    codecs: Sequence[str],
+    channel: str | None,
+    noise: str | float | Sequence[float] | None,
+    seed: int | None,
+    limits: Mapping[str, Any],
+) -> Suite:
+    """Apply the options of a run. Extra codecs join every comparison, or form one of their own."""
+    data: dict[str, Any] = suite.model_dump(exclude_unset=True) if suite else {"comparison": []}
+    entrants = [{"spec": spec} for spec in codecs]
+    if suite is None or channel is not None or noise is not None:
+        if not (codecs and channel and noise is not None):
+            raise InputError(
+                "a comparison needs codecs, a channel and noise, "
+                "as in --codec ctree --channel bsc --noise 0.06:0.01:0.08"
+            )
+        own = {"channel": channel, "noise": noise, "codecs": entrants}
+        data["comparison"].append(_validated(Comparison, own, "options").model_dump(exclude_unset=True))
+    else:
+        for comparison in data["comparison"]:
+            comparison["codecs"] += entrants
+    if seed is not None:
+        data["seed"] = seed
+    stop = _validated(Stop, limits, "options").model_dump(exclude_unset=True)
+    for comparison in data["comparison"]:
+        for entrant in comparison["codecs"]:
+            entrant["stop"] = entrant.get("stop", {}) | stop
+    return _validated(Suite, data, "options")
