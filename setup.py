@@ -27,9 +27,8 @@ def plugins(folders: list[Path]) -> list[str]:
         for cls in ast.parse(path.read_bytes(), str(path)).body:
             for line in cls.body if isinstance(cls, ast.ClassDef) and cls.bases else []:
                 match line:
-                    case (
-                        ast.Assign([ast.Name("name")], ast.Constant(str(name)))
-                        | ast.AnnAssign(ast.Name("name"), _, ast.Constant(str(name)))
+                    case ast.Assign([ast.Name("name")], ast.Constant(str(name))) | ast.AnnAssign(
+                        ast.Name("name"), _, ast.Constant(str(name))
                     ):
                         found.append(f"{name} = {module_name(path)}:{cls.name}")
     return found

@@ -50,8 +50,6 @@ class Parameter:
             return None
         if Fraction in self.kinds and self.name == "rate":
             return as_rate(value)
-        if not isinstance(value, str | int | float | os.PathLike) and not hasattr(value, "item"):
-            return value  # an object from Python, which only the constructor can judge
         for kind in self.kinds:
             try:
                 return _convert(kind, value, folder)
@@ -79,13 +77,15 @@ def _convert(kind: Any, value: Any, folder: Path) -> Any:
         return float(Fraction(text)) if "/" in text else float(text)
     if kind is Fraction:
         return Fraction(text)
+    if kind in (Path, str) and not isinstance(value, str | int | os.PathLike):
+        raise ValueError(text)
     if kind is Path:
         return (folder / Path(text).expanduser()).absolute()
     if kind is types.NoneType:
         return {"none": None}[text.lower()]
     if kind is REQUIRED and isinstance(value, str):  # neither annotation nor default to go by
         return Parameter("", (int, float, bool, str), None, "").convert(value, folder)
-    return text if kind is str else value
+    return text if kind is str else value  # any other kind is for the constructor to judge
 
 
 def _fold(word: str) -> str:
@@ -108,7 +108,9 @@ def parameters_of(cls: type[Any]) -> dict[str, Parameter]:
         hint = hints.get(name, REQUIRED if untyped else type(argument.default))
         union = typing.get_origin(hint) in (typing.Union, types.UnionType)
         kinds = typing.get_args(hint) if union else (hint,)
-        found[name] = Parameter(name, kinds, argument.default, " ".join(helps.get(name, "").split()))
+        found[name] = Parameter(
+            name, kinds, argument.default, " ".join(helps.get(name, "").split())
+        )
     return found
 
 

@@ -59,7 +59,9 @@ def _classes_in(path: Path, source: bytes) -> list[type[Codec]]:
         if issubclass(cls, Codec) and cls.__module__ == name and "name" in vars(cls)
     ]
     if not found:
-        raise InputError(f'plugin {path} has no codec; subclass fecbench.Codec and set name = "..."')
+        raise InputError(
+            f'plugin {path} has no codec; subclass fecbench.Codec and set name = "..."'
+        )
     return found
 
 
@@ -138,7 +140,9 @@ def _checked(spec: str, made: Codec) -> Codec:
     try:
         k, n, side = map(operator.index, (made.k, made.n, made.side_bits))
     except (AttributeError, TypeError):
-        raise InputError(f"{spec}: the constructor must set self.k and self.n to integers") from None
+        raise InputError(
+            f"{spec}: the constructor must set self.k and self.n to integers"
+        ) from None
     if not (0 < k <= n and 0 <= side < n):
         raise InputError(f"{spec}: a codec needs 0 < k <= n and side_bits < n; here k={k}, n={n}")
     return made

@@ -52,6 +52,8 @@ def _noise(value: Any) -> list[float]:
 
 def _whole(value: Any) -> Any:
     """Lets 1e6 stand for a count."""
+    if isinstance(value, bool):
+        raise ValueError(f"should be a whole number, not {value}")
     if isinstance(value, str) and re.fullmatch(r"\s*\d+(\.\d+)?[eE]\+?\d{1,2}\s*", value):
         return Decimal(value)
     return value
@@ -152,6 +154,8 @@ def _validated(model: type[_T], data: Mapping[str, Any], source: str) -> _T:
         cause = "this is missing; add it"
     elif error["type"] == "value_error":
         cause = str(error["ctx"]["error"])
+    elif error["type"] == "list_type":
+        cause = "expected a list; write [[comparison]] with two brackets, and codecs = [...]"
     elif error["type"] == "model_type":
         cause = f"expected a table of keys, not {error['input']!r}"
     else:
@@ -199,7 +203,9 @@ def amend(
                 "as in --codec ctree --channel bsc --noise 0.06:0.01:0.08"
             )
         own = {"channel": channel, "noise": noise, "codecs": entrants}
-        data["comparison"].append(_validated(Comparison, own, "options").model_dump(exclude_unset=True))
+        data["comparison"].append(
+            _validated(Comparison, own, "options").model_dump(exclude_unset=True)
+        )
     else:
         for comparison in data["comparison"]:
             comparison["codecs"] += entrants

@@ -1,6 +1,7 @@
 """The code's tables, and its encoder."""
 
 from fecbench_ctree._bits cimport read_bits, write_eight
+from fecbench_kernel cimport bits_of, new_array
 
 import numpy as np
 
@@ -52,15 +53,14 @@ cdef class Code:
             ~bits % (1 << size) for bits, size in zip(used, design.payloads[design.symbols:])
         ]
 
-    def encode(self, const uint8_t[:, ::1] bits):
-        if <size_t>bits.shape[1] != self.k:
-            raise ValueError(f"expected {self.k} bits a frame, not {bits.shape[1]}")
-        result = np.empty((bits.shape[0], self.n), np.uint8)
-        cdef uint8_t[:, ::1] words = result
-        cdef Py_ssize_t frame
+    def encode(self, messages):
+        cdef size_t frame, frames = len(messages)
+        cdef const uint8_t* bits = bits_of(messages, self.k)
+        cdef uint8_t* words = NULL
+        result = new_array(&words, "uint8", (frames, self.n))
         with nogil:
-            for frame in range(bits.shape[0]):
-                self.encode_frame(&bits[frame, 0], &words[frame, 0])
+            for frame in range(frames):
+                self.encode_frame(bits + frame * self.k, words + frame * self.n)
         return result
 
     cdef void encode_frame(self, const uint8_t* bits, uint8_t* word) noexcept nogil:

@@ -26,7 +26,7 @@ cdef class Decoder:
         self.elimination = Elimination(code)
         self.payloads.resize(code.length)
 
-    def decode(self, const float[:, ::1] llr):
+    def decode(self, llr):
         cdef Batch batch
         out = open_batch(&batch, llr, self.code.n, self.code.k)
         cdef size_t frame

@@ -88,7 +88,9 @@ def _steering(tail: list[int], symbol_bits: int, tables: dict[int, list[int]]) -
         pivot = rows.pop(found)
         rows = [(a ^ pivot[0], b ^ pivot[1]) if a >> bit & 1 else (a, b) for a, b in rows]
         rows.insert(bit, pivot)
-    return [[cause >> 16 * at & 0xFFFF for at in range(len(tail))] for _, cause in rows[:STATE_BITS]]
+    return [
+        [cause >> 16 * at & 0xFFFF for at in range(len(tail))] for _, cause in rows[:STATE_BITS]
+    ]
 
 
 def design(rate: Fraction, symbols: int, ending: Ending, key: str) -> Design:

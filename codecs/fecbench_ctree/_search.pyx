@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -finline-limit=2000
 """The bidirectional search.
 
 One tree grows from the initial state and one from the final state, in turn. A step adds the

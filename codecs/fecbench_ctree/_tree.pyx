@@ -78,12 +78,12 @@ cdef inline uint32_t hash_list(Tree* tree, uint32_t node) noexcept nogil:
 
 
 cdef int index_nodes(Tree* tree, uint32_t first) except -1 nogil:
-    """Move a list of nodes into the hash table, which keeps at least a slot for every two."""
+    """Move a list of nodes into the hash table, which keeps at least a slot a node."""
     cdef uint32_t* old = tree.slots
     cdef size_t slot, size = <size_t>1 << tree.slot_bits
     tree.indexed += hash_list(tree, first)
-    if tree.indexed > 2 * size:
-        new_slots(tree, 63 - leading_zeros(tree.indexed))
+    if tree.indexed > size:
+        new_slots(tree, 64 - leading_zeros(tree.indexed))
         for slot in range(size):
             prefetch(&tree.nodes[old[(slot + 16) & (size - 1)]])
             hash_list(tree, old[slot])

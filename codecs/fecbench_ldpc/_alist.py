@@ -80,7 +80,9 @@ def read_alist(path: str | os.PathLike[str]) -> ParityChecks:
     for count, limit, noun in zip(header, widest, ("column", "row"), strict=True):
         weights.append(reader.take(count, f"the {noun} weights"))
         if max(weights[-1]) > limit:
-            raise reader.error(f"a {noun} has weight {max(weights[-1])}, above the largest, {limit}")
+            raise reader.error(
+                f"a {noun} has weight {max(weights[-1])}, above the largest, {limit}"
+            )
     columns = tuple(reader.lists(weights[0], m, "column"))
     rows = transpose(columns, m)
     for index, row in enumerate(reader.lists(weights[1], n, "row")):

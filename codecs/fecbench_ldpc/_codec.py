@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from fecbench import Bits, Codec, Decoded, InputError, LLRs
-from fecbench.support import as_bits, as_llr, as_rate, check_range
+from fecbench.support import as_bits, as_llr, as_rate, check_range, isa_level
 from fecbench_ldpc._alist import read_alist
 from fecbench_ldpc._construction import Profile, construct
 from fecbench_ldpc._encoding import plan_encoder
@@ -35,7 +35,7 @@ class LDPC(Codec):
         normalisation: The factor on min-sum's replies. If not given, 0.8 to 0.9, by the code's
             column weights.
         profile: regular has column weight 3; irregular, with weights 2, 3 and 15, survives more
-            noise.
+            noise. Where the checks are too few for these without 4-cycles, columns are lighter.
         seed: Picks one code of the construction.
 
     Attributes:
@@ -81,8 +81,8 @@ class LDPC(Codec):
 
         self.message_positions = tuple(plan.message)
         self.k, self.n = len(plan.message), self.checks.n
-        # Lanes idle only while the last frames of a batch finish, so a batch is many vectors long.
-        self.preferred_batch = 512 if min_sum else 256
+        # Lanes idle only while the last frames of a batch finish, so a batch fills them 16 times.
+        self.preferred_batch = 16 * (8 if min_sum else 4) << isa_level()
         self._kernels = Kernels(
             self.checks,
             plan,

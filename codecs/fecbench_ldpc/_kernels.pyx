@@ -4,9 +4,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
-from fecbench_kernel cimport Batch, check_signals, open_batch
-
-import numpy as np
+from fecbench_kernel cimport Batch, bits_of, check_signals, new_array, open_batch
 
 from fecbench.support import isa_level
 
@@ -58,9 +56,11 @@ def grow_edges(vector[size_t] weights, size_t checks, uint64_t seed):
 cdef class Kernels:
     cdef LdpcCode code
     cdef LdpcSettings settings
+    cdef vector[uint32_t] every_bit
 
     def __init__(self, checks, plan, LdpcSettings settings):
         self.settings = settings
+        self.every_bit = list(range(checks.n))
         self.code.n = checks.n
         self.code.max_row_weight = max(map(len, checks.rows))
         self.code.max_column_weight = max(map(len, checks.columns()))
@@ -72,23 +72,21 @@ cdef class Kernels:
         self.code.gap_targets = [target for target, _ in plan.gap]
         self.code.gap.assign([sources for _, sources in plan.gap])
 
-    def encode(self, const uint8_t[:, ::1] bits):
-        if <size_t>bits.shape[1] != self.code.message.size():
-            raise ValueError(f"expected {self.code.message.size()} bits, not {bits.shape[1]}")
-        result = np.empty((bits.shape[0], self.code.n), np.uint8)
-        cdef uint8_t[:, ::1] words = result
+    def encode(self, messages):
+        cdef size_t frames = len(messages)
+        cdef const uint8_t* bits = bits_of(messages, self.code.message.size())
+        cdef uint8_t* words = NULL
+        result = new_array(&words, "uint8", (frames, self.code.n))
         cdef int isa = isa_level()
         with nogil:
-            ldpc_encode(isa, self.code, &bits[0, 0], bits.shape[0], &words[0, 0])
+            ldpc_encode(isa, self.code, bits, frames, words)
         return result
 
-    def decode(self, const float[:, ::1] llr, bint whole_word):
-        cdef const uint32_t[::1] everything = np.arange(self.code.n, dtype=np.uint32)
-        cdef const uint32_t* outputs = &everything[0] if whole_word else self.code.message.data()
-        cdef size_t count = self.code.n if whole_word else self.code.message.size()
+    def decode(self, llr, bint whole_word):
+        cdef const vector[uint32_t]* outputs = &self.every_bit if whole_word else &self.code.message
         cdef Batch batch
-        out = open_batch(&batch, llr, self.code.n, count)
+        out = open_batch(&batch, llr, self.code.n, outputs.size())
         cdef int isa = isa_level()
         with nogil:
-            ldpc_decode(isa, self.code, self.settings, outputs, batch)
+            ldpc_decode(isa, self.code, self.settings, outputs.data(), batch)
         return out

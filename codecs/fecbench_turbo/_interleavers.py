@@ -58,4 +58,4 @@ def wcdma_interleaver(k: int) -> NDArray[np.uint32]:
     if columns == prime + 1 and k == rows * columns:
         table[0, [0, prime]] = table[0, [prime, 0]]  # the input's last row is read first
     read = (table + np.array(order)[:, None] * columns).T.ravel()
-    return read[read < k].astype(np.uint32)
+    return np.asarray(read[read < k], np.uint32)

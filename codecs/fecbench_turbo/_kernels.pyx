@@ -3,9 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t
 from libcpp.vector cimport vector
 
-from fecbench_kernel cimport Batch, open_batch
-
-import numpy as np
+from fecbench_kernel cimport Batch, bits_of, new_array, open_batch
 
 from fecbench.support import isa_level
 
@@ -34,17 +32,17 @@ cdef class Kernels:
     def __init__(self, permutation, sent, TurboSettings settings):
         self.code.permutation, self.code.sent, self.settings = permutation, sent, settings
 
-    def encode(self, const uint8_t[:, ::1] bits):
-        if <size_t>bits.shape[1] != self.code.permutation.size():
-            raise ValueError(f"expected {self.code.permutation.size()} bits, not {bits.shape[1]}")
-        result = np.empty((bits.shape[0], self.code.sent.size()), np.uint8)
-        cdef uint8_t[:, ::1] words = result
+    def encode(self, messages):
+        cdef size_t frames = len(messages)
+        cdef const uint8_t* bits = bits_of(messages, self.code.permutation.size())
+        cdef uint8_t* words = NULL
+        result = new_array(&words, "uint8", (frames, self.code.sent.size()))
         cdef int isa = isa_level()
         with nogil:
-            turbo_encode(isa, self.code, &bits[0, 0], bits.shape[0], &words[0, 0])
+            turbo_encode(isa, self.code, bits, frames, words)
         return result
 
-    def decode(self, const float[:, ::1] llr):
+    def decode(self, llr):
         cdef Batch batch
         out = open_batch(&batch, llr, self.code.sent.size(), self.code.permutation.size())
         cdef int isa = isa_level()

@@ -101,7 +101,8 @@ class TurboDecoder {
   static constexpr size_t WINDOW = 32;
 
   // One constituent decoder. Replaces the other's extrinsic values and decisions with its own, and
-  // returns the lanes in which a decision changed or is a tie.
+  // returns the lanes in which a decision changed or is a tie. On a tie the first decoder's
+  // decision stands: unscaled max-log on the BSC ties on a tenth of a failed frame's bits.
   template <bool SECOND>
   LaneSet run_constituent() {
     const A arithmetic = arithmetic_;
@@ -109,7 +110,6 @@ class TurboDecoder {
     const Vector *systematic = received_, *parity = received_ + (SECOND ? 2 : 1) * k_;
     Vector* extrinsic = extrinsic_;
     LaneSet *decisions = decisions_.data(), changed = 0;
-    Mask tied = {};
 
     Metrics alpha = T::at_state_zero();
     for (size_t i = 0, last = (k_ - 1) / WINDOW * WINDOW;; i++) {
@@ -138,14 +138,15 @@ class TurboDecoder {
         extrinsic[bit] = arithmetic.pass_on(news);
         LaneSet ones = sign_bits((Mask)(A::neutral() - belief));
         if (SECOND) {
-          changed |= ones ^ decisions[bit];
-          tied |= belief == A::neutral();
+          LaneSet tied = sign_bits(belief == A::neutral());
+          ones |= tied & decisions[bit];
+          changed |= (ones ^ decisions[bit]) | tied;
         }
         decisions[bit] = ones;
         beta = T::backward(beta, T::evidence(inputs[i - start], parity[i]));
       }
     }
-    return changed | sign_bits(tied);
+    return changed;
   }
 
   FEC_INLINE Metrics after_message(const Vector* tail) {

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-import numpy as np
+from fecbench_kernel cimport bits_of, new_array
 
 from fecbench.support import isa_level
 
@@ -43,28 +43,30 @@ cdef class NoiseSource:
 
     def bits(self, size_t count, size_t length):
         """Fair random bits, shape (count, length)."""
-        result = np.empty((count, length), np.uint8)
-        cdef uint8_t[:, ::1] out = result
+        cdef uint8_t* out = NULL
+        result = new_array(&out, "uint8", (count, length))
         with nogil:
-            random_bits(self.isa, self.frames(count, length), &out[0, 0])
+            random_bits(self.isa, self.frames(count, length), out)
         return result
 
-    def two_level(self, const uint8_t[:, ::1] words, probability, float clean, float hit):
+    def two_level(self, words, probability, float clean, float hit):
         """BPSK at the level `hit` with the given probability, and at `clean` otherwise."""
         cdef Probability p
-        p.coarse, p.fine = divmod(int(probability * 2.0**80), <object>2**64)
-        cdef Frames frames = self.frames(words.shape[0], words.shape[1])
-        result = np.empty((frames.count, frames.length), np.float32)
-        cdef float[:, ::1] out = result
+        p.coarse, p.fine = divmod(int(probability * 2.0**80), 0x1_0000_0000_0000_0000)
+        cdef Frames frames = self.frames(len(words), words.shape[1])
+        cdef const uint8_t* sent = bits_of(words, frames.length)
+        cdef float* out = NULL
+        result = new_array(&out, "float32", words.shape)
         with nogil:
-            two_level(self.isa, frames, &words[0, 0], p, clean, hit, &out[0, 0])
+            two_level(self.isa, frames, sent, p, clean, hit, out)
         return result
 
-    def gaussian(self, const uint8_t[:, ::1] words, float mean, float deviation):
+    def gaussian(self, words, float mean, float deviation):
         """BPSK at the level `mean`, plus normal noise."""
-        cdef Frames frames = self.frames(words.shape[0], words.shape[1])
-        result = np.empty((frames.count, frames.length), np.float32)
-        cdef float[:, ::1] out = result
+        cdef Frames frames = self.frames(len(words), words.shape[1])
+        cdef const uint8_t* sent = bits_of(words, frames.length)
+        cdef float* out = NULL
+        result = new_array(&out, "float32", words.shape)
         with nogil:
-            gaussian(self.isa, frames, &words[0, 0], mean, deviation, &out[0, 0])
+            gaussian(self.isa, frames, sent, mean, deviation, out)
         return result

@@ -9,7 +9,10 @@ from fecbench._errors import InputError
 from fecbench.cli import listing, report, run
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 app.command("run")(run.command)
 app.command("report")(report.command)

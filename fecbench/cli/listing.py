@@ -57,7 +57,9 @@ def command(
     codecs, channels = registry.codecs(plugins or []), registry.channels()
     if name is not None:
         name = registry.parse_spec(name)[0]
-        _details(channels.load(name) if name in channels and name not in codecs else codecs.load(name))
+        _details(
+            channels.load(name) if name in channels and name not in codecs else codecs.load(name)
+        )
         return
 
     from fecbench.suite import find_suite, read_suite, shipped_suites

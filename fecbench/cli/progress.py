@@ -23,7 +23,9 @@ _MAX_LINES = 12
 def _status(point: Point) -> str:
     entry, counts = point.plan.entry, point.measurement.counts
     place = f"{entry.label}, {entry.channel} {wording.level(entry.noise)}"
-    return f"{place}: {point.error or f'{counts.frame_errors:,} of {counts.frames:,} frames failed'}"
+    return (
+        f"{place}: {point.error or f'{counts.frame_errors:,} of {counts.frames:,} frames failed'}"
+    )
 
 
 def _running(points: Sequence[Point]) -> list[Point]:

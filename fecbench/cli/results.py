@@ -20,7 +20,9 @@ def show_results(table: pd.DataFrame, folder: Path) -> int:
             rows = curve.to_dict("records")
             print(f"{label}  ({wording.code(rows[0])})")
             for row in rows:
-                rates = (f"{wording.rate(row, x)} {wording.interval(row, x)}" for x in ("fer", "ber"))
+                rates = (
+                    f"{wording.rate(row, x)} {wording.interval(row, x)}" for x in ("fer", "ber")
+                )
                 counts = f"{row['frames']:,}", f"{row['frame_errors']:,}"
                 speed = wording.amount(row["decode_mbps"])
                 print(_LINE.format(wording.level(row["noise"]), *counts, *rates, speed))

@@ -26,7 +26,8 @@
 #endif
 
 #define FEC_INLINE static inline __attribute__((always_inline))
-#define FEC_UNROLL _Pragma("GCC unroll 16")
+#define FEC_PRAGMA(text) _Pragma(#text)
+#define FEC_UNROLL FEC_PRAGMA(GCC unroll 16)
 
 namespace fec {
 

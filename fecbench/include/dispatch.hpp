@@ -8,7 +8,6 @@
 // It must therefore have no include guard, and include no standard header.
 #include "common.hpp"
 
-#define FEC_PRAGMA(text) _Pragma(#text)
 #if defined(__clang__)
 #define FEC_TARGET(features) \
   FEC_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))

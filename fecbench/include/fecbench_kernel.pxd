@@ -1,5 +1,8 @@
-# The Cython side of common.hpp.
+# The Cython side of common.hpp, and the way from arrays to pointers.
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy
 
 
 cdef extern from "common.hpp" namespace "fec" nogil:
@@ -30,24 +33,41 @@ cdef extern from * nogil:
     bint check_signals "fec_interrupted"() except 1
 
 
-cdef inline object open_batch(Batch* batch, const float[:, ::1] llr, size_t n, size_t k):
-    """Points `batch` at `llr` and at a new Decoded, which is returned. Keep both alive."""
+# Typed memoryviews would do the same, at eight seconds of compiling for each module.
+cdef inline void* data_of(object array, str dtype, tuple shape) except? NULL:
+    """The memory of a C-contiguous array, once its type and shape are checked. Keep it alive."""
+    cdef Py_buffer view
+    if array.dtype != dtype or array.shape != shape:
+        raise ValueError(f"expected {dtype} of shape {shape}, not {array.dtype} of {array.shape}")
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef inline const uint8_t* bits_of(object array, size_t width) except? NULL:
+    return <const uint8_t*>data_of(array, "uint8", (len(array), width))
+
+
+cdef inline object new_array(void* data, str dtype, tuple shape):
+    """An uninitialised array. `data` is the address of a pointer, which is set to its memory."""
     import numpy
 
+    array = numpy.empty(shape, dtype)
+    cdef void* memory = data_of(array, dtype, shape)
+    memcpy(data, &memory, sizeof(memory))
+    return array
+
+
+cdef inline object open_batch(Batch* batch, object llr, size_t n, size_t k):
+    """Points `batch` at `llr` and at a new Decoded, which is returned. Keep both alive."""
     from fecbench import Decoded
 
-    if <size_t>llr.shape[1] != n:
-        raise ValueError(f"expected {n} LLRs a frame, not {llr.shape[1]}")
-    cdef size_t frames = llr.shape[0]
-    out = Decoded(
-        numpy.empty((frames, k), numpy.uint8),
-        numpy.empty(frames, bool),
-        numpy.empty(frames, numpy.int64),
-    )
-    cdef uint8_t[:, ::1] bits = out.bits
-    cdef uint8_t[::1] ok = out.ok.view(numpy.uint8)
-    cdef int64_t[::1] work = out.work
-    batch.frames, batch.n, batch.k = frames, n, k
-    batch.llr, batch.bits, batch.ok, batch.work = &llr[0, 0], &bits[0, 0], &ok[0], &work[0]
+    batch.frames, batch.n, batch.k = len(llr), n, k
+    batch.llr = <const float*>data_of(llr, "float32", (batch.frames, n))
     batch.interrupted = interrupted
-    return out
+    return Decoded(
+        new_array(&batch.bits, "uint8", (batch.frames, k)),
+        new_array(&batch.ok, "bool", (batch.frames,)),
+        new_array(&batch.work, "int64", (batch.frames,)),
+    )

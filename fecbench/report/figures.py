@@ -46,8 +46,10 @@ def _theme(name: str) -> Iterator[None]:
         mpl.rcdefaults()
         look = {"grid.color": "#e6e6e6", "font.sans-serif": ["DejaVu Sans"]}
         # The salt keeps one figure's internal ids apart from another's on the same page.
-        settings = {"svg.fonttype": "none", "svg.hashsalt": name, "text.parse_math": False}
-        with sns.axes_style("whitegrid", look), mpl.rc_context(settings):
+        mpl.rcParams.update(
+            {"svg.fonttype": "none", "svg.hashsalt": name, "text.parse_math": False}
+        )
+        with sns.axes_style("whitegrid", look):
             yield
 
 
@@ -61,9 +63,12 @@ def _svg(figure: Figure) -> Markup:
     return Markup(re.sub(r">\s+<", "><", svg))
 
 
-def _panel(points: pd.DataFrame, ylabel: str) -> tuple[Figure, Axes]:
+def _panel(points: pd.DataFrame, ylabel: str, low: float, high: float) -> tuple[Figure, Axes]:
+    """Empty axes, whose logarithmic scale runs in whole decades from below `low` to above `high`."""
     figure = Figure(figsize=(5.4, 4.1), layout="constrained")
     axes = figure.add_subplot(yscale="log")
+    axes.set_ylim(10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high)))
+    axes.yaxis.set_major_locator(LogLocator(numticks=12))
     axes.set(xlabel=points["noise_label"].iloc[0], ylabel=ylabel)
     # Both panels span the same noise, limits included, so that they can be read across.
     span = [x for x in [*points["noise"], *points["shannon_limit"]] if math.isfinite(x)]
@@ -84,7 +89,7 @@ def _curve(axes: Axes, points: pd.DataFrame, column: str, style: Style) -> None:
         )  # fmt: skip
         sns.lineplot(
             x=run["noise"].to_numpy(), y=run[column].to_numpy(), estimator=None, ax=axes,
-            color=style.colour, marker=style.marker, markersize=6.5, linewidth=1.5,
+            color=style.colour, marker=style.marker, markersize=7, markeredgewidth=0.4,
         )  # fmt: skip
 
 
@@ -117,33 +122,27 @@ def _power_of_ten(value: float, _: int) -> str:
     return "10" + str(exponent).translate(raised) if exponent else "1"
 
 
-def _whole_decades(axes: Axes, low: float, high: float) -> None:
-    bottom = math.floor(math.log10(low))
-    axes.set_ylim(10.0**bottom, 10.0 ** max(math.ceil(math.log10(high)), bottom + 1))
-    axes.yaxis.set_major_locator(LogLocator(numticks=12))
-
-
 def error_figure(points: pd.DataFrame, styles: Styles, name: str) -> Markup:
     with _theme(name):
-        figure, axes = _panel(points, "Bit error rate")
+        # Wide intervals may run off the bottom, but every marker and arrow has room.
+        lowest = points["ber"].where(points["ber"] > 0, points["ber_high"] / 2).min()
+        highest = min(1, points["ber_high"].max() * 1.1)
+        figure, axes = _panel(points, "Bit error rate", lowest / 2, highest)
         for label, curve in points.groupby("label", sort=False):
             _curve(axes, curve, "ber", styles[str(label)])
             _upper_bounds(axes, curve, styles[str(label)])
         _shannon_limits(axes, points)
-        # Wide intervals may run off the bottom, but every marker and arrow has room.
-        drawn = points["ber"].where(points["ber"] > 0, points["ber_high"] / 2)
-        _whole_decades(axes, drawn.min() / 2, points["ber_high"].max())
         axes.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
         return _svg(figure)
 
 
 def speed_figure(points: pd.DataFrame, styles: Styles, name: str) -> Markup:
     with _theme(name):
-        figure, axes = _panel(points, "Decoder throughput (Mb/s, one core)")
+        low, high = points["decode_mbps"].min() / 1.2, points["decode_mbps"].max() * 1.2
+        figure, axes = _panel(points, "Decoder throughput (Mb/s, one core)", low, high)
         for label, curve in points.groupby("label", sort=False):
             _curve(axes, curve, "decode_mbps", styles[str(label)])
         _shannon_limits(axes, points)
-        _whole_decades(axes, points["decode_mbps"].min() / 1.2, points["decode_mbps"].max() * 1.2)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
         return _svg(figure)
 
@@ -155,7 +154,7 @@ def swatch(style: Style) -> Markup:
         axes = figure.add_axes((0, 0, 1, 1))
         axes.plot(
             [0, 1, 2], [0, 0, 0], color=style.colour, marker=style.marker, markevery=[1],
-            markersize=7, markeredgecolor="white", clip_on=False,
+            markersize=7, markeredgewidth=0, clip_on=False,
         )  # fmt: skip
         axes.set_axis_off()
         return _svg(figure)

@@ -35,9 +35,11 @@ def ber_interval(counts: Counts, k: int) -> Interval:
     Their ends are quantiles of the randomly weighted mean of the frames, with one clean frame
     added for the lower end and one failed frame for the upper. Here the quantiles come from the
     beta distribution with the same mean and variance. The added failure stands for bursts not yet
-    seen: it has all k bits wrong while no frame has failed, and tends to the worst burst seen.
+    seen. It has all k bits wrong while no frame has failed; later it exceeds the worst burst seen
+    by a margin that grows with their spread and shrinks with their number.
     """
-    unseen = counts.worst_frame + (k - counts.worst_frame) / (1 + counts.frame_errors) ** 2
+    spread = counts.worst_frame - counts.bit_errors / max(counts.frame_errors, 1)
+    unseen = min(k, counts.worst_frame + 3 * spread + k / (1 + 2 * counts.frame_errors))
     return _quantile_with(0, counts, k, _TAIL), _quantile_with(unseen, counts, k, 1 - _TAIL)
 
 

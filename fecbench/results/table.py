@@ -62,5 +62,5 @@ def _inert(cell: Any) -> Any:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    text = table.select_dtypes(exclude=["number", "bool"])
-    return table.assign(**{name: text[name].map(_inert) for name in text}).to_csv(index=False)
+    text = table.select_dtypes(exclude=["number", "bool"]).columns
+    return table.assign(**{name: table[name].map(_inert) for name in text}).to_csv(index=False)

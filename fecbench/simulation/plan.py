@@ -107,7 +107,9 @@ class Planner:
     def _comparison(self, section: int, comparison: Comparison) -> list[PlannedPoint]:
         points, labels, seed = [], set(), self._suite.seed
         for entrant in comparison.codecs:
-            channels = [registry.channel(comparison.channel, x) for x in comparison.noise_of(entrant)]
+            channels = [
+                registry.channel(comparison.channel, x) for x in comparison.noise_of(entrant)
+            ]
             recipe, built = self._codec(entrant.spec)
             codec, label = built.codec, entrant.label or recipe.spec
             if label in labels:

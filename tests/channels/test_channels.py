@@ -1,0 +1,84 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import fecbench
+from sampling import Z, assert_binomial, trial
+
+
+@pytest.mark.parametrize(
+    ("name", "noise", "ber"),
+    [
+        *[("bsc", p, p) for p in (0.001, 0.07, 0.5)],
+        *[("bec", p, p / 2) for p in (0.01, 0.45, 1)],
+        *[("awgn", db, stats.norm.sf(math.sqrt(2 * 10 ** (db / 10)))) for db in (-20, 0, 4, 8)],
+    ],
+)
+def test_uncoded_ber_is_the_closed_form(name, noise, ber):
+    errors, _ = trial(fecbench.codec("uncoded:k=10000"), name, noise, 500)
+    assert_binomial(errors.sum(), 5_000_000, ber)
+
+
+@pytest.mark.parametrize(
+    ("spec", "rate", "esn0"), [("awgn", 0.25, 0.25), ("awgn:snr=esn0", 0.25, 1)]
+)
+def test_awgn_llrs_have_the_mean_and_variance_of_their_snr(spec, rate, esn0):
+    llr = fecbench.channel(spec, 0).transmit(np.zeros((100, 10_000), bool), 1, rate=rate)
+    assert abs(llr.mean(dtype=float) - 4 * esn0) < Z * math.sqrt(8 * esn0 / llr.size)
+    assert abs(llr.var(dtype=float) / (8 * esn0) - 1) < Z * math.sqrt(2 / llr.size)
+
+
+def test_bsc_llrs_are_the_log_odds():
+    llr = fecbench.channel("bsc", 0.1).transmit(np.zeros((1, 999), bool), 1)
+    assert np.unique(llr) == pytest.approx([-math.log(9), math.log(9)])
+
+
+@pytest.mark.parametrize(
+    ("name", "noise", "readable"),
+    [
+        *[("bsc", 0, True), ("bsc", 0.5, False), ("bsc", 1, True), ("bsc", 1e-300, True)],
+        *[("bec", 0, True), ("bec", 0.5, None), ("bec", 1, False)],
+        *[("awgn", -100, None), ("awgn", -20, None), ("awgn", 60, True), ("awgn", 100, True)],
+    ],
+)
+def test_the_edges_are_finite(name, noise, readable):
+    channel = fecbench.channel(name, noise)
+    words = channel.messages(100, 5000, seed=1)
+    llr = channel.transmit(words, 1)
+    assert llr.dtype == np.float32
+    assert np.isfinite(llr).all()
+    assert not np.signbit(llr[llr == 0]).any(), "-0.0 would give an erased bit away"
+    if readable is not None:
+        assert (np.sign(llr) == (1 - 2.0 * words) * readable).all()
+
+
+def test_erasure_is_another_name_for_bec():
+    words = np.ones((2, 500), np.uint8)
+    a, b = (fecbench.channel(name, 0.4).transmit(words, 1) for name in ("bec", "Erasure"))
+    assert (a == b).all()
+
+
+def test_side_bits_arrive_whole():
+    channel = fecbench.channel("bec", 1)
+    words = channel.messages(5, 100, seed=1)
+    llr = channel.transmit(words, 1, side_bits=10)
+    assert (llr[:, :90] == 0).all()
+    assert (np.sign(llr[:, 90:]) == 1 - 2.0 * words[:, 90:]).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "noise"), [("bsc", 5), ("bec", -0.1), ("bsc", math.nan), ("awgn", math.inf)]
+)
+def test_impossible_noise_is_refused_with_its_limits(name, noise):
+    with pytest.raises(fecbench.InputError, match="must be from"):
+        fecbench.channel(name, noise)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"), [([0, 1], "shape"), ([[0, 2]], "0 or 1"), ([[-1, 1]], "0 or 1"), ([["0"]], "real")]
+)  # fmt: skip
+def test_bad_codewords_are_refused(words, cause):
+    with pytest.raises(fecbench.InputError, match=cause):
+        fecbench.channel("bsc", 0.1).transmit(words, 1)

@@ -1,0 +1,121 @@
+"""The installed command, run as a user runs it."""
+
+import contextlib
+import os
+import pty
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+import plugins
+
+COMMAND = str(Path(sys.executable).with_name("fecbench"))
+SMALL = ["run", "--codec", "uncoded:k=100", "--channel", "bsc", "--noise", "0.1"]
+ENDLESS = [*SMALL[:-1], "0,0.1", "--max-frames", "1e15", "--max-seconds", "300", "--workers", "2"]
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def fecbench(*arguments):
+    return subprocess.run([COMMAND, *arguments], capture_output=True, text=True, timeout=300)
+
+
+def test_quick_runs_whole_and_its_report_can_be_written_again():
+    done = fecbench("run", "quick", "--max-frames", "2")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.endswith("reports/quick/index.html\n")
+    assert "Correction tree  (rate 0.4923, k=4096, n=8320)" in done.stdout
+    table = pd.read_csv("reports/quick/results.csv")
+    assert (table["frames"] == 2).all()
+    assert f"[{len(table)}/{len(table)}]" in done.stderr
+    assert "\x1b" not in done.stderr + done.stdout
+
+    assert fecbench("report", "reports/quick", "--out", "again").returncode == 0
+    for name in ("index.html", "results.csv"):
+        assert Path("again", name).read_bytes() == Path("reports/quick", name).read_bytes()
+
+
+def test_list_shows_what_there_is_and_each_parameter():
+    overview = fecbench("list", "--plugin", plugins.FILE).stdout
+    for name in ("ctree", "ldpc", "turbo", "repetition", "bsc", "bec", "awgn", "quick"):
+        assert f"\n  {name} " in overview
+    assert "ending=tail  (tail or side or none)" in fecbench("list", "ctree").stdout
+    assert "snr=ebn0" in fecbench("list", "awgn").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["run", "quik"], "did you mean 'quick'"),
+        (["run", "--codec", "ctree"], "needs codecs, a channel and noise"),
+        ([*SMALL[:-1], "5"], "must be from 0 to 1, not 5"),
+        ([*SMALL, "--codec", "turbo:k=9"], "turbo:k=9: .* 40 to 5114"),
+        ([*SMALL, "--max-seconds", "soon"], "max_seconds"),
+        ([*SMALL, "--workers", "0"], "workers must be from 1"),
+        ([*SMALL, "--out", f"{plugins.FILE}/out"], "cannot write to"),
+        (["report", "nowhere"], "has no results.sqlite"),
+        (["list", "trubo"], "did you mean 'turbo'"),
+    ],
+)
+def test_bad_input_gets_one_line_and_writes_nothing(arguments, cause):
+    done = fecbench(*arguments)
+    assert done.returncode == 2
+    pytest.LineMatcher(done.stderr.splitlines()).re_match_lines([f"fecbench: .*{cause}"])
+    assert done.stderr.count("\n") == 1
+    assert not list(Path().iterdir())
+
+
+def test_a_failed_codec_gives_status_1_and_still_a_report():
+    done = fecbench(*SMALL, "--codec", "faulty", "--plugin", plugins.FILE)
+    assert done.returncode == 1
+    assert "faulty failed: RuntimeError" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "no luck" in Path("reports/run/index.html").read_text(encoding="utf-8")
+
+
+def test_progress_is_live_on_a_terminal():
+    ours, theirs = pty.openpty()
+    arguments = [COMMAND, *ENDLESS, "--max-seconds", "1"]
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(arguments, stdout=theirs, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        screen = b""
+        with contextlib.suppress(OSError):  # Linux's way to say that the other end has closed
+            while chunk := os.read(ours, 4096):
+                screen += chunk
+    os.close(ours)
+    assert process.returncode == 0
+    assert b"0 of 2 points" in screen
+    assert b"frames failed" in screen
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "kill"])
+def test_a_stopped_run_leaves_no_process_and_can_be_reported(how):
+    with subprocess.Popen(
+        [COMMAND, *ENDLESS], stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        assert b"[1/2]" in next(line for line in process.stderr if line.startswith(b"["))
+        children = psutil.Process(process.pid).children(recursive=True)
+        if how == "kill":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGINT)  # as a terminal does: to the workers too
+        out, err = process.communicate(timeout=60)
+    alive = psutil.wait_procs(children, timeout=5)[1]
+    assert children
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    if how == "kill":
+        assert fecbench("report", "reports/run").returncode == 0
+    else:
+        assert (process.returncode, b"Traceback" in err) == (130, False)
+        assert b"reports/run/index.html" in out
+        assert pd.read_csv("reports/run/results.csv")["stop"].tolist()[1] == "frame_errors"
+    assert pd.read_csv("reports/run/results.csv")["stop"].tolist()[0] == "unfinished"

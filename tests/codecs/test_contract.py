@@ -1,0 +1,165 @@
+"""What every built-in codec must do."""
+
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import fecbench
+from fecbench import registry
+from sampling import assert_binomial, send, trial
+
+TREE, LDPC, TURBO = "ctree:symbols=60,max_steps=20000", "ldpc:n=499", "turbo:k=211"
+CODED = [
+    TREE,
+    f"{TREE},rate=1/3,ending=side",
+    f"{TREE},rate=0.6,direction=forward",
+    f"{TREE},ending=none",
+    *[
+        f"{LDPC},algorithm={algorithm},schedule={schedule}"
+        for algorithm in ("sum-product", "min-sum")
+        for schedule in ("layered", "flooding")
+    ],
+    "ldpc:n=1000,profile=irregular",
+    TURBO,
+    f"{TURBO},rate=1/2,extrinsic_scale=0.9",
+    f"{TURBO},algorithm=max-log",
+    f"{TURBO},rate=1/2,algorithm=max-log,early_stop=false",
+]
+# A codec that is not listed above, such as a new folder in codecs/, is tried with its defaults.
+SPECS = sorted({*registry.codecs().names()} - {spec.partition(":")[0] for spec in CODED}) + CODED
+
+
+@pytest.fixture(params=SPECS)
+def codec(request):
+    return fecbench.codec(request.param)
+
+
+@pytest.fixture(params=CODED)
+def coded(request):
+    return fecbench.codec(request.param)
+
+
+def mixed_frames(codec):
+    """Easy, hard and hopeless frames of every channel, shuffled together."""
+    points = [("bsc", 0), ("bsc", 0.07), ("bsc", 0.2), ("bec", 0.45), ("awgn", 1.5), ("awgn", -3)]
+    llr = np.vstack([send(codec, *point, frames=17)[1] for point in points])
+    return np.random.default_rng(1).permutation(llr)
+
+
+def flat(out):
+    fields = [field for field in (out.bits, out.ok, out.work) if field is not None]
+    return np.column_stack(fields)
+
+
+@pytest.mark.parametrize("frames", [0, 1, 33])
+def test_shapes_and_types(codec, frames):
+    bits, llr = send(codec, "bsc", 0, frames)
+    words, out = codec.encode(bits), codec.decode(llr)
+    assert (words.shape, words.dtype) == ((frames, codec.n), np.uint8)
+    assert (out.bits.shape, out.bits.dtype) == ((frames, codec.k), np.uint8)
+    assert (out.bits == bits).all()
+    assert out.ok is None or (out.ok.dtype == bool and out.ok.tolist() == [True] * frames)
+
+
+@pytest.mark.parametrize(("channel", "noise"), [("bsc", 0.005), ("bec", 0.1), ("awgn", 6)])
+def test_light_noise_is_corrected(coded, channel, noise):
+    errors, _ = trial(coded, channel, noise, 200)
+    raw, _ = trial(fecbench.codec("uncoded", k=coded.k), channel, noise, 200)
+    assert errors.sum() < raw.sum() / 10
+
+
+@pytest.mark.parametrize("size", [5, 1e30, np.inf])
+def test_clean_frames_decode_at_any_size_of_llr(codec, size):
+    bits, llr = send(codec, "bsc", 0, 5)
+    assert (codec.decode(np.sign(llr) * np.float32(size)).bits == bits).all()
+
+
+def test_known_bits_do_not_drown_soft_ones(coded):
+    bits, llr = send(coded, "awgn", 3, 50)
+    known = np.random.default_rng(1).random(llr.shape) < 0.7
+    known[:, -80:] = True
+    llr[known] = np.where(coded.encode(bits), -np.inf, np.inf)[known]
+    assert (coded.decode(llr).bits == bits).all()
+
+
+def test_contradictory_infinities_are_survived(coded):
+    bits, llr = send(coded, "bsc", 0.002, 50)
+    out = coded.decode(np.sign(llr) * np.inf)
+    assert (out.bits != bits).mean() < 0.01
+
+
+@pytest.mark.parametrize("position", [0, -1])
+def test_nan_is_refused_by_name(codec, position):
+    _, llr = send(codec, "bsc", 0.01, 40)
+    llr[37, position] = np.nan
+    with pytest.raises(ValueError, match="NaN"):
+        codec.decode(llr)
+
+
+def test_wrong_shapes_are_refused(codec):
+    for shape in [(codec.n,), (2, codec.n + 1)]:
+        with pytest.raises(fecbench.InputError, match="shape"):
+            codec.decode(np.zeros(shape))
+    with pytest.raises(fecbench.InputError, match="shape"):
+        codec.encode(np.zeros((2, codec.k - 1), np.uint8))
+    with pytest.raises(fecbench.InputError, match="0 or 1"):
+        codec.encode(np.full((2, codec.k), 2, np.uint8))
+
+
+def test_any_layout_is_taken_and_left_unchanged(codec):
+    llr = mixed_frames(codec)
+    before = llr.copy()
+    llr.flags.writeable = False
+    assert (flat(codec.decode(llr)) == flat(codec.decode(np.asfortranarray(llr, float)))).all()
+    assert (llr == before).all()
+
+
+def test_a_frame_does_not_depend_on_its_batch(codec):
+    llr = mixed_frames(codec)
+    alone = np.vstack([flat(codec.decode(frame[None])) for frame in llr])
+    assert (flat(codec.decode(llr)) == alone).all()
+
+
+def test_threads_may_share_a_codec(codec):
+    llr = mixed_frames(codec)
+    with ThreadPoolExecutor(3) as threads:
+        results = list(threads.map(codec.decode, [llr] * 3))
+    assert all((flat(out) == flat(codec.decode(llr))).all() for out in results)
+
+
+def test_every_instruction_set_gives_the_same_bits(codec, on_every_instruction_set):
+    results = on_every_instruction_set(lambda: flat(codec.decode(mixed_frames(codec))).tobytes())
+    assert len(set(results)) == 1
+
+
+@pytest.mark.parametrize(("channel", "noise"), [("bsc", 0.5), ("bec", 1)])
+def test_nothing_comes_of_nothing(coded, channel, noise):
+    bits, llr = send(coded, channel, noise, 100)
+    out = coded.decode(llr)
+    kept = coded.k - coded.side_bits  # side bits do tell of the end of the message
+    assert_binomial((out.bits != bits)[:, :kept].sum(), 100 * kept, 0.5)
+    assert not out.ok.any()
+
+
+@pytest.mark.parametrize(
+    "spec",
+    ["ctree:max_steps=4e9", "ldpc:n=2000,iterations=1e6", "turbo:iterations=1e6,early_stop=false"],
+)
+def test_a_signal_ends_a_long_decode(spec):
+    codec = fecbench.codec(spec)
+    _, llr = send(codec, "bsc", 0.3, 16)
+
+    def give_up(*_):
+        raise TimeoutError
+
+    before, began = signal.signal(signal.SIGALRM, give_up), time.monotonic()
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.1)
+        with pytest.raises(TimeoutError):
+            codec.decode(llr)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert time.monotonic() - began < 10  # left alone, each takes minutes

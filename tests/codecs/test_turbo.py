@@ -1,0 +1,157 @@
+import hashlib
+
+import numpy as np
+import pytest
+
+import fecbench
+from fecbench_turbo import wcdma_interleaver
+from reference import shared_rows
+from sampling import assert_binomial, send, trial
+
+
+def shift(register, bit):
+    """One step of the (13,15) encoder: the next register, and the parity."""
+    d1, d2, d3 = register
+    fed = bit ^ d2 ^ d3
+    return (fed, d1, d2), fed ^ d1 ^ d3
+
+
+def constituent(bits):
+    register, parities, tail = (0, 0, 0), [], []
+    for bit in bits:
+        register, parity = shift(register, bit)
+        parities.append(parity)
+    for _ in range(3):
+        bit = register[1] ^ register[2]
+        register, parity = shift(register, bit)
+        tail += [bit, parity]
+    return parities, tail
+
+
+def bcjr(inputs, parities, combine):
+    """The a-posteriori LLR of every input, in doubles and the log domain."""
+    registers = [(a, b, c) for a in (0, 1) for b in (0, 1) for c in (0, 1)]
+    branches = [(s, bit, *shift(r, bit)) for s, r in enumerate(registers) for bit in (0, 1)]
+    source, bit, target, parity = map(np.array, zip(*branches, strict=True))
+    target = target @ [4, 2, 1]
+    gamma = -(inputs.T[:, :, None] * bit + parities.T[:, :, None] * parity)
+    alpha = np.full((len(gamma) + 1, len(inputs), 8), -1e9)
+    alpha[0, :, 0] = 0
+    beta = alpha[::-1].copy()
+    for t in range(len(gamma)):
+        into = (alpha[t][:, source] + gamma[t])[:, np.argsort(target)]
+        alpha[t + 1] = combine.reduce(into.reshape(-1, 8, 2), axis=2)
+        out_of = beta[-1 - t][:, target] + gamma[-1 - t]
+        beta[-2 - t] = combine.reduce(out_of.reshape(-1, 8, 2), axis=2)
+    paths = alpha[:-1][:, :, source] + gamma + beta[1:][:, :, target]
+    zero, one = (combine.reduce(paths[:, :, bit == value], axis=2) for value in (0, 1))
+    return (zero - one).T
+
+
+def textbook(llr, k, combine, iterations, scale):
+    llr = llr.astype(float)
+    extrinsic, belief = np.zeros((2, len(llr), k))
+    for _ in range(iterations):
+        for side, order in enumerate([np.arange(k), wcdma_interleaver(k)]):
+            tail = llr[:, 3 * k + 6 * side :][:, :6]
+            inputs = (llr[:, : 3 * k : 3] + extrinsic)[:, order]
+            parities = np.hstack([llr[:, 1 + side : 3 * k : 3], tail[:, 1::2]])
+            belief[:, order] = bcjr(np.hstack([inputs, tail[:, ::2]]), parities, combine)[:, :k]
+            extrinsic[:, order] = scale * (belief[:, order] - inputs)
+    return belief
+
+
+@pytest.mark.parametrize("k", [40, 65, 500])
+def test_the_encoder_is_two_shift_registers(k):
+    codec = fecbench.codec("turbo", k=k)
+    bits, _ = send(codec, "bsc", 0, 35)
+    for message, word in zip(bits, codec.encode(bits), strict=True):
+        first, first_tail = constituent(message)
+        second, second_tail = constituent(message[wcdma_interleaver(k)])
+        body = np.column_stack([message, first, second]).ravel()
+        assert word.tolist() == [*body, *first_tail, *second_tail]
+
+
+def test_rate_one_half_sends_the_parities_in_turn():
+    full, half = fecbench.codec("turbo:k=41"), fecbench.codec("turbo:k=41,rate=1/2")
+    kept = [i for i in range(full.n) if i >= 3 * 41 or i % 6 not in (2, 4)]
+    bits, llr = send(full, "awgn", 1, 50)
+    assert half.n == 2 * 41 + 12
+    assert (half.encode(bits) == full.encode(bits)[:, kept]).all()
+    erased = np.where(np.isin(np.arange(full.n), kept), llr, 0)
+    assert (half.decode(llr[:, kept]).bits == full.decode(erased).bits).all()
+
+
+@pytest.mark.parametrize(("k", "scale"), [(40, 1), (64, 1), (97, 1), (97, 0.8)])
+def test_log_map_is_exact(k, scale):
+    codec = fecbench.codec("turbo:iterations=4,early_stop=false", k=k, extrinsic_scale=scale)
+    bits, llr = send(codec, "awgn", -0.5, 300)
+    belief = textbook(llr, k, np.logaddexp, 4, scale)
+    assert ((belief < 0) != bits).any(axis=1).sum() > 100
+    assert (codec.decode(llr).bits == (belief < 0))[np.abs(belief) > 1e-3].all()
+
+
+def test_unscaled_max_log_is_exact_on_hard_input():
+    codec = fecbench.codec(
+        "turbo:k=97,iterations=3,algorithm=max-log,extrinsic_scale=1,early_stop=false"
+    )
+    hard = np.sign(send(codec, "bsc", 0.18, 300)[1])
+    belief = textbook(hard, 97, np.maximum, 3, 1)
+    assert (codec.decode(hard).bits == (belief < 0))[belief != 0].all()
+
+
+def test_scaled_max_log_loses_as_many_frames_as_it_does_in_doubles():
+    codec = fecbench.codec("turbo:k=200,iterations=4,algorithm=max-log,early_stop=false")
+    bits, llr = send(codec, "awgn", 0.7, 1000)
+    ours = (codec.decode(llr).bits != bits).any(axis=1)
+    exact = ((textbook(llr, 200, np.maximum, 4, 0.7) < 0) != bits).any(axis=1)
+    assert np.count_nonzero(ours != exact) < exact.sum() / 10
+    assert_binomial(np.count_nonzero(ours & ~exact), np.count_nonzero(ours != exact), 0.5)
+
+
+@pytest.mark.parametrize("algorithm", ["log-map", "max-log"])
+def test_stopping_early_saves_iterations_and_loses_no_frames(algorithm):
+    (early, early_out), (late, late_out) = (
+        trial(fecbench.codec("turbo:k=500", algorithm=algorithm, early_stop=stop), "awgn", 1, 4000)
+        for stop in (True, False)
+    )
+    assert (late_out.work == 10).all()
+    assert early_out.work.mean() < 6
+    assert 20 < np.count_nonzero(early) <= np.count_nonzero(late) + 2
+
+
+def test_both_algorithms_decide_alike_on_erasures():
+    exact, fast = (
+        trial(fecbench.codec("turbo:k=500,rate=1/2", algorithm=algorithm), "bec", 0.44, 300)[1]
+        for algorithm in ("log-map", "max-log")
+    )
+    assert 30 < exact.ok.sum() < 270
+    assert (exact.ok == fast.ok).all()
+    assert (exact.bits == fast.bits)[exact.ok].all()
+
+
+def test_every_interleaver_is_a_permutation():
+    for k in range(40, 5115, 7):
+        assert (np.sort(wcdma_interleaver(k)) == np.arange(k)).all()
+
+
+def test_every_interleaver_is_that_of_itpp():
+    rows = shared_rows("reference/itpp-wcdma-interleaver.csv")
+    assert len(rows) == 5075
+    for row in rows:
+        text = " ".join(map(str, wcdma_interleaver(int(row["k"])).tolist()))
+        assert hashlib.sha256(text.encode()).hexdigest()[:16] == row["sha256_16"], row["k"]
+
+
+def test_codewords_are_those_of_itpp():
+    rows = shared_rows("reference/itpp-wcdma-codewords.csv")
+    assert len(rows) == 3
+    for row in rows:
+        word = fecbench.codec("turbo", k=row["k"]).encode([list(map(int, row["message"]))])
+        assert "".join(map(str, word[0])) == row["codeword"]
+
+
+@pytest.mark.parametrize("bad", ["k=39", "k=5115", "rate=0.9", "extrinsic_scale=0"])
+def test_impossible_parameters_are_refused(bad):
+    with pytest.raises(fecbench.InputError, match=f"{bad.partition('=')[0]} (must be|from)"):
+        fecbench.codec(f"turbo:{bad}")

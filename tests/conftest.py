@@ -1,0 +1,25 @@
+import pytest
+from hypothesis import settings
+
+from fecbench.support import instruction_set
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def on_every_instruction_set(monkeypatch):
+    """Calls a function under each instruction set that this machine has, and lists the results."""
+    names = ["baseline", "avx2", "avx512"]
+    names = names[: names.index(instruction_set()) + 1]
+    if len(names) == 1:
+        pytest.skip("this machine has only one instruction set")
+
+    def call(function):
+        results = []
+        for name in names:
+            monkeypatch.setenv("FECBENCH_ISA", name)
+            results.append(function())
+        return results
+
+    return call

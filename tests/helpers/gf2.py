@@ -1,0 +1,39 @@
+"""Plain linear algebra over GF(2)."""
+
+import itertools
+
+import numpy as np
+
+
+def rank(matrix):
+    basis = {}
+    for row in np.asarray(matrix, np.uint8):
+        vector = int.from_bytes(np.packbits(row).tobytes(), "big")
+        while vector and vector.bit_length() in basis:
+            vector ^= basis[vector.bit_length()]
+        if vector:
+            basis[vector.bit_length()] = vector
+    return len(basis)
+
+
+def every_message(k):
+    return np.array(list(itertools.product((0, 1), repeat=k)), np.uint8)
+
+
+def dense(checks):
+    matrix = np.zeros((len(checks.rows), checks.n), np.uint8)
+    for index, row in enumerate(checks.rows):
+        matrix[index, list(row)] = 1
+    return matrix
+
+
+def alist_text(matrix, padded=False):
+    halves = [[list(np.flatnonzero(line) + 1) for line in side] for side in (matrix.T, matrix)]
+    widest = [max(map(len, half)) for half in halves]
+    lines = [matrix.shape[::-1], widest, *([len(line) for line in half] for half in halves)]
+    for half, width in zip(halves, widest, strict=True):
+        lines += [line + [0] * (width - len(line)) * padded for line in half]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]], np.uint8)

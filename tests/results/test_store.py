@@ -1,0 +1,74 @@
+import contextlib
+import csv
+import io
+import sqlite3
+
+import pandas as pd
+import pytest
+
+import fecbench
+from fecbench.results import wording
+from fecbench.results.store import FILE_NAME, open_store
+from fecbench.results.table import load_table, to_csv
+from stored import store_run
+
+
+def table_of(folder):
+    with open_store(folder) as store:
+        return load_table(store)
+
+
+def test_the_table_has_the_promised_columns_and_values(tmp_path):
+    store_run(tmp_path, [({}, 1000, 10, ""), ({}, 1000, 0, ""), ({}, 0, 0, "")])
+    table = pd.read_csv(io.StringIO(to_csv(table_of(tmp_path))))
+    promised = (
+        "codec k n channel noise frames frame_errors bit_errors undetected fer fer_low fer_high "
+        "ber ber_low ber_high work_mean decode_mbps sim_mbps stop"
+    )
+    assert set(promised.split()) <= set(table)
+    seen, clean, not_run = table.to_dict("records")
+    assert [seen[x] for x in ("fer", "ber", "decode_mbps", "sim_mbps")] == [0.01, 0.001, 0.1, 0.05]
+    assert clean["fer_high"] == pytest.approx(1 - 0.025 ** (1 / 1000))
+    assert [wording.rate(row, "fer") for row in (seen, clean)] == ["1.0e-2", "< 3.7e-3"]
+    assert wording.interval(seen, "fer") == "[4.8e-3, 1.9e-2]"  # 0.004806 and 0.01831, outwards
+    assert pd.isna([not_run[x] for x in ("fer", "fer_high", "ber", "decode_mbps")]).all()
+    assert not_run["stop"] == "unfinished"
+
+
+def test_text_stays_text_in_sql_and_in_a_spreadsheet(tmp_path):
+    labels = ["=1+1", " @x", "-2", "'); DROP TABLE points; --", 'a,"b"\nc']
+    store_run(tmp_path, [({"label": label, "noise": -1.5}, 10, 1, "") for label in labels])
+    table = table_of(tmp_path)
+    assert table["label"].tolist() == labels
+    rows = list(csv.DictReader(io.StringIO(to_csv(table))))
+    assert [row["label"] for row in rows] == ["'=1+1", "' @x", "'-2", *labels[3:]]
+    assert rows[0]["noise"] == "-1.5"
+
+
+@pytest.mark.parametrize(
+    ("sql", "cause"),
+    [
+        ("PRAGMA user_version = 99", "format 99.*upgrade"),
+        ("PRAGMA application_id = 1", "no fecbench"),
+    ],
+)
+@pytest.mark.parametrize("write", [False, True])
+def test_a_file_that_is_not_ours_to_read_is_refused_and_left_alone(tmp_path, sql, cause, write):
+    store_run(tmp_path, [({}, 10, 1, "")])
+    with contextlib.closing(sqlite3.connect(tmp_path / FILE_NAME)) as db:
+        db.execute(sql)
+    before = (tmp_path / FILE_NAME).read_bytes()
+    with pytest.raises(fecbench.InputError, match=cause), open_store(tmp_path, write=write):
+        pass
+    assert (tmp_path / FILE_NAME).read_bytes() == before
+
+
+def test_a_damaged_file_is_named(tmp_path):
+    (tmp_path / FILE_NAME).write_text("not a database, " * 99)
+    with pytest.raises(fecbench.InputError, match=f"cannot use .*{FILE_NAME}"):
+        table_of(tmp_path)
+
+
+def test_two_runs_cannot_share_a_folder(tmp_path):
+    with open_store(tmp_path, write=True), pytest.raises(fecbench.InputError, match="another run"):
+        store_run(tmp_path, [])

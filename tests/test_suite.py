@@ -1,0 +1,93 @@
+from pathlib import Path
+
+import pytest
+
+import fecbench
+from fecbench.simulation.plan import Planner
+from fecbench.suite import amend, find_suite, read_suite
+
+TEXT = """title = "Café"
+[stop]
+max_frames = 1e3
+[[comparison]]
+channel = "bsc"
+noise = [0.1, 0.2]
+codecs = ["uncoded", { spec = "uncoded:k=9", noise = 0.3, stop.max_frames = 5 }]
+"""
+
+
+def read(folder, data):
+    (folder / "s.toml").write_bytes(data if isinstance(data, bytes) else data.encode())
+    return read_suite(folder / "s.toml")
+
+
+def points(suite):
+    return Planner(suite, Path(), [], []).points()
+
+
+@pytest.mark.parametrize(
+    ("text", "levels"),
+    [
+        ("0.06, 0.05,0.05", [0.05, 0.06]),
+        ("0:0.1:0.3", [0, 0.1, 0.2, 0.3]),
+        ("1:-0.5:-0.5", [-0.5, 0, 0.5, 1]),
+        ("1:0.5:0", [0, 0.5, 1]),
+        ("0:2:3,7", [0, 2, 7]),
+        ("\N{MINUS SIGN}1e-1", [-0.1]),
+    ],
+)
+def test_noise_as_people_type_it(text, levels):
+    assert amend(None, ["uncoded"], "awgn", text, None, {}).comparison[0].noise == levels
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_files_as_editors_save_them(tmp_path, encoding):
+    assert read(tmp_path, TEXT.replace("\n", "\r\n").encode(encoding)) == read(tmp_path, TEXT)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("max_frames = 1e3", "max_frame = 3", "stop: unknown key 'max_frame'; did you mean 'max_frames'"),
+        ("1e3", "0", "stop, max_frames: should be greater than or equal to 1, not 0"),
+        ("1e3", "true", "stop, max_frames: .*True"),
+        ("[0.1, 0.2]", '"0:0:1"', "comparison 1, noise: .*step not 0"),
+        ("[0.1, 0.2]", '"0:1e-9:1"', "over 1000 points"),
+        ("[0.1, 0.2]", "[nan]", "'nan' is not a number"),
+        ("[0.1, 0.2]", "[]", "give 1 to 1000 levels"),
+        ('channel = "bsc"', "", "comparison 1, channel: this is missing"),
+        ("[[comparison]]", "[comparison]", r"\[\[comparison\]\]"),
+        ('"bsc"', "bsc", "not valid TOML.*line 5"),
+    ],
+)  # fmt: skip
+def test_a_bad_suite_names_the_place_and_the_cause(tmp_path, old, new, message):
+    with pytest.raises(fecbench.InputError, match=f"s.toml.*{message}"):
+        read(tmp_path, TEXT.replace(old, new))
+
+
+def test_the_nearest_limit_wins_and_options_beat_all(tmp_path):
+    suite = read(tmp_path, TEXT)
+    planned = [(point.entry.noise, point.stop.max_frames) for point in points(suite)]
+    assert planned == [(0.1, 1000), (0.2, 1000), (0.3, 5)]
+    amended = amend(suite, ["uncoded:k=5"], None, None, 7, {"max_frames": "2e1"})
+    assert [(p.stop.max_frames, p.job.seed) for p in points(amended)] == [(20, 7)] * 5
+
+
+def test_one_label_twice_is_refused():
+    with pytest.raises(fecbench.InputError, match="twice"):
+        points(amend(None, ["uncoded", "uncoded"], "bsc", 0.1, None, {}))
+
+
+def test_quick_compares_like_with_like_below_the_limit():
+    entries = [point.entry for point in points(read_suite(find_suite("quick")))]
+    covered = []
+    for section in sorted({entry.section for entry in entries}):
+        own = [entry for entry in entries if entry.section == section]
+        assert {entry.codec.partition(":")[0] for entry in own} == {"ctree", "ldpc", "turbo"}
+        assert len({entry.k for entry in own}) == 1
+        assert max(entry.n for entry in own) < 1.025 * min(entry.n for entry in own)
+        assert all(
+            (entry.noise > entry.shannon_limit) == (entry.channel == "awgn") for entry in own
+        )
+        covered.append((own[0].channel, round(own[0].n / own[0].k)))
+    assert covered == [("bsc", 2), ("bsc", 3), ("bec", 2), ("awgn", 2)]
