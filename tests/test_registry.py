@@ -130,8 +130,9 @@ def test_a_plugin_file_adds_its_codecs():
 
 
 @pytest.mark.parametrize(
-    ("source", "cause"), [("def f(:", "SyntaxError"), ("x = 1", "has no codec"), (None, "cannot read")]
-)  # fmt: skip
+    ("source", "cause"),
+    [("def f(:", "SyntaxError"), ("x = 1", "has no codec"), (None, "cannot read")],
+)
 def test_a_bad_plugin_file_is_named(tmp_path, source, cause):
     if source:
         (tmp_path / "mine.py").write_text(source)

@@ -48,7 +48,11 @@ def test_files_as_editors_save_them(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("max_frames = 1e3", "max_frame = 3", "stop: unknown key 'max_frame'; did you mean 'max_frames'"),
+        (
+            "max_frames = 1e3",
+            "max_frame = 3",
+            "stop: unknown key 'max_frame'; did you mean 'max_frames'",
+        ),
         ("1e3", "0", "stop, max_frames: should be greater than or equal to 1, not 0"),
         ("1e3", "true", "stop, max_frames: .*True"),
         ("[0.1, 0.2]", '"0:0:1"', "comparison 1, noise: .*step not 0"),
@@ -59,7 +63,7 @@ def test_files_as_editors_save_them(tmp_path, encoding):
         ("[[comparison]]", "[comparison]", r"\[\[comparison\]\]"),
         ('"bsc"', "bsc", "not valid TOML.*line 5"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_suite_names_the_place_and_the_cause(tmp_path, old, new, message):
     with pytest.raises(fecbench.InputError, match=f"s.toml.*{message}"):
         read(tmp_path, TEXT.replace(old, new))

@@ -31,13 +31,16 @@ cdef class Decoder:
         out = open_batch(&batch, llr, self.code.n, self.code.k)
         cdef size_t frame
         cdef int64_t unpolled = 0
-        with nogil:
-            for frame in range(batch.frames):
-                self.decode_frame(&batch, frame)
-                unpolled += batch.work[frame]
-                if unpolled > 1 << 18:
-                    unpolled = 0
-                    check_signals()
+        try:
+            with nogil:
+                for frame in range(batch.frames):
+                    self.decode_frame(&batch, frame)
+                    unpolled += batch.work[frame]
+                    if unpolled > 1 << 18:
+                        unpolled = 0
+                        check_signals()
+        finally:
+            self.search.trim()
         return out
 
     cdef int decode_frame(self, Batch* batch, size_t frame) except -1 nogil:

@@ -13,4 +13,5 @@ cdef class Search:
     cdef int64_t max_steps, steps
     cdef bint both_ways
 
+    cdef void trim(self) noexcept
     cdef int decode(self, Received received, uint8_t* payloads) except -1 nogil

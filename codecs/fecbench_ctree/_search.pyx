@@ -12,7 +12,7 @@ from fecbench_ctree._code cimport NONE, Shape, advance, payload_between, retreat
 from fecbench_ctree._received cimport HARD
 from fecbench_ctree._tree cimport (
     Node, close_tree, depth_of, dequeue, enqueue, find, index_nodes, make_room, open_tree, plant,
-    push_listed
+    push_listed, trim_tree
 )
 from fecbench_ctree._weights cimport UNIT, Child, Site, next_soft_key, soft_key
 from fecbench_kernel cimport check_signals
@@ -222,6 +222,10 @@ cdef class Search:
     def __dealloc__(self):
         close_tree(&self.trees[0])
         close_tree(&self.trees[1])
+
+    cdef void trim(self) noexcept:
+        trim_tree(&self.trees[0])
+        trim_tree(&self.trees[1])
 
     cdef int decode(self, Received received, uint8_t* payloads) except -1 nogil:
         """Return whether the trees met. If not, write the best paths and, between, what arrived."""

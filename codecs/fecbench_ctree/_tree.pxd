@@ -82,6 +82,7 @@ cdef inline uint32_t find(const Tree* tree, uint64_t state, uint32_t depth) noex
 
 
 cdef int open_tree(Tree* tree, size_t length, size_t weights) except -1
+cdef void trim_tree(Tree* tree) noexcept
 cdef void close_tree(Tree* tree) noexcept
 cdef int plant(Tree* tree, uint64_t state, int32_t weight) except -1 nogil
 cdef int make_room(Tree* tree, size_t more) except -1 nogil

@@ -8,6 +8,7 @@ from fecbench_kernel cimport advise_huge_pages
 cdef enum:
     FIRST_SLOT_BITS = 6
     HUGE_FROM = 2 << 20
+    KEPT_NODES = 1 << 21
 
 
 cdef int out_of_memory() except -1 with gil:
@@ -22,6 +23,15 @@ cdef int open_tree(Tree* tree, size_t length, size_t weights) except -1:
     if not (tree.stacks and tree.occupied and tree.at_depth):
         out_of_memory()
     return make_room(tree, 2 * length + 2)
+
+
+cdef void trim_tree(Tree* tree) noexcept:
+    """Give back what an unusually long search took. The tree must be planted again."""
+    cdef Node* nodes = NULL
+    if tree.capacity > KEPT_NODES:
+        nodes = <Node*>realloc(tree.nodes, KEPT_NODES * sizeof(Node))
+    if nodes:
+        tree.nodes, tree.capacity = nodes, KEPT_NODES
 
 
 cdef void close_tree(Tree* tree) noexcept:

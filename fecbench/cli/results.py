@@ -8,7 +8,7 @@ import pandas as pd
 from fecbench.report import PAGE_NAME
 from fecbench.results import wording
 
-_LINE = "{:>7} {:>9} {:>6}  {:<23}  {:<23} {:>6}"
+_LINE = "{:>6} {:>9} {:>6}  {:<23}  {:<23} {:>6}"
 
 
 def show_results(table: pd.DataFrame, folder: Path) -> int:

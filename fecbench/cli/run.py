@@ -47,6 +47,7 @@ def command(
     from fecbench.cli.progress import show_progress
     from fecbench.cli.results import show_results
     from fecbench.report import PAGE_NAME
+    from fecbench.results.store import FILE_NAME
 
     campaign = Campaign(
         suite,
@@ -59,6 +60,8 @@ def command(
         workers=workers,
         plugins=plugins or [],
     )
+    if any(campaign.folder.glob(FILE_NAME)):
+        print(f"Continuing {campaign.folder}; delete it to measure afresh.", file=sys.stderr)
     try:
         with show_progress(campaign.workers) as watch:
             table = campaign.run(shlex.join(["fecbench", *sys.argv[1:]]), watch)

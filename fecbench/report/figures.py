@@ -64,7 +64,7 @@ def _svg(figure: Figure) -> Markup:
 
 
 def _panel(points: pd.DataFrame, ylabel: str, low: float, high: float) -> tuple[Figure, Axes]:
-    """Empty axes, whose logarithmic scale runs in whole decades from below `low` to above `high`."""
+    """Empty axes, whose scale runs in whole decades from below `low` to above `high`."""
     figure = Figure(figsize=(5.4, 4.1), layout="constrained")
     axes = figure.add_subplot(yscale="log")
     axes.set_ylim(10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high)))

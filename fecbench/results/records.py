@@ -1,6 +1,6 @@
 """What a run stores."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Timing:
     loop_seconds: float = 0
 
     def __add__(self, other: "Timing") -> "Timing":
-        return Timing(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Timing(**{name: value + getattr(other, name) for name, value in vars(self).items()})
 
 
 @dataclass(frozen=True)

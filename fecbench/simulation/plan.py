@@ -69,7 +69,7 @@ def _build(recipe: registry.CodecRecipe) -> _BuiltCodec:
 
 def _batch(codec: Codec) -> int:
     """What the codec asks for, or what fits the cache if that is more; at most 64 MB of LLRs."""
-    wanted = max(int(codec.preferred_batch), (1 << 17) // codec.n)
+    wanted = max(int(codec.preferred_batch), (1 << 18) // codec.n)
     return max(1, min(wanted, (1 << 24) // codec.n))
 
 

@@ -51,12 +51,10 @@ def yardstick(tmp_path_factory):
 
 @pytest.fixture
 def record(request, benchmark, yardstick):
-    """Notes the speed of the benchmark just run, over so many bits, and times its yardstick."""
+    """Notes the Mb/s of the benchmark just run, and times its yardstick."""
 
-    def note(bits, against=None, target=None):
-        if benchmark.disabled:
-            return
-        speed = benchmark.extra_info["mbps"] = bits / benchmark.stats.stats.median / 1e6
+    def note(speed, against=None, target=None):
+        benchmark.extra_info["mbps"] = speed
         remark = yardstick(*against) if against else ""
         if not isinstance(remark, str):
             verdict = "met" if speed / remark >= target else "not met"
@@ -69,7 +67,9 @@ def record(request, benchmark, yardstick):
     return note
 
 
+@pytest.hookimpl(wrapper=True)
 def pytest_terminal_summary(terminalreporter, config):
+    yield  # pytest-benchmark's own table comes first
     if lines := config.stash.get(_SPEEDS, None):
         terminalreporter.section(f"message bits a second, one core: {machine()}")
         terminalreporter.write("\n".join(lines) + "\n")

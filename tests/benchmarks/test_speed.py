@@ -1,6 +1,5 @@
 """Every decoder's speed. Targets are printed, never asserted: a busy machine is not a bug."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,6 @@ import pytest
 
 import fecbench
 from fecbench import registry
-from fecbench.simulation.frames import Job, simulate
 from reference import FOLDER
 from sampling import send
 
@@ -68,7 +66,8 @@ def test_decode(benchmark, record, name):
     codec.decode(llr[:1])
     out = benchmark(codec.decode, llr)
     assert np.mean((getattr(out, "bits", out) != bits).any(axis=1)) < 0.01, "fast but wrong"
-    record(bits.size, case.yardstick, case.target)
+    if benchmark.enabled:
+        record(bits.size / benchmark.stats.stats.median / 1e6, case.yardstick, case.target)
 
 
 @pytest.mark.parametrize(
@@ -78,9 +77,10 @@ def test_decode(benchmark, record, name):
         pytest.param("awgn", 2, 6, id="whole loop, uncoded, awgn"),
     ],
 )
-def test_whole_loop(benchmark, record, channel, noise, target):
-    job = Job(
-        registry.CodecRecipe("uncoded:k=8192", Path()), fecbench.channel(channel, noise), 1, 16
-    )
-    assert benchmark(simulate, job, 0, 4096).bit_errors.all()
-    record(4096 * 8192, ("numpy",), target)
+def test_whole_loop(benchmark, record, tmp_path, channel, noise, target):
+    """A real run, so that the worker has the environment that it has for users."""
+    options = {"codecs": "uncoded", "channel": channel, "noise": noise, "workers": 1}
+    options |= {"frame_errors": 100_000, "max_frames": 100_000}
+    table = benchmark.pedantic(fecbench.run, (None, tmp_path), options)
+    assert table["frames"].item() == 100_000
+    record(table["sim_mbps"].item(), ("numpy",), target)

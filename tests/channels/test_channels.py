@@ -77,8 +77,9 @@ def test_impossible_noise_is_refused_with_its_limits(name, noise):
 
 
 @pytest.mark.parametrize(
-    ("words", "cause"), [([0, 1], "shape"), ([[0, 2]], "0 or 1"), ([[-1, 1]], "0 or 1"), ([["0"]], "real")]
-)  # fmt: skip
+    ("words", "cause"),
+    [([0, 1], "shape"), ([[0, 2]], "0 or 1"), ([[-1, 1]], "0 or 1"), ([["0"]], "real")],
+)
 def test_bad_codewords_are_refused(words, cause):
     with pytest.raises(fecbench.InputError, match=cause):
         fecbench.channel("bsc", 0.1).transmit(words, 1)

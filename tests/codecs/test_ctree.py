@@ -5,6 +5,7 @@ import sys
 from fractions import Fraction
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -77,7 +78,9 @@ def test_immediate_checks_detect_what_the_paper_says(payload, redundancy, flips,
     assert sum(checks[e >> redundancy] != e % 2**redundancy for e in patterns) == detected
 
 
-@pytest.mark.parametrize(("payload", "redundancy", "best"), [(6, 2, 2), (5, 3, 2), (3, 5, 4), (3, 6, 4)])  # fmt: skip
+@pytest.mark.parametrize(
+    ("payload", "redundancy", "best"), [(6, 2, 2), (5, 3, 2), (3, 5, 4), (3, 6, 4)]
+)
 def test_searched_checks_have_the_best_distance_of_any_linear_code(payload, redundancy, best):
     checks = span(immediate_checks(payload, redundancy))
     assert min(x.bit_count() + check.bit_count() for x, check in enumerate(checks) if x) == best
@@ -139,7 +142,9 @@ def test_giving_up_keeps_both_ends_and_what_arrived_between():
     assert (out.bits[:, 1900:2100] == arrived[:, 1900:2100]).all()
 
 
-@pytest.mark.parametrize(("rate", "ending", "p"), [("1/2", "tail", 0.92), ("3/8", "tail", 0.94), ("2/3", "none", 0.2)])  # fmt: skip
+@pytest.mark.parametrize(
+    ("rate", "ending", "p"), [("1/2", "tail", 0.92), ("3/8", "tail", 0.94), ("2/3", "none", 0.2)]
+)
 def test_erasure_decoding_equals_brute_force(rate, ending, p):
     codec = fecbench.codec("ctree", rate=rate, symbols=2, ending=ending)
     words = codec.encode(every_message(codec.k))
@@ -179,6 +184,14 @@ def test_a_long_frame():
     errors, out = trial(fecbench.codec("ctree:symbols=100000"), "bsc", 0.02, 2)
     assert out.ok.all()
     assert not errors.any()
+
+
+def test_a_long_search_gives_its_memory_back():
+    codec = fecbench.codec("ctree:max_steps=2e7")  # 400 MB of nodes
+    before = psutil.Process().memory_info().rss
+    assert trial(codec, "bsc", 0.3, 1)[1].work.item() == 2e7
+    assert psutil.Process().memory_info().rss - before < 150e6
+    assert not trial(codec, "bsc", 0.05, 5)[0].any()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the limit on memory is Linux's")

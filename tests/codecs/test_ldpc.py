@@ -112,7 +112,14 @@ def test_min_sum_suits_a_low_rate_irregular_code_by_default():
     )
 
 
-@given(arrays(np.uint8, st.tuples(st.integers(1, 12), st.integers(12, 24)), elements=st.integers(0, 1), fill=st.nothing()))  # fmt: skip
+@given(
+    arrays(
+        np.uint8,
+        st.tuples(st.integers(1, 12), st.integers(12, 24)),
+        elements=st.integers(0, 1),
+        fill=st.nothing(),
+    )
+)
 def test_any_matrix_gets_an_encoder_for_its_whole_code(tmp_path_factory, matrix):
     assume(rank(matrix) < matrix.shape[1])
     codec = from_matrix(matrix, tmp_path_factory.mktemp("matrix"))

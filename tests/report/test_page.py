@@ -9,7 +9,11 @@ from fecbench.results.store import open_store
 from fecbench.results.table import load_table
 from stored import store_run
 
-CURVE = [({"noise": 0.04}, 1000, 0, ""), ({"noise": 0.05}, 1000, 10, ""), ({"noise": 0.06}, 200, 100, "")]  # fmt: skip
+CURVE = [
+    ({"noise": 0.04}, 1000, 0, ""),
+    ({"noise": 0.05}, 1000, 10, ""),
+    ({"noise": 0.06}, 200, 100, ""),
+]
 
 
 class Page(HTMLParser):

@@ -24,8 +24,14 @@ def run(out, *codecs, noise=0.05, plugin=plugins.FILE, **options):
 def test_counts_are_those_of_the_frames_in_order(tmp_path, workers):
     specs = ["ctree:symbols=64,max_steps=3000", "ldpc:n=500", "turbo:k=100,rate=1/2"]
     table = run(
-        tmp_path, *specs, noise=[0.02, 0.07], frame_errors=30, max_frames=1500, seed=5, workers=workers
-    )  # fmt: skip
+        tmp_path,
+        *specs,
+        noise=[0.02, 0.07],
+        frame_errors=30,
+        max_frames=1500,
+        seed=5,
+        workers=workers,
+    )
     assert set(table["stop"]) == {"frame_errors", "max_frames"}
     for row in table.itertuples():
         errors, out = trial(fecbench.codec(row.codec), "bsc", row.noise, 1500, seed=5)

@@ -1,0 +1,64 @@
+"""The examples in the manual run, and its tables name what exists."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fecbench
+from fecbench import registry
+from fecbench._parameters import parameters_of
+from fecbench.results.table import COLUMNS
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def block(page, language):
+    [found] = re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
+    return found
+
+
+def test_the_package_docstring():
+    assert doctest.testmod(fecbench) == (0, 5)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/running.md"])
+def test_python_examples(page):
+    assert "assert" in block(page, "python")
+    exec(block(page, "python"), {})
+
+
+def test_the_example_suite():
+    Path("suite.toml").write_text(block("docs/running.md", "toml"))
+    assert fecbench.run("suite.toml", max_frames=1)["frames"].tolist() == [1] * 8
+
+
+def test_the_example_plugin():
+    Path("repetition.py").write_text(block("docs/writing-a-codec.md", "python"))
+    listed, ran = (
+        subprocess.check_output([sys.executable, "-m", *shlex.split(line)[1:]], text=True)
+        for line in block("docs/writing-a-codec.md", "console").splitlines()
+    )
+    assert "How often each is sent." in listed
+    assert "rate 0.2000, k=1000, n=5000" in ran
+
+
+def test_every_column_and_parameter_is_documented():
+    assert not [name for name in COLUMNS if f"`{name}`" not in text("docs/running.md")]
+    for codec in ("ctree", "ldpc", "turbo", "uncoded"):
+        section = text("docs/built-in.md").partition(f"## `{codec}`")[2].partition("\n## ")[0]
+        names = parameters_of(registry.codecs().load(codec))
+        assert not [name for name in names if f"`{name}`" not in section]

@@ -1,0 +1,26 @@
+import runpy
+import shutil
+from pathlib import Path
+
+import plugins
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_a_new_folder_under_codecs_is_found_without_any_other_edit(tmp_path, monkeypatch):
+    family = tmp_path / "codecs" / "fecbench_mine"
+    family.mkdir(parents=True)
+    shutil.copy(plugins.FILE, family / "__init__.py")
+    (family / "_fast.pyx").write_text("def f(): return 1\n")
+    given = {}
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("setuptools.setup", given.update)
+    runpy.run_path(str(ROOT / "setup.py"))
+    assert given["packages"] == ["fecbench_mine"]
+    assert given["package_dir"]["fecbench_mine"] == "codecs/fecbench_mine"
+    assert "repetition = fecbench_mine:Repetition" in given["entry_points"]["fecbench.codecs"]
+    assert [extension.name for extension in given["ext_modules"]] == ["fecbench_mine._fast"]
+
+
+def test_codecs_does_not_shadow_the_standard_library():
+    assert not (ROOT / "codecs" / "__init__.py").exists()
