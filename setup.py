@@ -52,7 +52,7 @@ setup(
     include_package_data=False,
     package_data={
         "": ["*.pyi", "py.typed", "*.toml", "*.csv", "*.html", "*.css"],
-        "fecbench": ["include/*"],
+        "fecbench": ["include/*", "suites/*"],
     },
     entry_points={
         "console_scripts": ["fecbench = fecbench.cli:main"],
