@@ -101,11 +101,13 @@ def _upper_bounds(axes: Axes, points: pd.DataFrame, style: Style) -> None:
         axes.plot(x, y, marker=style.marker, color=style.colour, markerfacecolor="white")
 
 
-def _shannon_limits(axes: Axes, points: pd.DataFrame) -> None:
-    """A line for each rate. They usually lie close together, so they share one caption."""
+def _shannon_limits(axes: Axes, points: pd.DataFrame, styles: Styles) -> None:
+    """A line for each rate, in its codec's colour unless several share it, under one caption."""
     limits = sorted({limit for limit in points["shannon_limit"] if math.isfinite(limit)})
     for limit in limits:
-        axes.axvline(limit, color=_INK, linestyle=(0, (4, 3)), linewidth=0.9)
+        first, *others = points["label"][points["shannon_limit"] == limit].unique()
+        colour = _INK if others else styles[first].colour
+        axes.axvline(limit, color=colour, linestyle=(0, (4, 3)), linewidth=1)
     if limits:
         left, right = axes.get_xlim()
         on_right = limits[-1] - left > right - limits[0]
@@ -131,7 +133,7 @@ def error_figure(points: pd.DataFrame, styles: Styles, name: str) -> Markup:
         for label, curve in points.groupby("label", sort=False):
             _curve(axes, curve, "ber", styles[str(label)])
             _upper_bounds(axes, curve, styles[str(label)])
-        _shannon_limits(axes, points)
+        _shannon_limits(axes, points, styles)
         axes.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
         return _svg(figure)
 
@@ -142,7 +144,7 @@ def speed_figure(points: pd.DataFrame, styles: Styles, name: str) -> Markup:
         figure, axes = _panel(points, "Decoder throughput (Mb/s, one core)", low, high)
         for label, curve in points.groupby("label", sort=False):
             _curve(axes, curve, "decode_mbps", styles[str(label)])
-        _shannon_limits(axes, points)
+        _shannon_limits(axes, points, styles)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
         return _svg(figure)
 
