@@ -6,7 +6,7 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 cdef extern from * nogil:
     """
     // Bits travel one to a byte, most significant first. A multiplication moves eight at once.
-    static inline uint32_t read_bits(const uint8_t* bits, size_t count) {
+    inline uint32_t read_bits(const uint8_t* bits, size_t count) {
         uint64_t eight;
         uint32_t value = 0;
         if (count >= 8) {
@@ -16,7 +16,7 @@ cdef extern from * nogil:
         for (size_t i = count & 8; i < count; i++) value = value << 1 | bits[i];
         return value;
     }
-    static inline void write_eight(uint8_t* bits, uint8_t value) {
+    inline void write_eight(uint8_t* bits, uint8_t value) {
         uint64_t eight = value * 0x8040201008040201u >> 7 & 0x0101010101010101u;
         __builtin_memcpy(bits, &eight, 8);
     }

@@ -21,7 +21,7 @@ cdef extern from "common.hpp" namespace "fec" nogil:
 
 cdef extern from * nogil:
     """
-    static inline bool fec_interrupted() {
+    inline bool fec_interrupted() {
         PyGILState_STATE gil = PyGILState_Ensure();
         bool raised = PyErr_CheckSignals() < 0;
         PyGILState_Release(gil);
