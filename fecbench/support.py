@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import warnings
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -100,8 +101,11 @@ def read_text(path: str | os.PathLike[str]) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                guess = f"{path} is not UTF-8, so it is read as Windows-1252"
+                warnings.warn(f"{guess}; if letters come out wrong, save it as UTF-8", stacklevel=1)
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError(f"{path} is not text; unpack it, or save it as UTF-8")
+    raise InputError(f"{path} is not UTF-8 or UTF-16 text; unpack it, or save it as UTF-8")
 
 
 def instruction_set() -> str:

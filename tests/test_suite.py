@@ -40,6 +40,7 @@ def test_noise_as_people_type_it(text, levels):
     assert amend(None, ["uncoded"], "awgn", text, None, {}).comparison[0].noise == levels
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_editors_save_them(tmp_path, encoding):
     assert read(tmp_path, TEXT.replace("\n", "\r\n").encode(encoding)) == read(tmp_path, TEXT)

@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when run, so that `--help` is quick."""
 
+import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -36,7 +38,14 @@ def _options(
     """Error rates and speed of error-correcting codes, measured side by side."""
 
 
+def _one_line(message: Warning | str, *_: object, **__: object) -> str:
+    return f"fecbench: warning: {message}\n"
+
+
 def main() -> None:
+    warnings.formatwarning = _one_line
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a title may not fit the terminal's code
     try:
         app(prog_name="fecbench")
     except InputError as error:

@@ -73,6 +73,16 @@ def test_bad_input_gets_one_line_and_writes_nothing(arguments, cause):
     assert not list(Path().iterdir())
 
 
+def test_a_guessed_code_page_is_announced_and_any_terminal_will_do(monkeypatch):
+    suite = '[[comparison]]\ntitle = "Café"\nchannel = "bsc"\nnoise = 0.1\ncodecs = "uncoded"'
+    Path("old.toml").write_bytes(suite.encode("cp1252"))
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = fecbench("run", "old.toml")
+    assert done.returncode == 0
+    assert done.stderr.count("fecbench: warning: old.toml is not UTF-8") == 1
+    assert "Café" in Path("reports/old/index.html").read_text(encoding="utf-8")
+
+
 def test_a_failed_codec_gives_status_1_and_still_a_report():
     done = fecbench(*SMALL, "--codec", "faulty", "--plugin", plugins.FILE)
     assert done.returncode == 1

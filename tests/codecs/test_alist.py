@@ -10,6 +10,7 @@ from reference import shared, shared_rows
 TEXT = alist_text(HAMMING)
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize(
     "data",
     [
