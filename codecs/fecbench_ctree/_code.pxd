@@ -13,11 +13,12 @@ from fecbench_ctree._bits cimport rotate_left, rotate_right
 cdef enum:
     MAX_PAYLOADS = 128  # 2^7, at rate 7/8
     MAX_SYMBOLS = 512  # 2^9, at rate 1/3
+    MAX_SHAPES = 6  # two sizes of payload in three variants, between rates 1/4 and 1/3
 
 cdef enum Ending:
     TAIL, SIDE, NONE
 
-# One way to split a symbol. A code has one, or two if its rate lies between whole payloads.
+# A way to split a symbol, with its table. A rate between whole payloads has several.
 cdef struct Shape:
     uint32_t payload_bits, redundancy_bits, mask
     uint64_t push[MAX_PAYLOADS]  # h
@@ -27,11 +28,11 @@ cdef struct Shape:
 
 cdef class Code:
     cdef readonly size_t k, n
-    cdef size_t symbol_bits, message_symbols, length
+    cdef size_t symbol_bits, message_symbols, length, shape_count
     cdef Ending ending
     cdef bint linear
     cdef uint64_t initial_state, final_state
-    cdef Shape shapes[2]
+    cdef Shape shapes[MAX_SHAPES]  # the smallest payload first
     cdef vector[uint8_t] shape_at
     cdef vector[uint8_t] frozen_at  # payload bits that the tail never needs, and leaves at 0
     cdef vector[vector[uint8_t]] steering

@@ -33,24 +33,28 @@ cdef inline uint64_t send(
 
 cdef class Code:
     def __init__(self, design):
-        sizes = sorted(design.transitions)
-        tail = len(design.payloads) - design.symbols
-        if design.symbol_bits not in (8, 9) or max(sizes) > 7 or len(sizes) > 2 or tail > MAX_TAIL:
+        shapes = sorted(design.transitions)
+        payloads = [shape.payload for shape in design.shapes]
+        tail = len(payloads) - design.symbols
+        fits = max(shapes).payload <= 7 and len(shapes) <= MAX_SHAPES and tail <= MAX_TAIL
+        if design.symbol_bits not in (8, 9) or not fits:
             raise ValueError("the design does not fit the kernels' tables")
         self.symbol_bits = design.symbol_bits
-        self.message_symbols, self.length = design.symbols, len(design.payloads)
+        self.message_symbols, self.length = design.symbols, len(payloads)
         self.ending = {"tail": TAIL, "side": SIDE, "none": NONE}[design.ending]
         self.linear = design.linear
         self.initial_state, self.final_state = design.initial_state, design.final_state
-        self.k = sum(design.payloads[:design.symbols])
+        self.k = sum(payloads[:design.symbols])
         self.n = self.length * self.symbol_bits + (64 if self.ending == SIDE else 0)
-        for index, size in enumerate(sizes):
-            fill_shape(&self.shapes[index], size, self.symbol_bits - size, design.transitions[size])
-        self.shape_at = [sizes.index(size) for size in design.payloads]
+        self.shape_count = len(shapes)
+        for index, shape in enumerate(shapes):
+            size, table = shape.payload, design.transitions[shape]
+            fill_shape(&self.shapes[index], size, self.symbol_bits - size, table)
+        self.shape_at = [shapes.index(shape) for shape in design.shapes]
         self.steering = design.steering
         used = np.bitwise_or.reduce(design.steering).tolist() if tail else []
         self.frozen_at = [0] * design.symbols + [
-            ~bits % (1 << size) for bits, size in zip(used, design.payloads[design.symbols:])
+            ~bits % (1 << size) for bits, size in zip(used, payloads[design.symbols:])
         ]
 
     def encode(self, messages):

@@ -42,7 +42,7 @@ class CorrectionTree(Codec):
         check_range("symbols", symbols, 1, 100_000)
         plan = design(rate, symbols, ending, key)
         # Even a clean frame takes one step a symbol.
-        check_range("max_steps", max_steps, len(plan.payloads), 4_000_000_000)
+        check_range("max_steps", max_steps, len(plan.shapes), 4_000_000_000)
         self.side_bits = STATE_BITS if ending == "side" else 0
         self._code = Code(plan)
         self.k, self.n = self._code.k, self._code.n

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from fecbench_ctree._checks import immediate_checks, span
 
@@ -20,23 +20,30 @@ STATE_BITS = 64
 _DRAWS_PER_TAIL_LENGTH = 64
 
 
+class Shape(NamedTuple):
+    """What fixes a symbol's table: its payload bits, and which of the tables of that size."""
+
+    payload: int
+    variant: int
+
+
 @dataclass(frozen=True)
 class Design:
     """A code, in full.
 
     Attributes:
         symbol_bits: Bits in every symbol, payload and redundancy together.
-        payloads: The payload bits of each symbol, the tail's included.
+        shapes: The shape of each symbol, the tail's included.
         symbols: How many of those symbols carry the message.
-        transitions: For each size of payload, the transition vector of every payload.
+        transitions: For each shape, the transition vector of every payload.
         steering: For each bit of the state, the tail payloads that flip it in the final state.
     """
 
     symbol_bits: int
-    payloads: list[int]
+    shapes: list[Shape]
     symbols: int
     ending: Ending
-    transitions: dict[int, list[int]]
+    transitions: dict[Shape, list[int]]
     initial_state: int
     final_state: int
     steering: list[list[int]]
@@ -70,15 +77,17 @@ def _transitions(payload: int, redundancy: int, words: Iterator[int], linear: bo
     return [entry % (1 << STATE_BITS) for entry in table]
 
 
-def _steering(tail: list[int], symbol_bits: int, tables: dict[int, list[int]]) -> list[list[int]]:
+def _steering(
+    tail: list[Shape], symbol_bits: int, tables: dict[Shape, list[int]]
+) -> list[list[int]]:
     """Invert the map from tail payloads to the final state; empty if its rank is short of 64."""
     # Each row is (a change of the final state, the tail bits that cause it, 16 to a symbol).
     rows = []
-    for at, payload in enumerate(tail):
-        redundancy = symbol_bits - payload
-        turn = sum(symbol_bits - later for later in tail[at:]) % STATE_BITS
-        for bit in range(payload):
-            push = tables[payload][1 << bit] >> redundancy << redundancy
+    for at, shape in enumerate(tail):
+        redundancy = symbol_bits - shape.payload
+        turn = sum(symbol_bits - later.payload for later in tail[at:]) % STATE_BITS
+        for bit in range(shape.payload):
+            push = tables[shape][1 << bit] >> redundancy << redundancy
             change = (push >> turn | push << STATE_BITS - turn) % (1 << STATE_BITS)
             rows.append((change, 1 << 16 * at + bit))
     for bit in range(STATE_BITS):
@@ -93,27 +102,41 @@ def _steering(tail: list[int], symbol_bits: int, tables: dict[int, list[int]]) -
     ]
 
 
+def _schedule(share: Fraction, symbol_bits: int, variants: int) -> Iterator[Shape]:
+    """Alternate evenly between the whole payloads around `share`, with the next variant on each
+    full turn of the state."""
+    above, below = share.as_integer_ratio()
+    for at in itertools.count():
+        before = at * above // below
+        turns = (at * symbol_bits - before) // STATE_BITS
+        yield Shape((at + 1) * above // below - before, turns % variants)
+
+
 def design(rate: Fraction, symbols: int, ending: Ending, key: str) -> Design:
     symbol_bits = 9 if rate == Fraction(1, 3) else 8
     share = rate * symbol_bits
-    # A rate between two whole payloads alternates between them as evenly as it can.
-    above, below = share.as_integer_ratio()
-    sizes = ((i + 1) * above // below - i * above // below for i in itertools.count())
-    payloads = list(itertools.islice(sizes, symbols))
-    tail: list[int] = []
-    while ending == "tail" and sum(tail) < STATE_BITS:
-        tail.append(next(sizes))
+    # Alternating payloads can fall in step with the state's rotation. At rate 3/11 every turn would
+    # push the same 24 vectors, and two wrong paths would soon meet in so small a space. Tables
+    # therefore repeat only after enough turns to carry 64 payload bits.
+    variants = 1 if share.denominator == 1 else math.ceil((1 - rate) / rate)
+    sizes = range(math.floor(share), math.ceil(share) + 1)
+    schedule = _schedule(share, symbol_bits, variants)
+    message = list(itertools.islice(schedule, symbols))
+    tail: list[Shape] = []
+    while ending == "tail" and sum(shape.payload for shape in tail) < STATE_BITS:
+        tail.append(next(schedule))
 
     words = _words(key)
     initial, final = next(words), next(words)
     for draw in itertools.count(1):
         tables = {
-            payload: _transitions(payload, symbol_bits - payload, words, linear=ending != "side")
-            for payload in range(math.floor(share), math.ceil(share) + 1)
+            Shape(size, variant): _transitions(size, symbol_bits - size, words, ending != "side")
+            for variant in range(variants)
+            for size in sizes
         }
         steering = _steering(tail, symbol_bits, tables)
         if steering or ending != "tail":
             break
         if draw % _DRAWS_PER_TAIL_LENGTH == 0:
-            tail.append(next(sizes))
-    return Design(symbol_bits, payloads + tail, symbols, ending, tables, initial, final, steering)
+            tail.append(next(schedule))
+    return Design(symbol_bits, message + tail, symbols, ending, tables, initial, final, steering)

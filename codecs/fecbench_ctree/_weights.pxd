@@ -8,7 +8,7 @@
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libcpp.vector cimport vector
 
-from fecbench_ctree._code cimport MAX_SYMBOLS, Code, Shape
+from fecbench_ctree._code cimport MAX_SHAPES, MAX_SYMBOLS, Code, Shape
 from fecbench_ctree._received cimport Received
 
 cdef enum:
@@ -31,7 +31,7 @@ cdef struct Site:
 cdef class Weights:
     cdef Code code
     cdef vector[Site] sites
-    cdef Child ranked[2][MAX_SYMBOLS]
+    cdef Child ranked[MAX_SHAPES][MAX_SYMBOLS]
     cdef float ranked_for
     cdef vector[uint16_t] costs
 

@@ -82,7 +82,7 @@ cdef class Weights:
         cdef uint32_t index, syndrome, x, flips, count
         cdef const Shape* shape
         self.ranked_for = size
-        for index in range(2):
+        for index in range(self.code.shape_count):
             shape = &self.code.shapes[index]
             count = 1 << shape.payload_bits
             clean = <int>UNIT * shape.redundancy_bits - self.code.symbol_bits * doubt(cost)

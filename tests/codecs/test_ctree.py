@@ -23,14 +23,14 @@ endings = st.sampled_from(["tail", "side", "none"])
 def walk(plan, word):
     """Check a codeword symbol by symbol against the equations; return its payloads and end."""
     state, payloads, size = plan.initial_state, [], plan.symbol_bits
-    for at, payload_bits in enumerate(plan.payloads):
+    for at, shape in enumerate(plan.shapes):
         y = int("".join(map(str, word[at * size : (at + 1) * size])), 2)
-        r = size - payload_bits
-        x, t = y >> r, plan.transitions[payload_bits][y >> r]
+        r = size - shape.payload
+        x, t = y >> r, plan.transitions[shape][y >> r]
         assert y % 2**r == (state ^ t) % 2**r
         mixed = state ^ (t >> r << r)
         state = (mixed >> r | mixed << 64 - r) % 2**64
-        payloads.append(f"{x:0{payload_bits}b}")
+        payloads.append(f"{x:0{shape.payload}b}")
     return "".join(payloads), state
 
 
@@ -49,7 +49,36 @@ def test_codewords_follow_the_state_machine(rate, symbols, ending, key):
     # A clean frame is decoded half forwards and half backwards, so the two steps are inverses.
     out = codec.decode(llr)
     assert (out.bits == bits).all()
-    assert (out.work == len(plan.payloads)).all()
+    assert (out.work == len(plan.shapes)).all()
+
+
+def test_every_rate_reaches_nearly_all_states_within_a_short_run():
+    # The side bits show the state. Wrong paths meet by chance once in 2^rank pairs.
+    exact = {Fraction(a, b) for b in range(2, 33) for a in range(1, b)}
+    for rate in sorted(exact | {rate + Fraction(1, 10_000) for rate in exact if rate < 0.5}):
+        if 1 / 4 <= rate <= 7 / 8:
+            codec = fecbench.codec("ctree", rate=rate, symbols=48, ending="side")
+            states = codec.encode(np.random.default_rng(1).integers(2, size=(100, codec.k)))[
+                :, -64:
+            ]
+            assert rank(states ^ states[0]) >= 56, rate
+
+
+@pytest.mark.parametrize("rate", ["3/11", "0.2728", "4/15", "5/13", "0.334", "3/7"])
+def test_payloads_in_step_with_the_rotation_keep_a_short_tail(rate):
+    codec = fecbench.codec("ctree", rate=rate)
+    assert (codec.n - 8192) * Fraction(rate) < 64 + 8
+    errors, out = trial(codec, "bsc", 0.05, 5)
+    assert out.ok.all()
+    assert not errors.any()
+
+
+def test_wrong_paths_do_not_meet_at_a_rate_in_step_with_the_rotation():
+    errors, out = trial(
+        fecbench.codec("ctree:rate=3/11,ending=side,max_steps=1e6"), "bsc", 0.165, 100
+    )
+    assert errors.any()
+    assert not errors[out.ok].any()
 
 
 @pytest.mark.parametrize(
@@ -58,6 +87,7 @@ def test_codewords_follow_the_state_machine(rate, symbols, ending, key):
         ("ctree", 4096, 8320, "60e21a2e5071e47d"),
         ("ctree:ending=side", 4096, 8256, "9a28f01f55464720"),
         ("ctree:rate=1/3", 3072, 9414, "2065b85b48f56d0e"),
+        ("ctree:rate=3/11", 2234, 8432, "def492ac0f1ee120"),
         ("ctree:rate=0.8,key=secret", 6553, 8272, "71a43cc252217b29"),
     ],
 )
