@@ -3,6 +3,9 @@
 import functools
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 # By (payload bits, redundancy bits): what each payload bit adds, lowest bit first. From the paper.
 _PUBLISHED = {
     (7, 1): (1,) * 7,
@@ -19,26 +22,47 @@ def span(basis: Sequence[int]) -> list[int]:
     return table
 
 
+def _weights(basis: Sequence[int], offset: NDArray[np.int64] | int = 0) -> NDArray[np.uint8]:
+    """The weight of every symbol that passes the checks, with `offset` added to its redundancy."""
+    payloads = np.arange(1 << len(basis))
+    weights: NDArray[np.uint8] = np.bitwise_count(np.array(span(basis)) ^ offset)
+    return weights + np.bitwise_count(payloads)
+
+
 def _undetected(basis: Sequence[int]) -> list[int]:
     """The weights, in order, of the error patterns that the checks miss. Larger is better."""
-    return sorted(x.bit_count() + check.bit_count() for x, check in enumerate(span(basis)))
+    return sorted(_weights(basis).tolist())
+
+
+def _best_beside(others: Sequence[int], redundancy: int) -> int:
+    """The first check for one more payload bit that misses the fewest light patterns."""
+    candidates = np.arange(1 << redundancy)
+    weights = _weights(others, candidates[:, None])
+    for weight in range(len(others) + redundancy + 1):
+        missed = np.count_nonzero(weights == weight, axis=1)
+        fewest = missed == missed.min()
+        candidates, weights = candidates[fewest], weights[fewest]
+    return int(candidates[0])
+
+
+def _improved(basis: list[int], payload: int, redundancy: int) -> list[int]:
+    """Complete a basis, then change one payload bit's checks at a time while that helps."""
+    while len(basis) < payload:
+        basis = [*basis, _best_beside(basis, redundancy)]
+    while True:
+        before = _undetected(basis)
+        for _ in range(payload):
+            basis = [*basis[1:], _best_beside(basis[1:], redundancy)]
+        if _undetected(basis) == before:
+            return basis
 
 
 @functools.cache
 def immediate_checks(payload: int, redundancy: int) -> tuple[int, ...]:
-    """The paper's matrix, or else one that no change of a single payload bit's checks improves."""
+    """The paper's matrix, or else the best that a search finds from several starts."""
     if published := _PUBLISHED.get((payload, redundancy)):
         return published
-
-    def best_beside(others: Sequence[int]) -> int:
-        return max(range(1 << redundancy), key=lambda check: _undetected([*others, check]))
-
-    basis: list[int] = []
-    while len(basis) < payload:
-        basis.append(best_beside(basis))
-    while True:
-        before = _undetected(basis)
-        for _ in range(payload):
-            basis = [*basis[1:], best_beside(basis[1:])]
-        if _undetected(basis) == before:
-            return tuple(basis)
+    runs = [(1 << weight) - 1 for weight in range(redundancy, (redundancy - 1) // 2, -1)]
+    pairs = [[run, run << shift] for run in runs for shift in range(redundancy - run.bit_count())]
+    starts = [[], *(pair[:payload] for pair in pairs)]
+    return tuple(max((_improved(start, payload, redundancy) for start in starts), key=_undetected))

@@ -71,6 +71,10 @@ def _permutation(bits: int, words: Iterator[int], linear: bool) -> list[int]:
 def _transitions(payload: int, redundancy: int, words: Iterator[int], linear: bool) -> list[int]:
     """The immediate checks in the low bits, then one permutation of the payload a segment."""
     table = span(immediate_checks(payload, redundancy))
+    if payload == 1:
+        # The permutations of one bit would all flip the state alike. Draw the vector whole, with
+        # both ends set so that the next symbol in either direction shows it.
+        return [0, table[1] | ((next(words) | 1) << redundancy | 1 << 63) % (1 << STATE_BITS)]
     for shift in range(redundancy, STATE_BITS, payload):
         segment = _permutation(payload, words, linear)
         table = [entry | value << shift for entry, value in zip(table, segment, strict=True)]
@@ -112,13 +116,21 @@ def _schedule(share: Fraction, symbol_bits: int, variants: int) -> Iterator[Shap
         yield Shape((at + 1) * above // below - before, turns % variants)
 
 
-def design(rate: Fraction, symbols: int, ending: Ending, key: str) -> Design:
-    symbol_bits = 9 if rate == Fraction(1, 3) else 8
+def _variants(share: Fraction, symbol_bits: int) -> int:
+    """How many sets of tables take turns.
+
+    Payloads can fall in step with the state's rotation. At rate 3/11 every turn would push the same
+    24 vectors, and two wrong paths would soon meet in so small a space. Tables therefore repeat
+    only after enough payload bits to reach all 64 of the state.
+    """
+    redundancy = symbol_bits - share
+    stride = math.gcd(int(redundancy), STATE_BITS) if share.denominator == 1 else redundancy
+    return math.ceil(stride / share)
+
+
+def design(rate: Fraction, symbol_bits: int, symbols: int, ending: Ending, key: str) -> Design:
     share = rate * symbol_bits
-    # Alternating payloads can fall in step with the state's rotation. At rate 3/11 every turn would
-    # push the same 24 vectors, and two wrong paths would soon meet in so small a space. Tables
-    # therefore repeat only after enough turns to carry 64 payload bits.
-    variants = 1 if share.denominator == 1 else math.ceil((1 - rate) / rate)
+    variants = _variants(share, symbol_bits)
     sizes = range(math.floor(share), math.ceil(share) + 1)
     schedule = _schedule(share, symbol_bits, variants)
     message = list(itertools.islice(schedule, symbols))

@@ -1,8 +1,8 @@
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from fecbench_ctree._code cimport Code
-from fecbench_ctree._received cimport Received
+from fecbench_ctree._received cimport Outcome, Received
 
 
 cdef extern from *:
@@ -10,9 +10,6 @@ cdef extern from *:
 
 cdef enum:
     MAX_OPEN = 128
-
-cdef enum Outcome:
-    UNIQUE, AMBIGUOUS, CONTRADICTORY
 
 # The unknown in `slot` equals `constant` plus the sum of `others`.
 cdef struct Solved:
@@ -38,5 +35,5 @@ cdef class Elimination:
     cdef Code code
     cdef vector[Solved] log
 
-    cdef Outcome decode(self, Received received, uint8_t* payloads) noexcept nogil
-    cdef void substitute(self, Received received, Solved* end, uint8_t* payloads) noexcept nogil
+    cdef Outcome decode(self, Received received, uint16_t* payloads) noexcept nogil
+    cdef void substitute(self, Received received, Solved* end, uint16_t* payloads) noexcept nogil

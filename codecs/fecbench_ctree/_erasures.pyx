@@ -5,7 +5,8 @@ closes one. A second pass, backwards through the log of closures, gives their va
 """
 
 from fecbench_ctree._bits cimport parity, popcount, rotate_right, trailing_zeros
-from fecbench_ctree._code cimport NONE, Shape, advance
+from fecbench_ctree._code cimport BACKWARD, NONE, Shape, advance
+from fecbench_ctree._received cimport AMBIGUOUS, CONTRADICTORY, UNIQUE
 
 
 cdef inline void close(States* states, uint32_t slot, Subset others, bint constant) noexcept nogil:
@@ -109,7 +110,7 @@ cdef class Elimination:
         self.code = code
         self.log.resize(code.n)  # no more unknowns open than there are bits
 
-    cdef Outcome decode(self, Received received, uint8_t* payloads) noexcept nogil:
+    cdef Outcome decode(self, Received received, uint16_t* payloads) noexcept nogil:
         """Write a message that fits all that arrived, unless the outcome is that none does."""
         cdef States states
         cdef const Shape* shape
@@ -121,9 +122,9 @@ cdef class Elimination:
             shape = &self.code.shapes[self.code.shape_at[at]]
             if not absorb(&states, shape, received.symbols[at], lost_bits(self.code, received, at)):
                 return CONTRADICTORY
-            if states.open + 8 >= MAX_OPEN:
+            if states.open + 16 >= MAX_OPEN:
                 drop_dependent(&states)
-        if self.code.ending != NONE and not end_at(&states, received.final_state):
+        if self.code.ending != NONE and not end_at(&states, received.end_states[BACKWARD]):
             return CONTRADICTORY
         while states.open:
             states.ambiguous = True
@@ -131,7 +132,7 @@ cdef class Elimination:
         self.substitute(received, states.log, payloads)
         return AMBIGUOUS if states.ambiguous else UNIQUE
 
-    cdef void substitute(self, Received received, Solved* end, uint8_t* payloads) noexcept nogil:
+    cdef void substitute(self, Received received, Solved* end, uint16_t* payloads) noexcept nogil:
         cdef Subset values = 0
         cdef uint32_t count = 0, turn, unknown, bit, fresh
         cdef Py_ssize_t at

@@ -1,9 +1,15 @@
 """One frame's LLRs, cut into symbols and sorted by the decoder that suits them."""
 
-from libc.math cimport fabsf
+from fecbench_ctree._code cimport BACKWARD, FORWARD, SIDE
 
-from fecbench_ctree._bits cimport read_bits
-from fecbench_ctree._code cimport SIDE
+
+cdef extern from "received.hpp" namespace "fec::ctree" nogil:
+    cdef struct Survey:
+        bint lost, doubtful, invalid
+
+    bint pack_signs(const float* llr, size_t count, uint8_t* packed) noexcept
+    Survey pack_zeros(const float* llr, size_t count, uint8_t* packed, float known) noexcept
+
 
 cdef float KNOWN = 32  # an LLR this large is wrong once in 10^14 bits
 
@@ -13,43 +19,47 @@ cdef class Received:
         self.code = code
         self.symbols.resize(code.length)
         self.erased.resize(code.length)
-        self.flags.resize(code.n)
+        self.packed.resize(code.n // 8 + 8)
+        self.end_states[FORWARD], self.end_states[BACKWARD] = code.initial_state, code.final_state
 
     cdef void read(self, const float* llr) noexcept nogil:
-        cdef size_t i, n = self.code.n, count = self.code.length * self.code.symbol_bits
-        cdef uint8_t* flags = self.flags.data()
-        cdef float size = fabsf(llr[0]), known = KNOWN
-        cdef int uneven = 0, invalid = 0, doubtful = 0, lost = 0
-        self.llr = llr
-        for i in range(count):
-            flags[i] = llr[i] < 0
-            uneven |= fabsf(llr[i]) != size
-        self.pack_flags(self.symbols.data())
+        cdef size_t i, count = self.code.length * self.code.symbol_bits
+        cdef bint even = pack_signs(llr, count, self.packed.data())
+        cdef Survey survey
+        self.llr, self.kind = llr, HARD
+        self.cut(self.symbols.data())
+        if not (even and abs(llr[0]) > 0):
+            survey = pack_zeros(llr, count, self.packed.data(), KNOWN)
+            self.kind = INVALID if survey.invalid else SOFT
+            if survey.lost and not (survey.doubtful or survey.invalid):
+                self.kind = ERASED
+                self.cut(self.erased.data())
+        if self.code.ending == SIDE:
+            for i in range(count, self.code.n):
+                self.end_states[BACKWARD] = self.end_states[BACKWARD] << 1 | (llr[i] < 0)
+                if llr[i] != llr[i]:
+                    self.kind = INVALID
 
-        self.final_state = 0 if self.code.ending == SIDE else self.code.final_state
-        for i in range(count, n):
-            self.final_state = self.final_state << 1 | (llr[i] < 0)
-            invalid |= llr[i] != llr[i]
-
-        self.kind = HARD
-        if uneven or size == 0:
-            for i in range(count):
-                flags[i] = llr[i] == 0
-                lost |= llr[i] == 0
-                doubtful |= (llr[i] != 0) & (fabsf(llr[i]) < known)
-                invalid |= llr[i] != llr[i]
-            self.kind = ERASED if lost and not doubtful else SOFT
-        if invalid:
-            self.kind = INVALID
-        elif self.kind == ERASED:
-            self.pack_flags(self.erased.data())
-
-    cdef void pack_flags(self, uint16_t* out) noexcept nogil:
-        cdef const uint8_t* flags = self.flags.data()
-        cdef size_t at, length = self.code.length
-        if self.code.symbol_bits == 8:
+    cdef void cut(self, uint16_t* symbols) noexcept nogil:
+        cdef const uint8_t* packed = self.packed.data()
+        cdef const uint8_t* three
+        cdef size_t at, first, length = self.code.length, size = self.code.symbol_bits
+        if size == 8:
             for at in range(length):
-                out[at] = read_bits(flags + 8 * at, 8)
-        else:
-            for at in range(length):
-                out[at] = read_bits(flags + 9 * at, 9)
+                symbols[at] = packed[at]
+            return
+        for at in range(length):
+            first = at * size
+            three = packed + first // 8
+            symbols[at] = (
+                (three[0] << 16 | three[1] << 8 | three[2]) >> (24 - first % 8 - size)
+                & ((1 << size) - 1)
+            )
+
+    cdef void copy_payloads(self, uint16_t* payloads) noexcept nogil:
+        """The message as it arrived: what a decoder that gives up leaves between its paths."""
+        cdef size_t at
+        for at in range(self.code.length):
+            payloads[at] = (
+                self.symbols[at] >> self.code.shapes[self.code.shape_at[at]].redundancy_bits
+            )

@@ -1,101 +1,181 @@
-"""A tree's memory, taken as the search grows."""
+# distutils: extra_compile_args = -finline-limit=2000
+"""One correction tree. A step adds the heaviest child not yet made."""
 
-from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memset
+from libc.stdint cimport uint64_t
 
-from fecbench_kernel cimport advise_huge_pages
+from fecbench_ctree._bits cimport prefetch
+from fecbench_ctree._code cimport payload_between, step
+from fecbench_ctree._memory cimport release, reserve
+from fecbench_ctree._queue cimport (
+    CEILING, CHOICE_BITS, GROUP, ROOT_WEIGHT, SLIDE, Node, Turn, choice_of, clear, depth_of,
+    dequeue, enqueue, gather, slide
+)
+from fecbench_ctree._route cimport Site, syndrome_at
+from fecbench_ctree._soft cimport NO_CHILD, first_child, next_child
+from fecbench_ctree._windows cimport LAST, UNRANKED, Child, best_gain, child_of
 
 cdef enum:
-    FIRST_SLOT_BITS = 6
-    HUGE_FROM = 2 << 20
-    KEPT_NODES = 1 << 21
+    # A tree that has gone so many steps without a new best node has outgrown the cache, and loses
+    # little by taking its nodes in batches.
+    CROWDED = 1 << 13
+
+# The step is compiled once for each kind of input. Hard input needs nothing but the sites.
+cdef struct Hard:
+    char unused
+
+ctypedef fused Input:
+    Hard
+    SoftSymbol
 
 
-cdef int out_of_memory() except -1 with gil:
-    raise MemoryError("the correction tree ran out of memory; lower max_steps")
+cdef inline int32_t open_node(
+    Node* node, const Site* site, uint32_t syndrome, const Input* symbols
+) except? UNRANKED nogil:
+    """Point a new node at its best child, and return that child's gain."""
+    cdef uint32_t child
+    if Input is Hard:
+        prefetch(child_of(site.window, syndrome, 0))
+        return best_gain(site.window, syndrome)
+    else:
+        child = first_child(symbols[site.at], syndrome)
+        node.place |= child & 0xFFFF
+        return symbols[site.at].clean_gain - <int32_t>(child >> 16)
 
 
-cdef int open_tree(Tree* tree, size_t length, size_t weights) except -1:
-    """Prepare a zeroed Tree for frames of `length` symbols and weights below `weights`."""
-    tree.stacks = <uint32_t*>calloc(weights, sizeof(uint32_t))
-    tree.occupied = <uint64_t*>calloc(weights // 64 + 1, sizeof(uint64_t))
-    tree.at_depth = <uint32_t*>calloc(length + 1, sizeof(uint32_t))
-    if not (tree.stacks and tree.occupied and tree.at_depth):
-        out_of_memory()
-    return make_room(tree, 2 * length + 2)
+cdef inline uint32_t take_child(
+    Queue* queue, Turn turn, const Site* site, uint32_t syndrome, const Input* symbols
+) noexcept nogil:
+    """Return the payload of the child whose turn it is, and queue its next sibling."""
+    cdef Node* parent = &queue.nodes[turn.node]
+    cdef uint32_t choice = choice_of(parent), sibling, cost
+    cdef Child child
+    if Input is Hard:  # the choice is a rank
+        child = child_of(site.window, syndrome, choice)[0]
+        if child.drop != LAST:
+            parent.place += 1
+            enqueue(queue, turn.node, turn.weight - child.drop)
+        return site.payload ^ child.correction
+    else:  # the choice is a correction
+        sibling = next_child(symbols[site.at], syndrome, choice, &cost)
+        if sibling < NO_CHILD:
+            parent.place ^= choice ^ sibling & 0xFFFF
+            enqueue(queue, turn.node, turn.weight - <int32_t>((sibling >> 16) - cost))
+        return site.payload ^ choice
 
 
-cdef void trim_tree(Tree* tree) noexcept:
-    """Give back what an unusually long search took. The tree must be planted again."""
-    cdef Node* nodes = NULL
-    if tree.capacity > KEPT_NODES:
-        nodes = <Node*>realloc(tree.nodes, KEPT_NODES * sizeof(Node))
-    if nodes:
-        tree.nodes, tree.capacity = nodes, KEPT_NODES
+cdef int run(Tree tree, uint32_t steps, uint32_t far_enough, const Input* symbols) except -1 nogil:
+    # Local copies, which the compiler can keep in registers.
+    cdef Queue queue = tree.queue
+    cdef const Site* sites = tree.route.sites.data()
+    cdef uint32_t* first_at = tree.first_at.data()
+    cdef uint32_t count = tree.count, end = count + steps, reach = tree.reach, best = tree.best
+    cdef int32_t best_weight = tree.best_weight
+    cdef uint32_t length = tree.code.length, depth, syndrome, x
+    cdef uint64_t state
+    cdef const Site* site
+    cdef Turn turn
+    cdef Turn batch[GROUP]
+    cdef size_t waiting = 0
+
+    while count < end and (queue.top or waiting):
+        if not waiting and count - best > CROWDED:
+            waiting = gather(&queue, batch)
+        if waiting:
+            waiting -= 1
+            turn = batch[waiting]
+        else:
+            turn = dequeue(&queue)
+        state, depth = queue.nodes[turn.node].state, depth_of(&queue.nodes[turn.node])
+        site = &sites[depth]
+        syndrome = syndrome_at(site, state)
+
+        while True:  # a child skips the queue when nothing there is heavier
+            x = take_child(&queue, turn, site, syndrome, symbols)
+            state = step(&site.window.move, state, x)
+            site += 1
+            depth += 1
+            turn.node = count
+            count += 1
+            queue.nodes[turn.node].state, queue.nodes[turn.node].place = state, depth << CHOICE_BITS
+            first_at[reach + 1] = turn.node
+            reach = max(reach, depth)
+            best = turn.node if turn.weight > best_weight else best
+            best_weight = max(best_weight, turn.weight)
+            if depth >= far_enough or turn.weight > CEILING:
+                end = count
+            if depth == length:
+                break
+            syndrome = syndrome_at(site, state)
+            turn.weight += open_node(&queue.nodes[turn.node], site, syndrome, symbols)
+            if turn.weight < queue.top or count == end:
+                enqueue(&queue, turn.node, turn.weight)
+                break
+
+    for turn in batch[:waiting]:
+        enqueue(&queue, turn.node, turn.weight)
+    if best_weight > CEILING:
+        slide(&queue)
+        best_weight -= SLIDE
+    tree.queue, tree.count, tree.reach = queue, count, reach
+    tree.best, tree.best_weight = best, best_weight
+    return 0
 
 
-cdef void close_tree(Tree* tree) noexcept:
-    free(tree.nodes)
-    free(tree.stacks)
-    free(tree.occupied)
-    free(tree.at_depth)
-    free(tree.slots)
+cdef class Tree:
+    def __init__(self, Code code, int side, bint look_ahead):
+        self.code, self.side = code, side
+        self.route = Route(code, side, look_ahead)
+        self.first_at.resize(code.length + 2, ROOT)
+        self.queue.stacks = &self.stacks
 
+    def __dealloc__(self):
+        release(&self.memory)
 
-cdef int plant(Tree* tree, uint64_t state, int32_t weight) except -1 nogil:
-    """Start again from one root, node 1, which is not yet queued."""
-    memset(tree.occupied, 0, (tree.top // 64 + 1) * sizeof(uint64_t))
-    tree.occupied[0] = 1
-    tree.top = tree.reach = tree.indexed = 0
-    tree.nodes[1] = Node(state, 0, 0, 0)
-    tree.at_depth[0] = tree.best = 1
-    tree.count, tree.best_weight = 2, weight
-    free(tree.slots)
-    tree.slots = NULL
-    return new_slots(tree, FIRST_SLOT_BITS)
-
-
-cdef int make_room(Tree* tree, size_t more) except -1 nogil:
-    if tree.count + more <= tree.capacity:
+    cdef int make_room(self, size_t nodes) except -1 nogil:
+        reserve(&self.memory, nodes * sizeof(Node))
+        self.queue.nodes = <Node*>self.memory.data
         return 0
-    # Large blocks grow by remapping, not copying, and pages that are never touched cost nothing.
-    cdef size_t capacity = min((tree.count + more) * 3 // 2, <size_t>0xFFFFFFFFu)
-    cdef Node* nodes = <Node*>realloc(tree.nodes, capacity * sizeof(Node))
-    if not nodes:
-        out_of_memory()
-    if capacity * sizeof(Node) >= HUGE_FROM:
-        advise_huge_pages(nodes, capacity * sizeof(Node))
-    tree.nodes, tree.capacity = nodes, capacity
-    return 0
 
+    cdef int plant(self, Received received, const SoftSymbol* soft) except -1 nogil:
+        """Start again from one root, on a new frame."""
+        cdef uint64_t state = received.end_states[self.side]
+        cdef const Site* site = self.route.sites.data()
+        cdef int32_t gain
+        self.route.start(received)
+        self.route.prepare(0)
+        clear(&self.queue)
+        self.make_room(ROOT + 1)
+        cdef Node* root = &self.queue.nodes[ROOT]
+        root[0] = Node(state, 0, 0)
+        if soft:
+            gain = open_node(root, site, syndrome_at(site, state), soft)
+        else:
+            gain = open_node(root, site, syndrome_at(site, state), <Hard*>NULL)
+        enqueue(&self.queue, ROOT, ROOT_WEIGHT + gain)
+        self.soft, self.count, self.reach = soft, ROOT + 1, 0
+        self.best, self.best_weight = ROOT, ROOT_WEIGHT
+        return 0
 
-cdef int new_slots(Tree* tree, uint32_t bits) except -1 nogil:
-    cdef uint32_t* slots = <uint32_t*>calloc(<size_t>1 << bits, sizeof(uint32_t))
-    if not slots:
-        out_of_memory()
-    tree.slots, tree.slot_bits = slots, bits
-    return 0
+    cdef int grow(self, uint32_t steps, uint32_t far_enough) except -1 nogil:
+        """Take up to so many steps, and none after one that reaches the given depth."""
+        self.make_room(<size_t>self.count + steps)
+        self.route.prepare(self.reach + steps)
+        if self.soft:
+            return run(self, steps, far_enough, self.soft)
+        return run(self, steps, far_enough, <Hard*>NULL)
 
-
-cdef inline uint32_t hash_list(Tree* tree, uint32_t node) noexcept nogil:
-    cdef uint32_t following, count = 0
-    while node:
-        following = tree.nodes[node].next_listed
-        push_listed(tree, slot_of(tree, tree.nodes[node].state), node)
-        node = following
-        count += 1
-    return count
-
-
-cdef int index_nodes(Tree* tree, uint32_t first) except -1 nogil:
-    """Move a list of nodes into the hash table, which keeps at least a slot a node."""
-    cdef uint32_t* old = tree.slots
-    cdef size_t slot, size = <size_t>1 << tree.slot_bits
-    tree.indexed += hash_list(tree, first)
-    if tree.indexed > size:
-        new_slots(tree, 64 - leading_zeros(tree.indexed))
-        for slot in range(size):
-            prefetch(&tree.nodes[old[(slot + 16) & (size - 1)]])
-            hash_list(tree, old[slot])
-        free(old)
-    return 0
+    cdef void trace(self, uint32_t end, uint16_t* payloads) noexcept nogil:
+        """Write the payloads from the root to a node. One sweep down the array finds them all."""
+        cdef const Site* sites = self.route.sites.data()
+        cdef const Node* node = &self.queue.nodes[end]
+        cdef uint64_t state = node.state
+        cdef uint32_t depth = depth_of(node)
+        cdef int x
+        while depth:
+            node -= 1
+            if depth_of(node) != depth - 1:
+                continue
+            x = payload_between(sites[depth - 1].window.shape, self.side, node.state, state)
+            if x >= 0:
+                state, depth = node.state, depth - 1
+                payloads[sites[depth].at] = x

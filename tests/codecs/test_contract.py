@@ -17,6 +17,8 @@ CODED = [
     f"{TREE},rate=1/3,ending=side",
     f"{TREE},rate=0.6,direction=forward",
     f"{TREE},ending=none",
+    f"{TREE},rate=0.55,symbol_bits=13,search=paper",
+    f"{TREE},symbol_bits=3",
     *[
         f"{LDPC},algorithm={algorithm},schedule={schedule}"
         for algorithm in ("sum-product", "min-sum")

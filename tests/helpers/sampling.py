@@ -15,6 +15,11 @@ def assert_binomial(count, trials, probability):
     assert low <= count <= high, f"{count} of {trials}, expected {trials * probability:.1f}"
 
 
+def assert_below(count, trials, probability):
+    """The counts must show that the rate is lower, and not merely allow it."""
+    assert stats.binom.cdf(count, trials, probability) < ALPHA, f"{count} of {trials}"
+
+
 def assert_same_rate(count, trials, other_count, other_trials):
     table = [[count, trials - count], [other_count, other_trials - other_count]]
     assert stats.fisher_exact(table).pvalue > ALPHA, table
