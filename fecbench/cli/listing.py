@@ -67,5 +67,6 @@ def command(
     _overview("Codecs", codecs)
     _overview("Channels", channels)
     print("Suites")
+    width = max(map(len, shipped_suites()))
     for suite in shipped_suites():
-        print(f"  {suite}  {read_suite(find_suite(suite)).title}")
+        print(f"  {suite:<{width}}  {read_suite(find_suite(suite)).title}")

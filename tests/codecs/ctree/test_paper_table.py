@@ -1,0 +1,62 @@
+"""The cheap cells of the paper's results table, and the suite that runs them all."""
+
+import csv
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import fecbench
+from fecbench.simulation.plan import Planner
+from fecbench.suite import find_suite, read_suite
+from reference import FOLDER
+from sampling import ALPHA, Z, trial
+
+# From Duda and Korus: rate, symbols, flip probability, mean steps a symbol. No frame of their 1000
+# was lost. Only here is the tail light enough for a mean to be compared.
+CELLS = [
+    ("7/8", 1024, 0.002, 1.274),
+    ("7/8", 4096, 0.002, 1.307),
+    ("1/2", 1024, 0.05, 2.385),
+    ("1/2", 4096, 0.05, 3.134),
+    ("1/4", 1024, 0.13, 1.873),
+    ("1/4", 4096, 0.13, 2.204),
+]
+
+
+@pytest.mark.parametrize(("rate", "symbols", "flip", "published"), CELLS)
+@pytest.mark.parametrize("search", ["paper", "improved"])
+def test_a_cell_is_met_or_bettered(rate, symbols, flip, published, search):
+    spec = f"ctree:rate={rate},symbols={symbols},ending=side,max_steps=5e7,search={search}"
+    errors, out = trial(fecbench.codec(spec), "bsc", flip, 1000)
+    steps = out.work / symbols
+    assert not errors.any()
+    assert steps.mean() < published + Z * steps.std() * np.sqrt(2 / 1000)
+    assert steps.mean() > 0.75 * published  # a step still means what it does there
+
+
+def test_a_cell_with_lost_frames_is_met_or_bettered():
+    # They lose 14 of 1000 with 5e7 steps; the default search and ending must with far fewer.
+    errors, _ = trial(fecbench.codec("ctree:rate=7/8,max_steps=5e6"), "bsc", 0.009, 150)
+    assert np.count_nonzero(errors) <= stats.binom.isf(ALPHA, 150, 0.014)
+
+
+@pytest.mark.skipif(not (FOLDER / "paper").exists(), reason="the paper's table is not at hand")
+def test_the_suite_has_every_cell():
+    with (FOLDER / "paper" / "table.csv").open() as file:
+        cells = [(row["rate"], row["symbols"], row["epsilon"]) for row in csv.DictReader(file)]
+    ours = [
+        (Fraction(codec.k, codec.n - codec.side_bits), (codec.n - codec.side_bits) // 8, noise)
+        for comparison in read_suite(find_suite("paper-table")).comparison
+        for codec in [fecbench.codec(entrant.spec) for entrant in comparison.codecs]
+        for noise in comparison.noise
+    ]
+    assert sorted(ours) == sorted((Fraction(r), int(s), float(e)) for r, s, e in cells)
+
+
+def test_the_suite_plans_48_points():
+    path = find_suite("paper-table")
+    points = Planner(read_suite(path), path.parent, [], []).points()
+    assert len({point.entry.key for point in points}) == 48
+    assert {(point.entry.side_bits, point.stop.max_frames) for point in points} == {(64, 1000)}
