@@ -50,21 +50,54 @@ def yardstick(tmp_path_factory):
 
 
 @pytest.fixture
-def record(request, benchmark, yardstick):
-    """Notes the Mb/s of the benchmark just run, and times its yardstick."""
+def record(request, benchmark):
+    """Notes the Mb/s of each round, and its ratio to a yardstick's in the same round."""
 
-    def note(speed, against=None, target=None):
-        benchmark.extra_info["mbps"] = speed
-        remark = yardstick(*against) if against else ""
-        if not isinstance(remark, str):
-            verdict = "met" if speed / remark >= target else "not met"
-            remark = (
-                f"{speed / remark:5.1f} x {against[0]} at {remark:.3g}; target {target}, {verdict}"
-            )
-        line = f"{request.node.callspec.id:<34}{speed:8.3g} Mb/s  {remark}"
+    def note(speeds, ratios=(), remark="", target=None):
+        benchmark.extra_info["mbps"] = speed = np.median(speeds)
+        if len(ratios):
+            benchmark.extra_info["ratio"] = ratio = np.median(ratios)
+            remark = f"{ratio:5.3g} ({min(ratios):.3g} to {max(ratios):.3g}) x {remark}"
+            if target:
+                remark += f"; target {target:.3g}, {'met' if ratio >= target else 'not met'}"
+        line = f"{request.node.callspec.id:<30}{speed:8.3g} Mb/s  {remark}"
         request.config.stash.setdefault(_SPEEDS, []).append(line)
 
     return note
+
+
+@pytest.fixture
+def compare(record):
+    """Notes speeds beside the yardstick's results, which may be reasons why there are none."""
+
+    def note(speeds, name, theirs, target):
+        if not theirs or isinstance(theirs[0], str):
+            record(speeds, remark="".join(theirs[:1]))
+        else:
+            record(speeds, np.divide(speeds, theirs), f"{name} at {np.median(theirs):.3g}", target)
+
+    return note
+
+
+@pytest.fixture
+def race(benchmark, yardstick, compare):
+    """Times a decoder and its yardstick in turn, so that a change of pace hits both."""
+
+    def run(codec, bits, llr, against=(), target=None, rounds=5):
+        theirs = []
+
+        def warm_up():
+            if against:
+                theirs.append(yardstick(*against))
+            codec.decode(llr[:1])
+
+        out = benchmark.pedantic(codec.decode, (llr,), setup=warm_up, rounds=rounds)
+        assert np.mean((getattr(out, "bits", out) != bits).any(axis=1)) < 0.01, "fast but wrong"
+        if benchmark.enabled:
+            speeds = bits.size / np.array(benchmark.stats.stats.data) / 1e6
+            compare(speeds, "".join(against[:1]), theirs, target)
+
+    return run
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,8 +1,7 @@
-"""Every decoder's speed. Targets are printed, never asserted: a busy machine is not a bug."""
+"""The other decoders' speed. Targets are printed, never asserted: a busy machine is not a bug."""
 
 from typing import NamedTuple
 
-import numpy as np
 import pytest
 
 import fecbench
@@ -16,12 +15,8 @@ class Case(NamedTuple):
     channel: str
     noise: float
     frames: int
-    yardstick: tuple | None = None
+    yardstick: tuple = ()
     target: float | None = None
-
-
-def heap(noise, frames):
-    return "ct", 8, 4, 1024, noise, frames, 5e7, "heap", "perm"
 
 
 def itpp_turbo(algorithm):
@@ -30,15 +25,10 @@ def itpp_turbo(algorithm):
 
 MACKAY = FOLDER / "matrices" / "8000.4000.3.483.alist"
 LDPC = f"ldpc:matrix={MACKAY}" if MACKAY.exists() else "ldpc:n=8000"
-ITPP_LDPC = ("itpp", "ldpc", MACKAY, 2, 0.05) if MACKAY.exists() else None
-TREE, TURBO = "ctree:max_steps=5e7", "turbo:k=3072,early_stop=false"
+ITPP_LDPC = ("itpp", "ldpc", MACKAY, 2, 0.05) if MACKAY.exists() else ()
+TURBO = "turbo:k=3072,early_stop=false"
 
 CASES = {
-    "ctree, bsc 0.001": Case(TREE, "bsc", 0.001, 200, heap(0.001, 10_000), 4),
-    "ctree, bsc 0.05": Case(TREE, "bsc", 0.05, 1000, heap(0.05, 3000), 3),
-    "ctree, bsc 0.07": Case(TREE, "bsc", 0.07, 300, heap(0.07, 300), 6),
-    "ctree, bec 0.45": Case(TREE, "bec", 0.45, 500),
-    "ctree, awgn 2": Case(TREE, "awgn", 2, 300),
     "ldpc sum-product, flooding": Case(
         f"{LDPC},schedule=flooding", "bsc", 0.05, 512, ITPP_LDPC, 25
     ),
@@ -52,22 +42,17 @@ CASES = {
         f"{TURBO},algorithm=max-log", "bsc", 0.12, 256, itpp_turbo("LOGMAX"), 300
     ),
 }
-_LISTED = {case.spec.partition(":")[0] for case in CASES.values()}
+_LISTED = {case.spec.partition(":")[0] for case in CASES.values()} | {"ctree"}
 CASES |= {
     name: Case(name, "bsc", 0, 16) for name in registry.codecs().names() if name not in _LISTED
 }
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_decode(benchmark, record, name):
+def test_decode(race, name):
     case = CASES[name]
     codec = fecbench.codec(case.spec)
-    bits, llr = send(codec, case.channel, case.noise, case.frames)
-    codec.decode(llr[:1])
-    out = benchmark(codec.decode, llr)
-    assert np.mean((getattr(out, "bits", out) != bits).any(axis=1)) < 0.01, "fast but wrong"
-    if benchmark.enabled:
-        record(bits.size / benchmark.stats.stats.median / 1e6, case.yardstick, case.target)
+    race(codec, *send(codec, case.channel, case.noise, case.frames), case.yardstick, case.target)
 
 
 @pytest.mark.parametrize(
@@ -77,10 +62,10 @@ def test_decode(benchmark, record, name):
         pytest.param("awgn", 2, 6, id="whole loop, uncoded, awgn"),
     ],
 )
-def test_whole_loop(benchmark, record, tmp_path, channel, noise, target):
+def test_whole_loop(benchmark, yardstick, compare, tmp_path, channel, noise, target):
     """A real run, so that the worker has the environment that it has for users."""
     options = {"codecs": "uncoded", "channel": channel, "noise": noise, "workers": 1}
     options |= {"frame_errors": 100_000, "max_frames": 100_000}
     table = benchmark.pedantic(fecbench.run, (None, tmp_path), options)
     assert table["frames"].item() == 100_000
-    record(table["sim_mbps"].item(), ("numpy",), target)
+    compare([table["sim_mbps"].item()], "numpy", [yardstick("numpy")], target)
