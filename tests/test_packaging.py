@@ -1,6 +1,10 @@
+import importlib.metadata
+import os
 import runpy
 import shutil
 from pathlib import Path
+
+import pytest
 
 import plugins
 
@@ -24,3 +28,13 @@ def test_a_new_folder_under_codecs_is_found_without_any_other_edit(tmp_path, mon
 
 def test_codecs_does_not_shadow_the_standard_library():
     assert not (ROOT / "codecs" / "__init__.py").exists()
+
+
+@pytest.mark.skipif(os.environ.get("TOX_ENV_NAME") != "sanitize", reason="for `tox -e sanitize`")
+def test_the_sanitizers_watch_every_extension():
+    extensions = [file for file in importlib.metadata.files("fecbench") if file.suffix == ".so"]
+    sources = [path for folder in ("fecbench", "codecs") for path in (ROOT / folder).rglob("*.pyx")]
+    assert len(extensions) == len(sources)
+    for extension in extensions:
+        for hook in (b"__asan_report_load", b"__ubsan_handle_add_overflow_abort"):
+            assert hook in extension.read_binary(), (extension, hook)
