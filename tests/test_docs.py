@@ -35,7 +35,7 @@ def test_the_package_docstring():
     assert doctest.testmod(fecbench) == (0, 5)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/running.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/running.md", "docs/correction-tree.md"])
 def test_python_examples(page):
     assert "assert" in block(page, "python")
     exec(block(page, "python"), {})
