@@ -31,7 +31,7 @@ def _symbol_bits(rate: Fraction, asked: int | None) -> int:
     )
 
 
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}")
 
@@ -68,9 +68,9 @@ class CorrectionTree(Codec):
     ) -> None:
         rate = as_rate(rate)
         check_range("symbols", symbols, 1, 100_000)
-        _check_choice("ending", ending, get_args(Ending))
-        _check_choice("direction", direction, get_args(Direction))
-        _check_choice("search", search, get_args(Search))
+        check_choice("ending", ending, get_args(Ending))
+        check_choice("direction", direction, get_args(Direction))
+        check_choice("search", search, get_args(Search))
         plan = design(rate, _symbol_bits(rate, symbol_bits), symbols, ending, key)
         # Even a clean frame takes one step a symbol.
         check_range("max_steps", max_steps, len(plan.shapes), 4_000_000_000)

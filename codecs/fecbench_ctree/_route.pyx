@@ -3,6 +3,7 @@
 from fecbench_ctree._bits cimport rotate_left
 from fecbench_ctree._code cimport Shape, symbol_after
 from fecbench_ctree._received cimport HARD
+from fecbench_ctree._windows cimport furthest_ahead
 
 cdef enum:
     STRETCH = 96  # sites prepared at a time, as a tree may never need the far ones
@@ -10,10 +11,10 @@ cdef enum:
 
 cdef class Route:
     def __init__(self, Code code, int side, bint look_ahead):
-        cdef size_t depth
+        cdef size_t depth, ahead = furthest_ahead(code) if look_ahead else 0
         self.code, self.side = code, side
-        self.plain = Windows(code, side, False)
-        self.for_hard = Windows(code, side, True) if look_ahead and code.linear else self.plain
+        self.plain = Windows(code, side, 0)
+        self.for_hard = Windows(code, side, ahead) if ahead else self.plain
         self.sites.resize(code.length)
         for depth in range(code.length):
             self.sites[depth].at = symbol_after(depth, code.length, side)

@@ -9,7 +9,7 @@
 # through the next few symbols. A child that would only lead nowhere is put off, and mostly never
 # made.
 
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint16_t, uint32_t, uint64_t
 from libcpp.deque cimport deque
 from libcpp.vector cimport vector
 
@@ -52,6 +52,7 @@ cdef class Windows:
     cdef void tune(self, float llr) noexcept nogil
 
 
+cdef size_t furthest_ahead(Code code) noexcept
 cdef int rank(Window* window, uint32_t syndrome) except -1 nogil
 
 

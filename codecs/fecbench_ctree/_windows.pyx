@@ -72,8 +72,8 @@ cdef size_t furthest_ahead(Code code) noexcept:
 
 
 cdef class Windows:
-    def __init__(self, Code code, int side, bint look_ahead):
-        cdef size_t depth, ahead = furthest_ahead(code) if look_ahead else 0
+    def __init__(self, Code code, int side, size_t ahead):
+        cdef size_t depth
         cdef bytes route = (<const char*>code.shape_at.data())[:code.length]
         cdef Window* window
         self.code, self.side, self.ahead, self.known, self.tuned_for = code, side, ahead, {}, -1

@@ -15,7 +15,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ from scipy import optimize, special
 
 from fecbench import InputError
 from fecbench.support import as_rate, check_range
+from fecbench_ctree._codec import Direction, check_choice
 
 __all__ = ["TailFit", "bec_exponent", "bec_noise", "bsc_exponent", "bsc_noise", "fit_tail"]
 
@@ -151,9 +152,7 @@ class TailFit:
         return min(flip, 1 - flip) * float(failures - repaired)
 
 
-def fit_tail(
-    work: ArrayLike, flip: float, rate: _Rate, direction: Literal["both", "forward"] = "both"
-) -> TailFit:
+def fit_tail(work: ArrayLike, flip: float, rate: _Rate, direction: Direction = "both") -> TailFit:
     """Fit the tail's height to the hardest frames, with the slope that the theory gives.
 
     Args:
@@ -165,8 +164,7 @@ def fit_tail(
     steps = np.sort(np.asarray(work, float), axis=None)
     if len(steps) < _LEAST_FRAMES or not (np.isfinite(steps).all() and steps[0] > 0):
         raise InputError(f"work must hold the steps of at least {_LEAST_FRAMES} frames")
-    if direction not in ("both", "forward"):
-        raise InputError(f"direction must be both or forward, not {direction!r}")
+    check_choice("direction", direction, get_args(Direction))
     trees = 2 if direction == "both" else 1
     slope = trees * bsc_exponent(flip, rate)
     least, start = float(steps[0]), float(steps[-_TAIL_FRAMES])
