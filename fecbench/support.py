@@ -1,16 +1,15 @@
 """Optional help for authors of codecs: checked input, text files and native code."""
 
-import codecs
 import os
-import warnings
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fecbench._errors import InputError, suggest
+from fecbench._files import as_text, read_bytes, read_text
 from fecbench.interface import Bits, LLRs
 
 try:
@@ -23,17 +22,20 @@ except ModuleNotFoundError as error:
 
 __all__ = [
     "as_bits",
+    "as_doubles",
     "as_llr",
     "as_rate",
+    "as_text",
+    "check_choice",
     "check_range",
     "get_include",
     "instruction_set",
     "isa_level",
+    "read_bytes",
     "read_text",
 ]
 
 _INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
-_MAX_TEXT_BYTES = 1 << 28
 
 
 def _frames(array: NDArray[Any], what: str, width: int | None) -> NDArray[Any]:
@@ -62,6 +64,14 @@ def as_llr(llr: ArrayLike, width: int) -> LLRs:
         return np.ascontiguousarray(array, np.float32)
 
 
+def as_doubles(llr: ArrayLike, width: int, limit: float) -> NDArray[np.float64]:
+    """`llr` for a decoder that takes neither infinity nor NaN: float64, at most `limit` in size."""
+    doubles = as_llr(llr, width).astype(np.float64).clip(-limit, limit)
+    if np.isnan(doubles).any():
+        raise InputError("the LLRs contain NaN; use 0 for a bit that nothing is known about")
+    return doubles
+
+
 def as_rate(rate: Fraction | float | str) -> Fraction:
     """A code rate from 1/2, "1/2" or 0.5. A decimal such as 0.333 means the fraction it rounds."""
     try:
@@ -74,38 +84,16 @@ def as_rate(rate: Fraction | float | str) -> Fraction:
     return simple if simple and "/" not in str(rate) and abs(simple - exact) < 5e-4 else exact
 
 
+def check_choice(name: str, value: str, choices: object) -> None:
+    """Refuse a parameter that is not among `choices`, a `Literal[...]`."""
+    if value not in get_args(choices):
+        raise InputError(f"{name} must be {' or '.join(get_args(choices))}, not {value!r}")
+
+
 def check_range(name: str, value: float, low: float, high: float) -> None:
     """Refuse a parameter that is outside [low, high], or NaN."""
     if not low <= value <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {value}")
-
-
-def read_text(path: str | os.PathLike[str]) -> str:
-    """A text file as editors save it: UTF-8 or UTF-16, any line ending, or else Windows-1252."""
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(_MAX_TEXT_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
-    if len(data) > _MAX_TEXT_BYTES:
-        raise InputError(f"{path} is over the limit of {_MAX_TEXT_BYTES >> 20} MB for a text file")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif 0 in data[:2]:
-        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            if encoding == "cp1252":
-                guess = f"{path} is not UTF-8, so it is read as Windows-1252"
-                warnings.warn(f"{guess}; if letters come out wrong, save it as UTF-8", stacklevel=1)
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError(f"{path} is not UTF-8 or UTF-16 text; unpack it, or save it as UTF-8")
 
 
 def instruction_set() -> str:

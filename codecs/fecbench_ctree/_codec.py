@@ -2,10 +2,10 @@
 
 import threading
 from fractions import Fraction
-from typing import Literal, get_args
+from typing import Literal
 
 from fecbench import Bits, Codec, Decoded, InputError, LLRs
-from fecbench.support import as_bits, as_llr, as_rate, check_range
+from fecbench.support import as_bits, as_llr, as_rate, check_choice, check_range
 from fecbench_ctree._code import Code
 from fecbench_ctree._decoder import Decoder
 from fecbench_ctree._design import STATE_BITS, Ending, design
@@ -29,11 +29,6 @@ def _symbol_bits(rate: Fraction, asked: int | None) -> int:
         f"rate must be from 1/{size} to {size - 1}/{size} with {size}-bit symbols, not {rate}; "
         f"set symbol_bits={fitting[0]} or more"
     )
-
-
-def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}")
 
 
 class CorrectionTree(Codec):
@@ -68,9 +63,9 @@ class CorrectionTree(Codec):
     ) -> None:
         rate = as_rate(rate)
         check_range("symbols", symbols, 1, 100_000)
-        check_choice("ending", ending, get_args(Ending))
-        check_choice("direction", direction, get_args(Direction))
-        check_choice("search", search, get_args(Search))
+        check_choice("ending", ending, Ending)
+        check_choice("direction", direction, Direction)
+        check_choice("search", search, Search)
         plan = design(rate, _symbol_bits(rate, symbol_bits), symbols, ending, key)
         # Even a clean frame takes one step a symbol.
         check_range("max_steps", max_steps, len(plan.shapes), 4_000_000_000)

@@ -15,15 +15,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from fecbench import InputError
-from fecbench.support import as_rate, check_range
-from fecbench_ctree._codec import Direction, check_choice
+from fecbench.support import as_rate, check_choice, check_range
+from fecbench_ctree._codec import Direction
 
 __all__ = ["TailFit", "bec_exponent", "bec_noise", "bsc_exponent", "bsc_noise", "fit_tail"]
 
@@ -164,7 +163,7 @@ def fit_tail(work: ArrayLike, flip: float, rate: _Rate, direction: Direction = "
     steps = np.sort(np.asarray(work, float), axis=None)
     if len(steps) < _LEAST_FRAMES or not (np.isfinite(steps).all() and steps[0] > 0):
         raise InputError(f"work must hold the steps of at least {_LEAST_FRAMES} frames")
-    check_choice("direction", direction, get_args(Direction))
+    check_choice("direction", direction, Direction)
     trees = 2 if direction == "both" else 1
     slope = trees * bsc_exponent(flip, rate)
     least, start = float(steps[0]), float(steps[-_TAIL_FRAMES])

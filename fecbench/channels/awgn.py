@@ -7,7 +7,9 @@ from fecbench import limits
 from fecbench.channels._noise import NoiseSource
 from fecbench.channels.base import Channel
 from fecbench.interface import Bits, LLRs
-from fecbench.support import check_range
+from fecbench.support import check_choice, check_range
+
+Ratio = Literal["ebn0", "esn0"]
 
 
 class Gaussian(Channel):
@@ -19,8 +21,9 @@ class Gaussian(Channel):
 
     name = "awgn"
 
-    def __init__(self, noise: float, snr: Literal["ebn0", "esn0"] = "ebn0") -> None:
+    def __init__(self, noise: float, snr: Ratio = "ebn0") -> None:
         check_range("the signal-to-noise ratio in dB", noise, -100, 100)
+        check_choice("snr", snr, Ratio)
         super().__init__(noise)
         self._per_message_bit = snr == "ebn0"
         self.noise_label = "Eb/N0 (dB)" if self._per_message_bit else "Es/N0 (dB)"

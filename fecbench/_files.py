@@ -1,0 +1,66 @@
+"""The one place where users' files are opened, unpacked and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import warnings
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+
+from fecbench._errors import InputError
+
+_MAX_BYTES = 1 << 28
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """A file of at most 256 MB, unpacked if it is gzip, bzip2 or xz."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    for magic, unpack in _UNPACKERS.items():
+        if data.startswith(magic) and len(data) <= _MAX_BYTES:
+            try:
+                data = unpack(io.BytesIO(data)).read(_MAX_BYTES + 1)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"cannot unpack {path}: {error}; get a whole copy") from None
+            break
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{path} is over the limit of {_MAX_BYTES >> 20} MB, unpacked")
+    return data
+
+
+def as_text(data: bytes, path: str | os.PathLike[str]) -> str:
+    """A file's text as editors save it: UTF-8 or UTF-16, any line ending, or else Windows-1252."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif 0 in data[:2]:
+        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            if encoding == "cp1252":
+                guess = f"{path} is not UTF-8, so it is read as Windows-1252"
+                warnings.warn(f"{guess}; if letters come out wrong, save it as UTF-8", stacklevel=1)
+            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    raise InputError(f"{path} is not UTF-8 or UTF-16 text; unpack it, or save it as UTF-8")
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """`read_bytes`, then `as_text`."""
+    return as_text(read_bytes(path), path)
