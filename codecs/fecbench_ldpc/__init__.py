@@ -1,7 +1,8 @@
 """Low-density parity-check codes, decoded by belief propagation."""
 
-from fecbench_ldpc._alist import read_alist
+from fecbench_ldpc._adapter import Adapter
 from fecbench_ldpc._codec import LDPC
+from fecbench_ldpc._formats import read_matrix
 from fecbench_ldpc._matrix import ParityChecks
 
-__all__ = ["LDPC", "ParityChecks", "read_alist"]
+__all__ = ["LDPC", "Adapter", "ParityChecks", "read_matrix"]

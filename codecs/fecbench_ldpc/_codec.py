@@ -1,15 +1,16 @@
 """The codec's parameters and their limits."""
 
 from fractions import Fraction
-from pathlib import Path
 from typing import Literal
 
 from fecbench import Bits, Codec, Decoded, InputError, LLRs
-from fecbench.support import as_bits, as_llr, as_rate, check_range, isa_level
-from fecbench_ldpc._alist import read_alist
+from fecbench.support import as_bits, as_llr, as_rate, check_choice, check_range, isa_level
+from fecbench_ldpc._code import Columns, Matrix, load, puncture
 from fecbench_ldpc._construction import Profile, construct
-from fecbench_ldpc._encoding import plan_encoder
 from fecbench_ldpc._kernels import Kernels
+
+Algorithm = Literal["sum-product", "min-sum"]
+Schedule = Literal["layered", "flooding"]
 
 _MAX_MIN_SUM_WEIGHT = 100  # beyond it, 16-bit totals leave too few levels for each reply
 
@@ -22,12 +23,13 @@ def _normalisation(weights: list[int]) -> float:
 
 
 class LDPC(Codec):
-    """LDPC code with belief propagation: a seeded construction, or the matrix in an alist file.
+    """LDPC code with belief propagation: a seeded construction, or any parity-check matrix.
 
     Args:
         n: Bits in a codeword; 8192 if not given.
         rate: k/n, with k rounded to a whole number; 1/2 if not given.
-        matrix: An alist file to use in place of n, rate, profile and seed.
+        matrix: A file to use in place of n, rate, profile and seed: alist, .qc, Matrix Market,
+            .npz, text or CSV. From Python, also a numpy or scipy.sparse array.
         algorithm: sum-product is exact, in floats; min-sum is normalised, in 16 bits.
         schedule: layered needs about half the iterations of flooding.
         iterations: The most to run. A frame stops as soon as it meets every check.
@@ -37,10 +39,12 @@ class LDPC(Codec):
         profile: regular has column weight 3; irregular, with weights 2, 3 and 15, survives more
             noise. Where the checks are too few for these without 4-cycles, columns are lighter.
         seed: Picks one code of the construction.
+        punctured: Columns that are not sent, counted from 0, as in 0,8-15. They lower n.
+        transposed: Whether the matrix has a row for each bit. A file's shape usually tells.
 
     Attributes:
-        checks: The parity-check matrix.
-        message_positions: Where in a codeword each message bit is.
+        checks: The parity-check matrix, with its punctured columns.
+        message_positions: The column that each message bit is in.
     """
 
     name = "ldpc"
@@ -50,27 +54,35 @@ class LDPC(Codec):
         self,
         n: int | None = None,
         rate: Fraction | float | str | None = None,
-        matrix: Path | None = None,
-        algorithm: Literal["sum-product", "min-sum"] = "sum-product",
-        schedule: Literal["layered", "flooding"] = "layered",
+        matrix: Matrix | None = None,
+        algorithm: Algorithm = "sum-product",
+        schedule: Schedule = "layered",
         iterations: int = 50,
         llr_scale: float = 1,
         normalisation: float | None = None,
         profile: Profile = "regular",
         seed: int = 0,
+        punctured: Columns | None = None,
+        transposed: bool | None = None,
     ) -> None:
+        check_choice("algorithm", algorithm, Algorithm)
+        check_choice("schedule", schedule, Schedule)
         check_range("iterations", iterations, 1, 1_000_000)
         check_range("llr_scale", llr_scale, 0.001, 1000)
         if matrix is None:
+            if transposed is not None:
+                raise InputError("transposed describes a matrix; give one, or leave it out")
             length, share = 8192 if n is None else n, as_rate("1/2" if rate is None else rate)
             self.checks, plan = construct(length, share, profile, seed)
         elif (n, rate, profile, seed) != (None, None, "regular", 0):
             raise InputError("a matrix fixes the code; leave out n, rate, profile and seed")
         else:
-            self.checks = read_alist(matrix)
-            plan = plan_encoder(self.checks)
-        if not plan.message:
-            raise InputError(f"the checks in {matrix} fix every bit; use a matrix of rank below n")
+            self.checks, plan = load(matrix, transposed)
+        if punctured is not None:
+            self.checks = puncture(self.checks, punctured)
+        self.k, self.n = len(plan.message), self.checks.n - len(self.checks.punctured)
+        if self.n < self.k:
+            raise InputError(f"{self.n} bits cannot carry {self.k}; puncture fewer columns")
         min_sum = algorithm == "min-sum"
         weights = [len(column) for column in self.checks.columns()]
         if normalisation is None:
@@ -80,7 +92,6 @@ class LDPC(Codec):
             raise InputError(f"a column weight is over {_MAX_MIN_SUM_WEIGHT}; use sum-product")
 
         self.message_positions = tuple(plan.message)
-        self.k, self.n = len(plan.message), self.checks.n
         # Lanes idle only while the last frames of a batch finish, so a batch fills them 16 times.
         self.preferred_batch = 16 * (8 if min_sum else 4) << isa_level()
         self._kernels = Kernels(
@@ -102,5 +113,5 @@ class LDPC(Codec):
         return self._kernels.decode(as_llr(llr, self.n), whole_word=False)
 
     def decode_words(self, llr: LLRs) -> Decoded:
-        """Like `decode`, but `bits` has the decision on all n bits of each codeword."""
+        """Like `decode`, but `bits` has the decision on every column, punctured or not."""
         return self._kernels.decode(as_llr(llr, self.n), whole_word=True)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from fecbench import InputError
-from fecbench.support import check_range
+from fecbench.support import check_choice, check_range
 from fecbench_ldpc._encoding import EncodingPlan, plan_encoder
 from fecbench_ldpc._kernels import grow_edges
 from fecbench_ldpc._matrix import ParityChecks, transpose
@@ -36,6 +36,7 @@ def construct(
     n: int, rate: Fraction, profile: Profile, seed: int
 ) -> tuple[ParityChecks, EncodingPlan]:
     check_range("n", n, 2, MAX_CONSTRUCTED)
+    check_choice("profile", profile, Profile)
     check_range("seed", seed, 0, 2**32)
     k = round(n * rate)
     if not 0 < k < n:

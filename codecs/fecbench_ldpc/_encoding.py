@@ -4,12 +4,16 @@ Most parity bits follow one at a time, each from a check whose other bits are kn
 left over tie a small set of bits, the gap, to the rest through one dense solve.
 """
 
+import contextlib
 import heapq
 from dataclasses import dataclass
 
+from fecbench import InputError
 from fecbench_ldpc._matrix import ParityChecks
 
 Sum = tuple[int, ...]
+
+_MAX_DENSE_BITS = 1 << 33  # leftover checks times columns: what planning holds in memory
 
 
 @dataclass(frozen=True)
@@ -19,22 +23,27 @@ class EncodingPlan:
     Attributes:
         message: The positions that hold the message; there are n - rank of them.
         chain: In order, a position and the known positions that sum to it.
-        leftover: The checks that the chain does not use.
-        gap: A position, and the leftover checks that sum to it after the chain has run with the
-            whole gap at 0. The chain then runs again.
+        leftover: As many of the checks that the chain does not use as are independent.
+        gap: The other positions, one for each leftover check.
+        inverse: For each of those, the set of leftover checks that sum to it after the chain has
+            run with the whole gap at 0, as the bits of a number. The chain then runs again.
     """
 
     message: list[int]
     chain: list[tuple[int, Sum]]
     leftover: list[Sum]
-    gap: list[tuple[int, Sum]]
+    gap: list[int]
+    inverse: list[int]
 
 
-def _triangulate(checks: ParityChecks) -> tuple[list[tuple[int, Sum]], list[Sum], list[int]]:
-    """Take the check with the fewest unknown bits, solve it for one, and declare the rest free."""
+def _triangulate(
+    checks: ParityChecks, first: int
+) -> tuple[list[tuple[int, Sum]], list[Sum], list[int]]:
+    """Take the check with the fewest unknown bits, solve it for one, and declare the rest free.
+    The bits before `first` are known from the start, and are not listed as free."""
     columns = checks.columns()
-    unknown = [len(row) for row in checks.rows]
-    known = [False] * checks.n
+    known = [bit < first for bit in range(checks.n)]
+    unknown = [sum(bit >= first for bit in row) for row in checks.rows]
     queue = sorted((count, index) for index, count in enumerate(unknown))
     chain, leftover = [], []
     while queue:
@@ -55,47 +64,83 @@ def _triangulate(checks: ParityChecks) -> tuple[list[tuple[int, Sum]], list[Sum]
                 if unknown[other] > 0:
                     unknown[other] -= 1
                     heapq.heappush(queue, (unknown[other], other))
-    free = set(range(checks.n)).difference(target for target, _ in chain)
+    free = set(range(first, checks.n)).difference(target for target, _ in chain)
     return chain, leftover, sorted(free, key=lambda bit: (len(columns[bit]), -bit))
 
 
-def _members(subset: int) -> Sum:
-    return tuple(index for index, digit in enumerate(reversed(f"{subset:b}")) if digit == "1")
-
-
-def plan_encoder(checks: ParityChecks) -> EncodingPlan:
-    chain, leftover, free = _triangulate(checks)
-
-    # For each bit, the set of leftover checks that flipping it upsets, through the chain too.
-    upsets = [0] * checks.n
+def _upsets(n: int, chain: list[tuple[int, Sum]], leftover: list[Sum]) -> list[int]:
+    """For each bit, the set of leftover checks that flipping it upsets, through the chain too."""
+    upsets = [0] * n
     for index, row in enumerate(leftover):
         for bit in row:
             upsets[bit] ^= 1 << index
     for target, sources in reversed(chain):
         for bit in sources:
             upsets[bit] ^= upsets[target]
+    return upsets
 
-    # Reduced echelon form: each pivot check maps to (the checks upset, the gap bits that do it).
-    basis: dict[int, tuple[int, int]] = {}
-    gap: list[int] = []
-    for bit in free:
-        if len(gap) == len(leftover):
+
+def _independent(vectors: list[int], most: int) -> tuple[list[int], list[int]]:
+    """The first vectors that span the rest, and as many coordinates on which they differ."""
+    basis: dict[int, int] = {}
+    chosen: list[int] = []
+    for index, vector in enumerate(vectors):
+        if len(chosen) == most:
             break
-        upset, cause = upsets[bit], 1 << len(gap)
-        for pivot in _members(upset):
-            if pivot in basis:
-                upset, cause = upset ^ basis[pivot][0], cause ^ basis[pivot][1]
-        if upset:
-            pivot = upset.bit_length() - 1
-            for other, (a, b) in basis.items():
-                if a >> pivot & 1:
-                    basis[other] = (a ^ upset, b ^ cause)
-            basis[pivot] = (upset, cause)
-            gap.append(bit)
+        while (top := vector.bit_length()) in basis:
+            vector ^= basis[top]
+        if vector:
+            basis[top] = vector
+            chosen.append(index)
+    return chosen, [top - 1 for top in basis]
 
-    sums: list[list[int]] = [[] for _ in gap]
-    for pivot, (_, cause) in basis.items():
-        for index in _members(cause):
-            sums[index].append(pivot)
-    message = sorted(set(free).difference(gap))
-    return EncodingPlan(message, chain, leftover, list(zip(gap, map(tuple, sums), strict=True)))
+
+def _inverse(columns: list[int], coordinates: list[int]) -> list[int]:
+    """The rows of the inverse of the square matrix that the columns have at those coordinates."""
+    size, width = len(columns), max(coordinates, default=0) + 1
+    digits = [f"{column:0{width}b}"[::-1] for column in reversed(columns)]
+    across = list(map("".join, zip(*digits, strict=False)))
+    rows = [int(across[at], 2) << size | 1 << index for index, at in enumerate(coordinates)]
+    for index in range(size):
+        bit = 1 << size + index
+        found = next(at for at in range(index, size) if rows[at] & bit)
+        pivot, rows[found] = rows[found], rows[index]
+        rows = [row ^ pivot if row & bit else row for row in rows]
+        rows[index] = pivot
+    return [row & (1 << size) - 1 for row in rows]
+
+
+def plan_encoder(checks: ParityChecks, first: int = 0) -> EncodingPlan:
+    """With the message on the bits before `first`, and on what else the checks leave free."""
+    chain, leftover, free = _triangulate(checks, first)
+    if len(leftover) * checks.n > _MAX_DENSE_BITS:
+        raise InputError(
+            f"{len(leftover)} checks of H need a dense solve, and the limit at this length is "
+            f"{_MAX_DENSE_BITS // checks.n}; use a shorter or sparser code"
+        )
+    upsets = _upsets(checks.n, chain, leftover)
+    chosen, pivots = _independent([upsets[bit] for bit in free], len(leftover))
+    gap = [free[index] for index in chosen]
+    return EncodingPlan(
+        message=[*range(first), *sorted(set(free).difference(gap))],
+        chain=chain,
+        leftover=[leftover[pivot] for pivot in pivots],
+        gap=gap,
+        inverse=_inverse([upsets[bit] for bit in gap], pivots),
+    )
+
+
+def plan_systematic_encoder(checks: ParityChecks) -> EncodingPlan:
+    """With the message on the first k columns, as standards have it, if those can hold it."""
+    plan = plan_encoder(checks)
+    k = len(plan.message)
+    # A check on the first k bits alone rules them out, as it does for most random matrices.
+    if plan.message != list(range(k)) and not any(row and row[-1] < k for row in checks.rows):
+        with contextlib.suppress(InputError):  # too dense that way round
+            if len((leading := plan_encoder(checks, first=k)).message) == k:
+                return leading
+    return plan
+
+
+def rank(checks: ParityChecks) -> int:
+    return checks.n - len(plan_encoder(checks).message)

@@ -17,8 +17,9 @@ cdef extern from "ldpc.hpp" namespace "fec" nogil:
 
     cdef cppclass LdpcCode:
         size_t n, max_row_weight, max_column_weight
-        vector[uint32_t] message, chain_targets, gap_targets
-        Sparse checks, chain, leftover, gap
+        vector[uint32_t] sent, punctured, message, chain_targets, gap
+        Sparse checks, chain, leftover
+        vector[uint8_t] inverse
 
     cdef struct LdpcSettings:
         bint min_sum, layered
@@ -65,18 +66,21 @@ cdef class Kernels:
         self.code.max_row_weight = max(map(len, checks.rows))
         self.code.max_column_weight = max(map(len, checks.columns()))
         self.code.checks.assign(checks.rows)
+        self.code.sent, self.code.punctured = checks.sent(), checks.punctured
         self.code.message = plan.message
         self.code.chain_targets = [target for target, _ in plan.chain]
         self.code.chain.assign([sources for _, sources in plan.chain])
         self.code.leftover.assign(plan.leftover)
-        self.code.gap_targets = [target for target, _ in plan.gap]
-        self.code.gap.assign([sources for _, sources in plan.gap])
+        self.code.gap = plan.gap
+        size = (len(plan.gap) + 7) // 8
+        by_rows = b"".join([row.to_bytes(size, "little") for row in plan.inverse])
+        self.code.inverse = b"".join([by_rows[byte::size] for byte in range(size)])
 
     def encode(self, messages):
         cdef size_t frames = len(messages)
         cdef const uint8_t* bits = bits_of(messages, self.code.message.size())
         cdef uint8_t* words = NULL
-        result = new_array(&words, "uint8", (frames, self.code.n))
+        result = new_array(&words, "uint8", (frames, self.code.sent.size()))
         cdef int isa = isa_level()
         with nogil:
             ldpc_encode(isa, self.code, bits, frames, words)
@@ -85,7 +89,7 @@ cdef class Kernels:
     def decode(self, llr, bint whole_word):
         cdef const vector[uint32_t]* outputs = &self.every_bit if whole_word else &self.code.message
         cdef Batch batch
-        out = open_batch(&batch, llr, self.code.n, outputs.size())
+        out = open_batch(&batch, llr, self.code.sent.size(), outputs.size())
         cdef int isa = isa_level()
         with nogil:
             ldpc_decode(isa, self.code, self.settings, outputs.data(), batch)

@@ -1,9 +1,35 @@
-"""A parity-check matrix."""
+"""A parity-check matrix, and its limits."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fecbench import Bits, InputError
 
 MAX_LENGTH = 1 << 20
+MAX_ONES = 1 << 24
+
+
+class Sparse(Protocol):
+    """A scipy.sparse array or matrix."""
+
+    def tocoo(self) -> Any: ...
+
+
+Array = NDArray[Any] | Sparse | Sequence[Sequence[int]]
+
+
+def check_size(m: int, n: int, ones: int = 0) -> None:
+    if not (0 < m <= MAX_LENGTH and 0 < n <= MAX_LENGTH):
+        raise InputError(
+            f"H would have {m} rows and {n} columns, but sizes go from 1 to {MAX_LENGTH}"
+        )
+    if ones > MAX_ONES:
+        raise InputError(f"H would have {ones} ones, but the limit is {MAX_ONES}")
 
 
 @dataclass(frozen=True)
@@ -13,14 +39,75 @@ class ParityChecks:
     Attributes:
         n: Its columns, one for each bit of a codeword.
         rows: For each check, the bits that it sums, counted from 0 and in order.
+        punctured: The columns that are not sent, likewise.
     """
 
     n: int
     rows: tuple[tuple[int, ...], ...]
+    punctured: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_size(len(self.rows), self.n, sum(map(len, self.rows)))
+        for columns in (*self.rows, self.punctured):
+            if not all(a < b for a, b in itertools.pairwise((-1, *columns, self.n))):
+                raise InputError(f"list columns in order, once each, from 0 to {self.n - 1}")
+
+    @classmethod
+    def from_array(cls, matrix: Array) -> "ParityChecks":
+        """From 0s and 1s with a row for each check: a numpy or scipy.sparse array, or lists."""
+        (m, n), rows, columns, values = _entries(matrix)
+        if len(wrong := np.flatnonzero(values != 1)):
+            at = wrong[0]
+            raise InputError(
+                f"H[{rows[at]}, {columns[at]}] is {values[at]}; a binary matrix has only 0 and 1"
+            )
+        check_size(m, n, len(values))
+        starts, members = np.searchsorted(rows, np.arange(m + 1)).tolist(), columns.tolist()
+        return cls(n, tuple(tuple(members[a:b]) for a, b in itertools.pairwise(starts)))
+
+    def to_array(self) -> Bits:
+        """The dense matrix, with a row for each check."""
+        matrix = np.zeros((len(self.rows), self.n), np.uint8)
+        for line, row in zip(matrix, self.rows, strict=True):
+            line[list(row)] = 1
+        return matrix
 
     def columns(self) -> tuple[tuple[int, ...], ...]:
         """For each bit, the checks that it is in."""
         return transpose(self.rows, self.n)
+
+    def transposed(self) -> "ParityChecks":
+        """With rows and columns exchanged."""
+        if self.punctured:
+            raise InputError("a matrix with punctured columns is not transposed; leave that out")
+        return ParityChecks(len(self.rows), self.columns())
+
+    def sent(self) -> list[int]:
+        """The columns that are not punctured."""
+        return sorted(set(range(self.n)).difference(self.punctured))
+
+
+def _entries(matrix: Array) -> tuple[tuple[int, ...], NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The shape, and the row, column and value of all but the zeros, row by row."""
+    try:
+        array: Any = matrix if hasattr(matrix, "tocoo") else np.asarray(matrix)
+    except ValueError:
+        raise InputError("the rows of H differ in length") from None
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
+        raise InputError(
+            f"H must be a table of 0s and 1s, not {array.dtype} of shape {array.shape}"
+        )
+    check_size(*array.shape)
+    if isinstance(array, np.ndarray):
+        check_size(array.shape[0], array.shape[1], int(np.count_nonzero(array)))
+        rows, columns = np.nonzero(array)
+        return array.shape, rows, columns, array[rows, columns]
+    entries = array.tocoo(copy=True)
+    entries.data = entries.data.astype(float)  # so that an entry stored twice adds up to 2
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    order = np.lexsort((entries.col, entries.row))
+    return array.shape, entries.row[order], entries.col[order], entries.data[order]
 
 
 def transpose(lists: Iterable[Sequence[int]], size: int) -> tuple[tuple[int, ...], ...]:

@@ -23,9 +23,11 @@ struct Sparse {
 struct LdpcCode {
   size_t n, max_row_weight, max_column_weight;
   Sparse checks;
+  std::vector<uint32_t> sent, punctured;
   // The encoder's plan; see _encoding.py.
-  std::vector<uint32_t> message, chain_targets, gap_targets;
-  Sparse chain, leftover, gap;
+  std::vector<uint32_t> message, chain_targets, gap;
+  Sparse chain, leftover;
+  std::vector<uint8_t> inverse;  // the first byte of every row, then the second, and so on
 };
 
 struct LdpcSettings {

@@ -4,42 +4,7 @@
 #include "slices.hpp"
 #include "lanes.hpp"
 #include "check_rules.hpp"
-
-FEC_INLINE LaneSet sum_of(const Sparse& lists, size_t i, const LaneSet* bits) {
-  LaneSet sum = 0;
-  for (uint32_t at = lists.starts[i]; at < lists.starts[i + 1]; at++) sum ^= bits[lists.members[at]];
-  return sum;
-}
-
-class LdpcEncoder {
- public:
-  explicit LdpcEncoder(const LdpcCode& code) : code_(code), syndrome_(code.leftover.size()) {}
-
-  void operator()(const LaneSet* message, LaneSet* word) {
-    for (size_t i = 0; i < code_.message.size(); i++) word[code_.message[i]] = message[i];
-    for (uint32_t bit : code_.gap_targets) word[bit] = 0;
-    run_chain(word);
-    if (code_.gap_targets.empty()) return;
-    for (size_t i = 0; i < syndrome_.size(); i++) syndrome_[i] = sum_of(code_.leftover, i, word);
-    for (size_t i = 0; i < code_.gap.size(); i++)
-      word[code_.gap_targets[i]] = sum_of(code_.gap, i, syndrome_.data());
-    run_chain(word);
-  }
-
- private:
-  void run_chain(LaneSet* word) const {
-    for (size_t i = 0; i < code_.chain.size(); i++)
-      word[code_.chain_targets[i]] = sum_of(code_.chain, i, word);
-  }
-
-  const LdpcCode& code_;
-  std::vector<LaneSet> syndrome_;
-};
-
-static void ldpc_encode(const LdpcCode& code, const uint8_t* bits, size_t frames, uint8_t* words) {
-  LdpcEncoder encoder(code);
-  encode_sliced(encoder, bits, frames, code.message.size(), code.n, words);
-}
+#include "encoder.hpp"
 
 // Each bit keeps a total: its channel LLR plus the latest reply of each of its checks. A layered
 // schedule updates the totals after every check; flooding gathers new ones for the next iteration.
@@ -65,7 +30,7 @@ class BeliefPropagation {
         replies_(take(code.checks.members.size())),
         scratch_(take(code.max_row_weight * Rule::SCRATCH_PER_EDGE)) {}
 
-  float gain(const float* llr) const { return rule_.gain(llr, code_.n); }
+  float gain(const float* llr) const { return rule_.gain(llr, code_.sent.size()); }
 
   FEC_INLINE void convert(float* llr, size_t count, float gain, Scalar* out) {
     Rule::convert(llr, count, gain, out);
@@ -73,6 +38,7 @@ class BeliefPropagation {
 
   // A noisy frame fails one of the first few checks, so this costs it nothing.
   bool already_decoded(const float* llr, uint8_t* bits) const {
+    if (!code_.punctured.empty()) return false;
     const Sparse& checks = code_.checks;
     for (size_t i = 0; i < checks.size(); i++) {
       bool odd = false;
@@ -87,12 +53,14 @@ class BeliefPropagation {
     return true;
   }
 
-  __attribute__((always_inline)) void load(size_t bit, Vector llr, Mask fresh) {
+  __attribute__((always_inline)) void load(size_t position, Vector llr, Mask fresh) {
+    size_t bit = code_.sent[position];
     total_[bit] = fresh ? llr : total_[bit];
     if (!LAYERED) channel_[bit] = fresh ? llr : channel_[bit];
   }
 
   Verdict iterate(Mask fresh, LaneSet busy) {
+    for (uint32_t bit : code_.punctured) total_[bit] = fresh ? Vector{} : total_[bit];
     if (!LAYERED) std::memcpy(gathered_, channel_, code_.n * sizeof(Vector));
     update_checks(~fresh);
     std::swap(total_, gathered_);

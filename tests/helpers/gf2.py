@@ -20,13 +20,6 @@ def every_message(k):
     return np.array(list(itertools.product((0, 1), repeat=k)), np.uint8)
 
 
-def dense(checks):
-    matrix = np.zeros((len(checks.rows), checks.n), np.uint8)
-    for index, row in enumerate(checks.rows):
-        matrix[index, list(row)] = 1
-    return matrix
-
-
 def alist_text(matrix, padded=False):
     halves = [[list(np.flatnonzero(line) + 1) for line in side] for side in (matrix.T, matrix)]
     widest = [max(map(len, half)) for half in halves]
