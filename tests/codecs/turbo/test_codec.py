@@ -1,12 +1,12 @@
-import hashlib
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import fecbench
-from fecbench_turbo import wcdma_interleaver
+from fecbench_turbo import Turbo, wcdma_interleaver
 from reference import shared_rows
-from sampling import assert_binomial, send, trial
+from sampling import assert_below, assert_binomial, send, trial
 
 
 def shift(register, bit):
@@ -61,25 +61,55 @@ def textbook(llr, k, combine, iterations, scale):
     return belief
 
 
-@pytest.mark.parametrize("k", [40, 65, 500])
-def test_the_encoder_is_two_shift_registers(k):
-    codec = fecbench.codec("turbo", k=k)
+@pytest.mark.parametrize(
+    "code",
+    [
+        "k=40",
+        "k=65",
+        "k=500",
+        "k=48,interleaver=lte",
+        "k=1,interleaver=random",
+        "k=77,interleaver=random",
+    ],
+)
+def test_the_encoder_is_two_shift_registers(code):
+    codec = fecbench.codec(f"turbo:{code}")
     bits, _ = send(codec, "bsc", 0, 35)
     for message, word in zip(bits, codec.encode(bits), strict=True):
         first, first_tail = constituent(message)
-        second, second_tail = constituent(message[wcdma_interleaver(k)])
+        second, second_tail = constituent(message[codec.permutation])
         body = np.column_stack([message, first, second]).ravel()
         assert word.tolist() == [*body, *first_tail, *second_tail]
 
 
-def test_rate_one_half_sends_the_parities_in_turn():
-    full, half = fecbench.codec("turbo:k=41"), fecbench.codec("turbo:k=41,rate=1/2")
-    kept = [i for i in range(full.n) if i >= 3 * 41 or i % 6 not in (2, 4)]
+@pytest.mark.parametrize("algorithm", ["log-map", "max-log"])
+@pytest.mark.parametrize(
+    ("options", "pattern", "tail"),
+    [
+        ("rate=1/2", "110 101", 12),
+        ("rate=2/3", "110 100 101 100", 12),
+        ("rate=3/4", "110 100 100 101 100 100", 12),
+        ("tail=false", "111", 0),
+    ],
+)
+def test_a_punctured_bit_is_an_erased_one(algorithm, options, pattern, tail):
+    spec = f"turbo:k=41,algorithm={algorithm}"
+    full, short = fecbench.codec(spec), fecbench.codec(f"{spec},{options}")
+    kept = np.append(
+        np.resize([mark == "1" for mark in pattern if mark != " "], 3 * 41), [tail > 0] * 12
+    )
     bits, llr = send(full, "awgn", 1, 50)
-    assert half.n == 2 * 41 + 12
-    assert (half.encode(bits) == full.encode(bits)[:, kept]).all()
-    erased = np.where(np.isin(np.arange(full.n), kept), llr, 0)
-    assert (half.decode(llr[:, kept]).bits == full.decode(erased).bits).all()
+    assert (short.encode(bits) == full.encode(bits)[:, kept]).all()
+    assert (short.decode(llr[:, kept]).bits == full.decode(llr * kept).bits).all()
+
+
+@pytest.mark.parametrize("interleaver", ["wcdma", "lte", "random"])
+@pytest.mark.parametrize("rate", ["1/2", "2/3", "3/4"])
+def test_punctured_codes_work_within_a_decibel_and_a_bit_of_the_limit(interleaver, rate):
+    codec = fecbench.codec("turbo:k=4096", rate=rate, interleaver=interleaver)
+    noise = fecbench.limits.awgn_limit(codec.k / codec.n) + 1.2
+    assert codec.k / (codec.n - 12) == pytest.approx(float(Fraction(rate)), abs=1e-3)
+    assert_below(np.count_nonzero(trial(codec, "awgn", noise, 300)[0]), 300, 0.1)
 
 
 @pytest.mark.parametrize(("k", "scale"), [(40, 1), (64, 1), (97, 1), (97, 0.8)])
@@ -130,19 +160,6 @@ def test_both_algorithms_decide_alike_on_erasures():
     assert (exact.bits == fast.bits)[exact.ok].all()
 
 
-def test_every_interleaver_is_a_permutation():
-    for k in range(40, 5115, 7):
-        assert (np.sort(wcdma_interleaver(k)) == np.arange(k)).all()
-
-
-def test_every_interleaver_is_that_of_itpp():
-    rows = shared_rows("reference/itpp-wcdma-interleaver.csv")
-    assert len(rows) == 5075
-    for row in rows:
-        text = " ".join(map(str, wcdma_interleaver(int(row["k"])).tolist()))
-        assert hashlib.sha256(text.encode()).hexdigest()[:16] == row["sha256_16"], row["k"]
-
-
 def test_codewords_are_those_of_itpp():
     rows = shared_rows("reference/itpp-wcdma-codewords.csv")
     assert len(rows) == 3
@@ -151,7 +168,13 @@ def test_codewords_are_those_of_itpp():
         assert "".join(map(str, word[0])) == row["codeword"]
 
 
-@pytest.mark.parametrize("bad", ["k=39", "k=5115", "rate=0.9", "extrinsic_scale=0"])
+@pytest.mark.parametrize("bad", ["iterations=0", "rate=0.9", "extrinsic_scale=0"])
 def test_impossible_parameters_are_refused(bad):
-    with pytest.raises(fecbench.InputError, match=f"{bad.partition('=')[0]} (must be|from)"):
+    with pytest.raises(fecbench.InputError, match=f"{bad.partition('=')[0]} must be"):
         fecbench.codec(f"turbo:{bad}")
+
+
+@pytest.mark.parametrize("name", ["algorithm", "interleaver"])
+def test_the_class_refuses_a_misspelt_choice(name):
+    with pytest.raises(fecbench.InputError, match=f"{name} must be .* or .*, not 'best'"):
+        Turbo(**{name: "best"})

@@ -1,8 +1,10 @@
-"""Interleavers. Each is a permutation p, and the second encoder's input is out[i] = in[p[i]]."""
+"""The interleavers of WCDMA and LTE. Each is a permutation p, with out[i] = in[p[i]]."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +40,9 @@ def wcdma_interleaver(k: int) -> NDArray[np.uint32]:
     are reordered, and the table is read by columns.
     """
     if not 40 <= k <= 5114:
-        raise InputError(f"the WCDMA interleaver needs k from 40 to 5114, not {k}")
+        raise InputError(
+            f"the WCDMA interleaver needs k from 40 to 5114, not {k}; use interleaver=random"
+        )
     order = _row_order(k)
     rows = len(order)
     if 481 <= k <= 530:
@@ -59,3 +63,23 @@ def wcdma_interleaver(k: int) -> NDArray[np.uint32]:
         table[0, [0, prime]] = table[0, [prime, 0]]  # the input's last row is read first
     read = (table + np.array(order)[:, None] * columns).T.ravel()
     return np.asarray(read[read < k], np.uint32)
+
+
+@functools.cache
+def _lte_polynomials() -> dict[int, tuple[int, int]]:
+    table = np.loadtxt(
+        Path(__file__).with_name("lte_polynomials.csv"), int, delimiter=",", skiprows=2
+    )
+    return {k: (f1, f2) for k, f1, f2 in table.tolist()}
+
+
+def lte_interleaver(k: int) -> NDArray[np.uint32]:
+    """The interleaver of 3GPP TS 36.212, section 5.1.3.2.3: p[i] = (f1 i + f2 i^2) mod k."""
+    polynomials = _lte_polynomials()
+    if k not in polynomials:
+        near = sorted(sorted(polynomials, key=lambda size: abs(size - k))[:2])
+        raise InputError(
+            f"the LTE interleaver has no k={k}; use {near[0]} or {near[1]}, or interleaver=random"
+        )
+    (f1, f2), i = polynomials[k], np.arange(k, dtype=np.int64)
+    return np.asarray((f1 * i + f2 * i * i) % k, np.uint32)
