@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fecbench import limits, support
-    from fecbench._errors import InputError
+    from fecbench._errors import InputError, UnavailableError
     from fecbench._run import run
     from fecbench.channels.base import Channel
     from fecbench.interface import Bits, Codec, Decoded, LLRs
@@ -28,6 +28,7 @@ __all__ = [
     "Decoded",
     "InputError",
     "LLRs",
+    "UnavailableError",
     "channel",
     "codec",
     "limits",
@@ -37,7 +38,7 @@ __all__ = [
 
 # Names load on first use: a worker never pays for pandas, nor `--help` for numpy.
 _HOMES = {
-    "_errors": ("InputError",),
+    "_errors": ("InputError", "UnavailableError"),
     "_run": ("run",),
     "channels.base": ("Channel",),
     "interface": ("Bits", "Codec", "Decoded", "LLRs"),

@@ -8,6 +8,11 @@ class InputError(ValueError):
     """Something that the user gave cannot be used. The message names the cause and the remedy."""
 
 
+class UnavailableError(InputError):
+    """A codec needs something that is not installed. The message gives the command that installs
+    it. Raise it from the constructor: a run then skips the codec, and goes on."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, or else all of them."""
     known = sorted(choices)

@@ -13,10 +13,10 @@ import pandas as pd
 from fecbench.report import write_report
 from fecbench.results.records import Run
 from fecbench.results.store import open_store
-from fecbench.results.wording import failures
+from fecbench.results.wording import troubles
 from fecbench.simulation.loop import Watcher, measure
 from fecbench.simulation.machine import software
-from fecbench.simulation.plan import Planner
+from fecbench.simulation.plan import PlannedPoint, Planner, SkippedPoint
 from fecbench.simulation.workers import cores
 from fecbench.suite import amend, find_suite, read_suite
 from fecbench.support import check_range, instruction_set, read_text
@@ -59,10 +59,12 @@ class Campaign:
         """Measure and report. An interrupted run reports what it has before it stops."""
         started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
         record = Run(self._title, self._suite.seed, started, command, self._text, software())
+        planned = [point for point in self._points if isinstance(point, PlannedPoint)]
+        skipped = {p.entry: p.reason for p in self._points if isinstance(p, SkippedPoint)}
         with open_store(self.folder, write=True) as store:
-            store.begin(record, [point.entry for point in self._points])
+            store.begin(record, [point.entry for point in self._points], skipped)
             with contextlib.suppress(KeyboardInterrupt):
-                measure(self._points, store, self.workers, watch)
+                measure(planned, store, self.workers, watch)
                 return write_report(store, self.folder)
             write_report(store, self.folder)
             raise KeyboardInterrupt
@@ -85,7 +87,8 @@ def run(
     """Run a suite, write its report into `out`, and return the results, one row a point.
 
     The arguments are those of `fecbench run`. A folder that already holds results is continued.
-    A codec that fails raises a warning, and its rows have `stop` "failed" and the cause in `error`.
+    A codec that fails or is not installed raises a warning. Its rows have `stop` "failed" or
+    "skipped", and the cause in `error`.
     """
     arguments = {name: value for name, value in locals().items() if _was_given(value)}
     campaign = Campaign(
@@ -101,8 +104,8 @@ def run(
     )
     call = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
     table = campaign.run(f"fecbench.run({call})", watch=lambda points: None)
-    for failure in failures(table):
-        warnings.warn(failure, RuntimeWarning, stacklevel=2)
+    for trouble in troubles(table):
+        warnings.warn(trouble, RuntimeWarning, stacklevel=2)
     return table
 
 

@@ -14,7 +14,7 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from fecbench._errors import InputError, describe, suggest
+from fecbench._errors import InputError, UnavailableError, describe, suggest
 from fecbench._parameters import bind
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
@@ -132,6 +132,8 @@ def channels() -> Registry[Channel]:
 def _construct(spec: str, cls: type[T], arguments: Mapping[str, Any]) -> T:
     try:
         return cls(**arguments)
+    except UnavailableError:
+        raise
     except ValueError as error:
         raise InputError(f"{spec}: {error}") from error
 

@@ -13,7 +13,7 @@ _LINE = "{:>6} {:>9} {:>6}  {:<23}  {:<23} {:>6}"
 
 def show_results(table: pd.DataFrame, folder: Path) -> int:
     """Print the table, any failures, and last the page's path. Return the exit status."""
-    for _, points in table.groupby("section"):
+    for _, points in wording.attempted(table).groupby("section"):
         print(f"\n{points['comparison'].iloc[0]}")
         print(_LINE.format("noise", "frames", "failed", "FER [95%]", "BER [95%]", "Mb/s"))
         for label, curve in points.groupby("label", sort=False):
@@ -27,8 +27,7 @@ def show_results(table: pd.DataFrame, folder: Path) -> int:
                 speed = wording.amount(row["decode_mbps"])
                 print(_LINE.format(wording.level(row["noise"]), *counts, *rates, speed))
     print(flush=True)
-    failures = wording.failures(table)
-    for failure in failures:
-        print(f"fecbench: {failure}", file=sys.stderr)
+    for trouble in wording.troubles(table):
+        print(f"fecbench: {trouble}", file=sys.stderr)
     print(f"Report: {folder / PAGE_NAME}")
-    return 1 if failures else 0
+    return int((table["stop"] == "failed").any())

@@ -45,8 +45,8 @@ def _machines(points: pd.DataFrame) -> list[str]:
     return [machine for machine in points["machine"].unique() if machine]
 
 
-def _section(number: int, points: pd.DataFrame, styles: figures.Styles) -> dict[str, Any]:
-    drawn = []
+def _section(number: int, rows: pd.DataFrame, styles: figures.Styles) -> dict[str, Any]:
+    points, drawn = wording.attempted(rows), []
     if points["ber"].notna().any():
         drawn = [
             ("Bit error rate against noise", figures.error_figure(points, styles, f"e{number}")),
@@ -54,11 +54,11 @@ def _section(number: int, points: pd.DataFrame, styles: figures.Styles) -> dict[
         ]
     return {
         "number": number,
-        "title": points["comparison"].iloc[0],
-        "noise_label": points["noise_label"].iloc[0],
+        "title": rows["comparison"].iloc[0],
+        "noise_label": rows["noise_label"].iloc[0],
         "figures": drawn,
         "curves": [curve.to_dict("records") for _, curve in points.groupby("label", sort=False)],
-        "warnings": wording.failures(points) + _cautions(points),
+        "warnings": wording.troubles(rows) + (_cautions(points) if len(points) else []),
     }
 
 

@@ -19,20 +19,21 @@ class Run:
 class Entry:
     """One row of a run's results: a codec on a channel at one level of noise."""
 
-    key: str  # equal for entries that are the same measurement, in any run
+    key: str  # equal for entries that are the same measurement, in any run; empty if skipped
     section: int
     comparison: str
     codec: str
     label: str
     parameters: str
-    k: int
-    n: int
-    side_bits: int
-    work_unit: str
     channel: str
     noise: float
     noise_label: str
-    shannon_limit: float
+    # Unknown for a codec that is skipped.
+    k: int | None = None
+    n: int | None = None
+    side_bits: int = 0
+    work_unit: str = ""
+    shannon_limit: float | None = None
 
 
 @dataclass(frozen=True)

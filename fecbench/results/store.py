@@ -60,13 +60,16 @@ class Store:
     def _latest(self) -> int:
         return int(self._db.execute("SELECT coalesce(max(id), 0) FROM runs").fetchone()[0])
 
-    def begin(self, run: Run, entries: Sequence[Entry]) -> None:
-        """Make this the run that the folder's table and report show."""
+    def begin(self, run: Run, entries: Sequence[Entry], skipped: Mapping[Entry, str]) -> None:
+        """Make this the run that the folder's table and report show. `skipped` has reasons."""
         with self._db:
             self._insert("runs", asdict(run))
             run_id = self._latest()
             for position, entry in enumerate(entries):
-                self._insert("entries", {"run": run_id, "position": position, **asdict(entry)})
+                row = {"run": run_id, "position": position, **asdict(entry)}
+                if entry in skipped:
+                    row |= {"stop": "skipped", "error": skipped[entry]}
+                self._insert("entries", row)
 
     def save(self, key: str, measurement: Measurement, stop: str, error: str) -> None:
         row = asdict(measurement)

@@ -38,9 +38,10 @@ def _measured(measurement: Measurement, k: int) -> dict[str, Any]:
 
 def _row(entry: Entry, measurement: Measurement, error: str) -> dict[str, Any]:
     row = asdict(entry) | asdict(measurement.counts) | {"machine": measurement.machine}
-    row |= {"rate": entry.k / entry.n, "aided": entry.side_bits > 0, "error": error}
+    rate = entry.k / entry.n if entry.k and entry.n else None
+    row |= {"rate": rate, "aided": entry.side_bits > 0, "error": error}
     # A codec that broke down may have done so on the hard frames, so its counts give no rate.
-    if error or not measurement.counts.frames:
+    if error or not (entry.k and measurement.counts.frames):
         return row | {"undetected": None}
     return row | _measured(measurement, entry.k)
 
@@ -51,7 +52,8 @@ def load_table(store: Store) -> pd.DataFrame:
         _row(entry, store.measurement(entry.key), error) | {"stop": stop, "seed": seed}
         for entry, stop, error in store.entries()
     ]
-    types = {"undetected": "Int64"} | dict.fromkeys(_RATES + _SPEEDS, "float64")
+    types = dict.fromkeys(["k", "n", "undetected"], "Int64")
+    types |= dict.fromkeys([*_RATES, *_SPEEDS, "rate", "shannon_limit"], "float64")
     return pd.DataFrame(rows, columns=COLUMNS).astype(types)
 
 

@@ -51,7 +51,12 @@ def code(row: Row) -> str:
     return f"rate {row['rate']:.4f}, k={row['k']}, n={row['n']}{aided}"
 
 
-def failures(table: pd.DataFrame) -> list[str]:
-    """A line for each distinct way in which a codec failed."""
-    failed = table[table["error"] != ""].drop_duplicates(["label", "error"])
-    return [f"{row['label']} failed: {row['error']}" for row in failed.to_dict("records")]
+def troubles(table: pd.DataFrame) -> list[str]:
+    """A line for each distinct way in which a codec failed or was skipped."""
+    rows = table[table["error"] != ""].drop_duplicates(["label", "error"]).to_dict("records")
+    return [f"{row['label']} {row['stop']}: {row['error']}" for row in rows]
+
+
+def attempted(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows to show. A skipped codec has only its line in `troubles`."""
+    return table[table["stop"] != "skipped"]

@@ -4,13 +4,14 @@ import hashlib
 import inspect
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from fecbench import registry
-from fecbench._errors import InputError, describe
+from fecbench._errors import InputError, UnavailableError, describe
+from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.results.records import Entry
 from fecbench.simulation.frames import Job
@@ -26,8 +27,14 @@ class PlannedPoint:
 
 
 @dataclass(frozen=True)
+class SkippedPoint:
+    entry: Entry
+    reason: str
+
+
+@dataclass(frozen=True)
 class _BuiltCodec:
-    codec: Codec
+    codec: Codec | UnavailableError
     parameters: str
     fingerprint: str
 
@@ -56,8 +63,11 @@ def _fingerprint(cls: type[Codec], arguments: Mapping[str, Any]) -> str:
 
 def _build(recipe: registry.CodecRecipe) -> _BuiltCodec:
     cls, arguments = recipe.resolve()
+    codec: Codec | UnavailableError
     try:
         codec = recipe.build()
+    except UnavailableError as error:
+        codec = error
     except InputError:
         raise
     except Exception as error:
@@ -71,6 +81,17 @@ def _batch(codec: Codec) -> int:
     """What the codec asks for, or what fits the cache if that is more; at most 64 MB of LLRs."""
     wanted = max(int(codec.preferred_batch), (1 << 18) // codec.n)
     return max(1, min(wanted, (1 << 24) // codec.n))
+
+
+def _facts(codec: Codec, channel: Channel) -> dict[str, Any]:
+    """What an entry knows only of a codec that could be built."""
+    return {
+        "k": int(codec.k),
+        "n": int(codec.n),
+        "side_bits": int(codec.side_bits),
+        "work_unit": str(codec.work_unit),
+        "shannon_limit": channel.shannon_limit(codec.k / codec.n),
+    }
 
 
 class Planner:
@@ -90,7 +111,7 @@ class Planner:
         self._plugins = tuple(path.absolute() for path in [*named, *plugins])
         self._built: dict[registry.CodecRecipe, _BuiltCodec] = {}
 
-    def points(self) -> list[PlannedPoint]:
+    def points(self) -> list[PlannedPoint | SkippedPoint]:
         return [
             point
             for section, comparison in enumerate(self._suite.comparison, 1)
@@ -104,8 +125,10 @@ class Planner:
             self._built[recipe] = _build(recipe)
         return recipe, self._built[recipe]
 
-    def _comparison(self, section: int, comparison: Comparison) -> list[PlannedPoint]:
-        points, labels, seed = [], set(), self._suite.seed
+    def _comparison(
+        self, section: int, comparison: Comparison
+    ) -> Iterator[PlannedPoint | SkippedPoint]:
+        labels, seed = set(), self._suite.seed
         for entrant in comparison.codecs:
             channels = [
                 registry.channel(comparison.channel, x) for x in comparison.noise_of(entrant)
@@ -116,28 +139,26 @@ class Planner:
                 raise InputError(f"{label} is in comparison {section} twice; remove or relabel one")
             labels.add(label)
             stop = self._suite.stop.overridden_by(comparison.stop).overridden_by(entrant.stop)
-            limit = channels[0].shannon_limit(codec.k / codec.n)
             options = "".join(comparison.channel.lower().split()).partition(":")[2]
             name = f"{channels[0].name}:{options}".rstrip(":")
+            facts = _facts(codec, channels[0]) if isinstance(codec, Codec) else {}
             for channel in channels:
                 identity = f"{built.fingerprint} {channel._identity()} {seed}"
                 entry = Entry(
-                    key=hashlib.sha256(identity.encode()).hexdigest()[:32],
+                    key=hashlib.sha256(identity.encode()).hexdigest()[:32] if facts else "",
                     section=section,
                     comparison=comparison.title or name,
                     codec=recipe.spec,
                     label=label,
                     parameters=built.parameters,
-                    k=int(codec.k),
-                    n=int(codec.n),
-                    side_bits=int(codec.side_bits),
-                    work_unit=str(codec.work_unit),
                     channel=name,
                     noise=channel.noise,
                     noise_label=channel.noise_label,
-                    shannon_limit=limit,
+                    **facts,
                 )
-                job = Job(recipe, channel, seed, _batch(codec))
-                least = max(1, min(int(codec.preferred_batch), job.batch))
-                points.append(PlannedPoint(entry, job, stop, least))
-        return points
+                if isinstance(codec, Codec):
+                    job = Job(recipe, channel, seed, _batch(codec))
+                    least = max(1, min(int(codec.preferred_batch), job.batch))
+                    yield PlannedPoint(entry, job, stop, least)
+                else:
+                    yield SkippedPoint(entry, str(codec))

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import plugins
+from sampling import build
 
 COMMAND = str(Path(sys.executable).with_name("fecbench"))
 SMALL = ["run", "--codec", "uncoded:k=100", "--channel", "bsc", "--noise", "0.1"]
@@ -89,6 +90,32 @@ def test_a_failed_codec_gives_status_1_and_still_a_report():
     assert "faulty failed: RuntimeError" in done.stderr
     assert "Traceback" not in done.stderr
     assert "no luck" in Path("reports/run/index.html").read_text(encoding="utf-8")
+
+
+def test_a_missing_library_skips_its_rows_until_it_is_there(monkeypatch):
+    Path("broken").mkdir()
+    Path("broken/commpy.py").write_text("raise ImportError('<gone>')")
+    Path("s.toml").write_text(
+        "".join(
+            f'[[comparison]]\nchannel = "bsc"\nnoise = [0.1, 0.2]\ncodecs = {codecs}\n'
+            for codecs in (["commpy-ldpc:n=96", "uncoded"], ["commpy-ldpc:n=96"])
+        )
+    )
+    with monkeypatch.context() as patch:
+        patch.setenv("PYTHONPATH", "broken")
+        done = fecbench("run", "s.toml", "--max-frames", "2")
+    notice = "commpy-ldpc:n=96 skipped: commpy does not import (<gone>); run: pip install"
+    assert (done.returncode, done.stderr.count(notice)) == (0, 1), done.stderr
+    assert (
+        Path("reports/s/index.html").read_text(encoding="utf-8").count("(&lt;gone&gt;); run") == 2
+    )
+    table = pd.read_csv("reports/s/results.csv")
+    assert table["stop"].tolist() == ["skipped"] * 2 + ["max_frames"] * 2 + ["skipped"] * 2
+    assert table[table["stop"] == "skipped"][["k", "rate", "fer"]].isna().all(axis=None)
+
+    build("commpy-ldpc:n=96")
+    assert fecbench("run", "s.toml", "--max-frames", "2").returncode == 0
+    assert (pd.read_csv("reports/s/results.csv")["frames"] == 2).all()
 
 
 def test_progress_is_live_on_a_terminal():

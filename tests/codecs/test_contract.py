@@ -9,7 +9,7 @@ import pytest
 
 import fecbench
 from fecbench import registry
-from sampling import assert_binomial, send, trial
+from sampling import assert_binomial, build, send, trial
 
 TREE, LDPC, TURBO = "ctree:symbols=60,max_steps=20000", "ldpc:n=499", "turbo:k=211"
 CODED = [
@@ -29,14 +29,23 @@ CODED = [
     f"{TURBO},rate=1/2,extrinsic_scale=0.9",
     f"{TURBO},algorithm=max-log",
     f"{TURBO},rate=1/2,algorithm=max-log,early_stop=false",
+    f"{LDPC},punctured=0-9,490-498",
+    "turbo:k=208,rate=2/3,interleaver=lte",
+    f"{TURBO},rate=3/4,interleaver=random,algorithm=max-log",
+]
+LISTED = [
+    *CODED,
+    "commpy-ldpc:n=96,iterations=5",
+    "commpy-turbo:k=40,iterations=1",
+    "pyldpc:n=96,iterations=5",
 ]
 # A codec that is not listed above, such as a new folder in codecs/, is tried with its defaults.
-SPECS = sorted({*registry.codecs().names()} - {spec.partition(":")[0] for spec in CODED}) + CODED
+SPECS = sorted({*registry.codecs().names()} - {spec.partition(":")[0] for spec in LISTED}) + LISTED
 
 
 @pytest.fixture(params=SPECS)
 def codec(request):
-    return fecbench.codec(request.param)
+    return build(request.param)
 
 
 @pytest.fixture(params=CODED)

@@ -1,6 +1,7 @@
 """Statistical checks whose tolerance comes from the counts."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import fecbench
@@ -29,6 +30,14 @@ def assert_same_mean(samples, other_mean, other_size):
     """Against the mean of `other_size` samples, whose spread is taken to be the same."""
     error = np.std(samples, ddof=1) * np.sqrt(1 / len(samples) + 1 / other_size)
     assert abs(np.mean(samples) - other_mean) < Z * error, (np.mean(samples), other_mean, error)
+
+
+def build(spec, **parameters):
+    """The codec, or a skip if it needs a library that is not installed."""
+    try:
+        return fecbench.codec(spec, **parameters)
+    except fecbench.UnavailableError as error:
+        pytest.skip(str(error))
 
 
 def send(codec, channel, noise, frames, seed=1):
