@@ -7,6 +7,7 @@ from libcpp.vector cimport vector
 from fecbench_kernel cimport Batch, bits_of, check_signals, new_array, open_batch
 
 from fecbench.support import isa_level
+from fecbench_ldpc._schedule import runs
 
 ctypedef vector[vector[uint32_t]] Lists
 
@@ -16,9 +17,10 @@ cdef extern from "ldpc.hpp" namespace "fec" nogil:
         void assign(const Lists& lists) except +
 
     cdef cppclass LdpcCode:
+        void schedule(const vector[Lists]& checks) except +
         size_t n, max_row_weight, max_column_weight
         vector[uint32_t] sent, punctured, message, chain_targets, gap
-        Sparse checks, chain, leftover
+        Sparse chain, leftover
         vector[uint8_t] inverse
 
     cdef struct LdpcSettings:
@@ -65,7 +67,7 @@ cdef class Kernels:
         self.code.n = checks.n
         self.code.max_row_weight = max(map(len, checks.rows))
         self.code.max_column_weight = max(map(len, checks.columns()))
-        self.code.checks.assign(checks.rows)
+        self.code.schedule(runs(checks, settings.layered))
         self.code.sent, self.code.punctured = checks.sent(), checks.punctured
         self.code.message = plan.message
         self.code.chain_targets = [target for target, _ in plan.chain]

@@ -20,9 +20,22 @@ struct Sparse {
   size_t size() const { return starts.size() - 1; }
 };
 
+// So many checks of one degree; see _schedule.py.
+struct Run {
+  uint32_t degree, checks;
+};
+
 struct LdpcCode {
+  void schedule(const std::vector<Lists>& checks) {
+    for (const Lists& run : checks) {
+      runs.push_back({uint32_t(run[0].size()), uint32_t(run.size())});
+      for (const auto& check : run) edges.insert(edges.end(), check.begin(), check.end());
+    }
+  }
+
   size_t n, max_row_weight, max_column_weight;
-  Sparse checks;
+  std::vector<Run> runs;
+  std::vector<uint32_t> edges;  // each check's bits in turn
   std::vector<uint32_t> sent, punctured;
   // The encoder's plan; see _encoding.py.
   std::vector<uint32_t> message, chain_targets, gap;

@@ -1,10 +1,50 @@
-// The LDPC encoder, and the schedules of belief propagation. Read once a target.
+// The schedules of belief propagation. Read once a target.
 
 #include "quantise.hpp"
 #include "slices.hpp"
 #include "lanes.hpp"
 #include "check_rules.hpp"
 #include "encoder.hpp"
+
+// Hands each run to `pass.over<DEGREE>(run)`, until that returns false.
+template <class Pass>
+FEC_INLINE void each_run(const std::vector<Run>& runs, Pass& pass) {
+  for (Run run : runs) {
+    bool more;
+    switch (run.degree) {
+      case 3: more = pass.template over<3>(run); break;
+      case 4: more = pass.template over<4>(run); break;
+      case 5: more = pass.template over<5>(run); break;
+      case 6: more = pass.template over<6>(run); break;
+      case 7: more = pass.template over<7>(run); break;
+      case 8: more = pass.template over<8>(run); break;
+      case 9: more = pass.template over<9>(run); break;
+      case 10: more = pass.template over<10>(run); break;
+      default: more = pass.template over<0>(run);
+    }
+    if (!more) return;
+  }
+}
+
+// Strikes out the lanes whose signs fail a check.
+template <class Signs>
+struct Syndrome {
+  const uint32_t* bits;
+  const Signs* signs;
+  Signs candidates;
+
+  template <size_t DEGREE>
+  __attribute__((always_inline)) bool over(Run run) {
+    const size_t degree = DEGREE ? DEGREE : run.degree;
+    for (size_t left = run.checks; left && candidates; left--, bits += degree) {
+      Signs odd = 0;
+      FEC_UNROLL
+      for (size_t i = 0; i < degree; i++) odd ^= signs[bits[i]];
+      candidates &= ~odd;
+    }
+    return candidates;
+  }
+};
 
 // Each bit keeps a total: its channel LLR plus the latest reply of each of its checks. A layered
 // schedule updates the totals after every check; flooding gathers new ones for the next iteration.
@@ -14,53 +54,61 @@ class BeliefPropagation {
   using Scalar = typename Rule::Scalar;
   using Vector = typename Rule::Vector;
   using Mask = typename Rule::Mask;
+  using Signs = LanesOf<Scalar>;
 
   BeliefPropagation(const LdpcCode& code, const LdpcSettings& settings, const uint32_t* outputs,
                     size_t k)
       : rule_(code, settings),
         code_(code),
         outputs_(outputs),
+        offsets_(code.edges.size() + AHEAD),
         signs_(code.n),
         decisions_(k),
-        memory_(FEC_BYTES * (code.n * (LAYERED ? 1 : 3) + code.checks.members.size() +
-                             code.max_row_weight * Rule::SCRATCH_PER_EDGE)),
+        memory_(FEC_BYTES * (code.n * (LAYERED ? 1 : 3) + code.edges.size() +
+                             Rule::scratch_size(code.max_row_weight))),
         total_(take(code.n)),
         gathered_(LAYERED ? total_ : take(code.n)),
         channel_(LAYERED ? nullptr : take(code.n)),
-        replies_(take(code.checks.members.size())),
-        scratch_(take(code.max_row_weight * Rule::SCRATCH_PER_EDGE)) {}
+        replies_(take(code.edges.size())),
+        scratch_(take(Rule::scratch_size(code.max_row_weight))) {
+    for (size_t i = 0; i < code.edges.size(); i++) offsets_[i] = code.edges[i] * FEC_BYTES;
+  }
 
   float gain(const float* llr) const { return rule_.gain(llr, code_.sent.size()); }
-
-  FEC_INLINE void convert(float* llr, size_t count, float gain, Scalar* out) {
-    Rule::convert(llr, count, gain, out);
-  }
+  FEC_INLINE Vector convert(const float* llr, float gain) { return Rule::convert(llr, gain); }
 
   // A noisy frame fails one of the first few checks, so this costs it nothing.
   bool already_decoded(const float* llr, uint8_t* bits) const {
     if (!code_.punctured.empty()) return false;
-    const Sparse& checks = code_.checks;
-    for (size_t i = 0; i < checks.size(); i++) {
-      bool odd = false;
-      for (uint32_t at = checks.starts[i]; at < checks.starts[i + 1]; at++) {
-        if (llr[checks.members[at]] == 0) return false;
-        odd ^= llr[checks.members[at]] < 0;
+    const uint32_t* bit = code_.edges.data();
+    for (Run run : code_.runs)
+      for (size_t check = 0; check < run.checks; check++) {
+        bool odd = false;
+        for (const uint32_t* end = bit + run.degree; bit != end; bit++) {
+          if (llr[*bit] == 0) return false;
+          odd ^= llr[*bit] < 0;
+        }
+        if (odd) return false;
       }
-      if (odd) return false;
-    }
     if (std::find(llr, llr + code_.n, 0.0f) != llr + code_.n) return false;  // a bit in no check
     for (size_t i = 0; i < decisions_.size(); i++) bits[i] = llr[outputs_[i]] < 0;
     return true;
   }
 
-  __attribute__((always_inline)) void load(size_t position, Vector llr, Mask fresh) {
-    size_t bit = code_.sent[position];
-    total_[bit] = fresh ? llr : total_[bit];
-    if (!LAYERED) channel_[bit] = fresh ? llr : channel_[bit];
-  }
+  struct Loader {
+    const uint32_t* sent;
+    Vector *total, *channel;
 
-  Verdict iterate(Mask fresh, LaneSet busy) {
-    for (uint32_t bit : code_.punctured) total_[bit] = fresh ? Vector{} : total_[bit];
+    __attribute__((always_inline)) void operator()(size_t position, Vector llr, Mask fresh) const {
+      size_t bit = sent[position];
+      total[bit] = replaced(total[bit], llr, fresh);
+      if (!LAYERED) channel[bit] = replaced(channel[bit], llr, fresh);
+    }
+  };
+  Loader loader() const { return {code_.sent.data(), total_, channel_}; }
+
+  Verdict iterate(Mask fresh, LaneSet busy, LaneSet) {
+    for (uint32_t bit : code_.punctured) total_[bit] = replaced(total_[bit], Vector{}, fresh);
     if (!LAYERED) std::memcpy(gathered_, channel_, code_.n * sizeof(Vector));
     update_checks(~fresh);
     std::swap(total_, gathered_);
@@ -68,70 +116,78 @@ class BeliefPropagation {
     return {ok, ok};
   }
 
-  const LaneSet* decisions() {
-    for (size_t i = 0; i < decisions_.size(); i++) decisions_[i] = signs_[outputs_[i]];
-    return decisions_.data();
+  const Signs* decisions() {
+    const Signs* signs = signs_.data();
+    const uint32_t* outputs = outputs_;
+    Signs* decisions = decisions_.data();
+    FEC_UNROLL
+    for (size_t i = 0, k = decisions_.size(); i < k; i++) decisions[i] = signs[outputs[i]];
+    return decisions;
   }
 
  private:
-  // The edges of one check.
+  static constexpr size_t AHEAD = 32;  // edges between a prefetch and its use
+
+  // The edges that are next in the schedule.
   struct Edges {
-    const uint32_t* bits;
+    const uint32_t* __restrict offsets;
     Vector *replies, *total, *gathered;
     Mask keep;  // clear in the lanes whose stored replies belong to an earlier frame
 
+    __attribute__((always_inline)) Vector& of(Vector* bits, size_t i) const {
+      return *reinterpret_cast<Vector*>(reinterpret_cast<char*>(bits) + offsets[i]);
+    }
+    __attribute__((always_inline)) void prefetch(size_t i) const {
+      __builtin_prefetch(&of(total, i + AHEAD));
+      if (!LAYERED) __builtin_prefetch(&of(gathered, i + AHEAD));
+    }
     __attribute__((always_inline)) Vector input(size_t i) const {
-      return total[bits[i]] - (Vector)((Mask)replies[i] & keep);
+      return of(total, i) - (Vector)((Mask)replies[i] & keep);
     }
     __attribute__((always_inline)) void reply(size_t i, Vector input, Vector reply) const {
       replies[i] = reply;
       if (LAYERED)
-        total[bits[i]] = input + reply;
+        of(total, i) = input + reply;
       else
-        gathered[bits[i]] += reply;
+        of(gathered, i) += reply;
+    }
+    __attribute__((always_inline)) void skip(size_t count) { offsets += count, replies += count; }
+  };
+
+  struct Update {
+    Rule rule;
+    Edges edges;
+    Vector* scratch;
+
+    template <size_t DEGREE>
+    __attribute__((always_inline)) bool over(Run run) {
+      rule.template update<DEGREE>(edges, run, scratch);
+      edges.skip(size_t(run.degree) * run.checks);
+      return true;
     }
   };
 
-  // With the degree a constant, the loops unroll and the scratch space is registers.
-  template <size_t DEGREE>
-  FEC_INLINE void update_check(const Rule& rule, Edges edges) {
-    Vector scratch[DEGREE * Rule::SCRATCH_PER_EDGE];
-    rule.update(edges, DEGREE, scratch);
-  }
-
-  void update_checks(Mask keep) {
-    const Rule rule = rule_;
-    const uint32_t *start = code_.checks.starts.data(), *end = start + code_.checks.size();
-    Edges edges = {code_.checks.members.data(), replies_, total_, gathered_, keep};
-    for (; start != end; start++) {
-      size_t degree = start[1] - start[0];
-      switch (degree) {
-        case 4: update_check<4>(rule, edges); break;
-        case 5: update_check<5>(rule, edges); break;
-        case 6: update_check<6>(rule, edges); break;
-        case 7: update_check<7>(rule, edges); break;
-        case 8: update_check<8>(rule, edges); break;
-        default: rule.update(edges, degree, scratch_);
-      }
-      edges.bits += degree;
-      edges.replies += degree;
-    }
+  __attribute__((noinline)) void update_checks(Mask keep) {
+    Update update = {rule_, {offsets_.data(), replies_, total_, gathered_, keep}, scratch_};
+    each_run(code_.runs, update);
   }
 
   // The lanes whose decisions meet every check. A total of exactly 0 is no decision: without
   // that, a frame of erasures would pass for the all-zero codeword.
-  LaneSet codewords(LaneSet candidates) {
+  __attribute__((noinline)) LaneSet codewords(LaneSet candidates) {
     const Vector* total = total_;
-    LaneSet* signs = signs_.data();
+    Signs* signs = signs_.data();
     Mask undecided = {};
-    for (size_t bit = 0, n = code_.n; bit < n; bit++) {
-      signs[bit] = sign_bits((Mask)total[bit]);
-      undecided |= total[bit] == 0;
+    for (size_t bit = 0, last = code_.n - 1; bit < last; bit += 2) {
+      Vector a = total[bit], b = total[bit + 1];
+      store_sign_bits(signs + bit, (Mask)a, (Mask)b);
+      undecided |= (a == 0) | (b == 0);
     }
-    candidates &= ~sign_bits(undecided);
-    for (size_t i = 0; candidates && i < code_.checks.size(); i++)
-      candidates &= ~sum_of(code_.checks, i, signs);
-    return candidates;
+    signs[code_.n - 1] = sign_bits((Mask)total[code_.n - 1]);
+    undecided |= total[code_.n - 1] == 0;
+    Syndrome<Signs> syndrome = {code_.edges.data(), signs, Signs(candidates & ~sign_bits(undecided))};
+    each_run(code_.runs, syndrome);
+    return syndrome.candidates;
   }
 
   Vector* take(size_t count) { return static_cast<Vector*>(memory_.take(count * FEC_BYTES)); }
@@ -139,7 +195,8 @@ class BeliefPropagation {
   Rule rule_;
   const LdpcCode& code_;
   const uint32_t* outputs_;
-  std::vector<LaneSet> signs_, decisions_;
+  std::vector<uint32_t> offsets_;  // of each edge's bit, in bytes
+  std::vector<Signs> signs_, decisions_;
   Workspace memory_;
   Vector *total_, *gathered_, *channel_, *replies_, *scratch_;
 };

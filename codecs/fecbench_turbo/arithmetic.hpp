@@ -13,10 +13,14 @@ class Map {
 
   explicit Map(float extrinsic_scale) : scale_(extrinsic_scale) {}
 
-  static float gain(const float*, size_t) { return -LOG2_E; }
-  FEC_INLINE void convert(float* llr, size_t count, float gain, float* out) {
-    for (size_t i = 0; i < count; i += FLOATS)
-      store(out + i, exp2(clamp(load<f32>(llr + i) * gain, splat(-30.0f), splat(30.0f))));
+  static constexpr size_t NORMALISE_EVERY = 1;
+
+  static float gain(const float* llr, size_t n) {
+    check_no_nan(llr, n);
+    return -LOG2_E;
+  }
+  FEC_INLINE f32 convert(const float* llr, float gain) {
+    return exp2(clamp(load<f32>(llr) * gain, splat(-30.0f), splat(30.0f)));
   }
 
   FEC_INLINE f32 neutral() { return splat(1.0f); }
@@ -36,7 +40,7 @@ class Map {
 
   __attribute__((always_inline)) f32 pass_on(f32 extrinsic) const {
     extrinsic = clamp(extrinsic, splat(0x1p-50f), splat(0x1p50f));
-    return scale_ == 1 ? extrinsic : exp2(log2_ratio(extrinsic, neutral()) * scale_);
+    return scale_ == 1 ? extrinsic : exp2(log2(ratio(extrinsic, neutral())) * scale_);
   }
 
  private:
@@ -44,7 +48,8 @@ class Map {
 };
 
 // Max-log-MAP on 16-bit negated LLRs. A branch is worth at most 2 TOP_LEVEL + MAX_EXTRINSIC = 2045,
-// and any state is three steps from any other, so no sum below passes 32767.
+// and any state is three steps from any other. Three steps after it was normalised, a metric is
+// therefore within 6 branches of 0, and a path through one step within 13: below 32767.
 class MaxLog {
  public:
   using Scalar = int16_t;
@@ -53,10 +58,10 @@ class MaxLog {
 
   explicit MaxLog(float extrinsic_scale) : attenuate_(extrinsic_scale) {}
 
+  static constexpr size_t NORMALISE_EVERY = 4;
+
   static float gain(const float* llr, size_t n) { return -quantiser_gain(llr, n); }
-  FEC_INLINE void convert(float* llr, size_t count, float gain, int16_t* out) {
-    quantise(llr, count, gain, out);
-  }
+  FEC_INLINE i16 convert(const float* llr, float gain) { return quantise(llr, gain); }
 
   FEC_INLINE i16 neutral() { return i16{}; }
   FEC_INLINE i16 impossible() { return splat(int16_t(-8192)); }
@@ -71,7 +76,7 @@ class MaxLog {
   }
 
   __attribute__((always_inline)) i16 pass_on(i16 extrinsic) const {
-    return with_sign(min(attenuate_(abs(extrinsic)), splat(MAX_EXTRINSIC)), extrinsic);
+    return times_sign(min(attenuate_(abs(extrinsic)), splat(MAX_EXTRINSIC)), extrinsic);
   }
 
  private:

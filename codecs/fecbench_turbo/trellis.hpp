@@ -29,24 +29,24 @@ struct Trellis {
     return input_bit(state, fed) ? A::both(metric, e.input) : metric;
   }
 
-  FEC_INLINE Metrics forward(const Metrics& alpha, Evidence e) {
+  FEC_INLINE Metrics forward(const Metrics& alpha, Evidence e, size_t step) {
     Metrics next;
     FEC_UNROLL
     for (int to = 0; to < STATES; to++) {
       int a = to >> 1, b = a | 4, fed = to & 1;
       next.of[to] = A::either(along(alpha.of[a], e, a, fed), along(alpha.of[b], e, b, fed));
     }
-    A::normalise(next.of);
+    if ((step + 1) % A::NORMALISE_EVERY == 0) A::normalise(next.of);
     return next;
   }
 
-  FEC_INLINE Metrics backward(const Metrics& beta, Evidence e) {
+  FEC_INLINE Metrics backward(const Metrics& beta, Evidence e, size_t step) {
     Metrics earlier;
     FEC_UNROLL
     for (int from = 0; from < STATES; from++)
       earlier.of[from] = A::either(along(beta.of[next_state(from, 0)], e, from, 0),
                                    along(beta.of[next_state(from, 1)], e, from, 1));
-    A::normalise(earlier.of);
+    if (step % A::NORMALISE_EVERY == 0) A::normalise(earlier.of);
     return earlier;
   }
 

@@ -64,7 +64,7 @@ class TurboDecoder {
         decisions_(k_),
         memory_(FEC_BYTES * (4 * k_ + 4 * TAIL_STEPS) + (k_ / WINDOW + 1) * sizeof(Metrics)),
         received_(static_cast<Vector*>(memory_.take(FEC_BYTES * (3 * k_ + 4 * TAIL_STEPS)))),
-        extrinsic_(static_cast<Vector*>(memory_.take(FEC_BYTES * k_))),
+        inputs_(static_cast<Vector*>(memory_.take(FEC_BYTES * k_))),
         checkpoints_(static_cast<Metrics*>(memory_.take((k_ / WINDOW + 1) * sizeof(Metrics)))) {
     // Punctured positions are never loaded, and so stay neutral.
     for (size_t i = 0; i < 4 * k_ + 4 * TAIL_STEPS; i++) received_[i] = A::neutral();
@@ -72,21 +72,31 @@ class TurboDecoder {
   }
 
   float gain(const float* llr) const { return A::gain(llr, code_.sent.size()); }
-  FEC_INLINE void convert(float* llr, size_t count, float gain, Scalar* out) {
-    A::convert(llr, count, gain, out);
-  }
+  FEC_INLINE Vector convert(const float* llr, float gain) { return A::convert(llr, gain); }
   bool already_decoded(const float*, uint8_t*) const { return false; }
 
-  __attribute__((always_inline)) void load(size_t position, Vector value, Mask fresh) {
-    size_t slot = slots_[position];
-    received_[slot] = fresh ? value : received_[slot];
-    if (slot < k_) extrinsic_[slot] = fresh ? A::neutral() : extrinsic_[slot];
-  }
+  struct Loader {
+    const uint32_t* slots;
+    Vector *received, *inputs;
+    size_t k;
 
-  Verdict iterate(Mask fresh, LaneSet) {
+    __attribute__((always_inline)) void operator()(size_t position, Vector value, Mask fresh) const {
+      size_t slot = slots[position];
+      received[slot] = replaced(received[slot], value, fresh);
+      if (slot < k) inputs[slot] = replaced(inputs[slot], value, fresh);
+    }
+  };
+  Loader loader() const { return {slots_.data(), received_, inputs_, k_}; }
+
+  Verdict iterate(Mask fresh, LaneSet, LaneSet last) {
+    if (!early_stop_ && !last) {
+      run_constituent<false, false>();
+      run_constituent<true, false>();
+      return {};
+    }
     LaneSet agreed_before = agreed_ & ~sign_bits(fresh);
-    run_constituent<false>();
-    agreed_ = ~run_constituent<true>();
+    run_constituent<false, true>();
+    agreed_ = ~run_constituent<true, true>();
     return {agreed_, early_stop_ ? agreed_ & agreed_before : 0};
   }
 
@@ -100,42 +110,47 @@ class TurboDecoder {
   // the backward pass works the others out again: the same numbers, as no window is cut short.
   static constexpr size_t WINDOW = 32;
 
-  // One constituent decoder. Replaces the other's extrinsic values and decisions with its own, and
-  // returns the lanes in which a decision changed or is a tie. On a tie the first decoder's
-  // decision stands: unscaled max-log on the BSC ties on a tenth of a failed frame's bits.
-  template <bool SECOND>
+  // One constituent decoder. Replaces the other's extrinsic values with its own; to DECIDE, its
+  // decisions too, and returns the lanes in which one changed or is a tie. On a tie the first
+  // decoder's stands: unscaled max-log on the BSC ties on a tenth of a failed frame's bits.
+  template <bool SECOND, bool DECIDE>
   LaneSet run_constituent() {
     const A arithmetic = arithmetic_;
     const uint32_t* order = code_.permutation.data();
     const Vector *systematic = received_, *parity = received_ + (SECOND ? 2 : 1) * k_;
-    Vector* extrinsic = extrinsic_;
+    Vector* inputs = inputs_;
     LaneSet *decisions = decisions_.data(), changed = 0;
 
     Metrics alpha = T::at_state_zero();
-    for (size_t i = 0, last = (k_ - 1) / WINDOW * WINDOW;; i++) {
-      if (i % WINDOW == 0) checkpoints_[i / WINDOW] = alpha;
-      if (i == last) break;
-      size_t bit = SECOND ? order[i] : i;
-      alpha = T::forward(alpha, T::evidence(A::both(systematic[bit], extrinsic[bit]), parity[i]));
+    checkpoints_[0] = alpha;
+    for (size_t start = 0; start + WINDOW < k_; start += WINDOW) {
+      FEC_PRAGMA(GCC unroll 4)
+      for (size_t j = 0; j < WINDOW; j++) {
+        size_t i = start + j;
+        alpha = T::forward(alpha, T::evidence(inputs[SECOND ? order[i] : i], parity[i]), j);
+      }
+      checkpoints_[start / WINDOW + 1] = alpha;
     }
 
     Metrics beta = after_message(received_ + 3 * k_ + (SECOND ? 2 * TAIL_STEPS : 0));
     for (size_t end = k_, start; end > 0; end = start) {
       start = (end - 1) / WINDOW * WINDOW;
       Metrics alphas[WINDOW];
-      Vector inputs[WINDOW];
       alpha = checkpoints_[start / WINDOW];
       for (size_t i = start; i < end; i++) {
         size_t bit = SECOND ? order[i] : i;
+        __builtin_prefetch(systematic + bit);
         alphas[i - start] = alpha;
-        inputs[i - start] = A::both(systematic[bit], extrinsic[bit]);
-        alpha = T::forward(alpha, T::evidence(inputs[i - start], parity[i]));
+        alpha = T::forward(alpha, T::evidence(inputs[bit], parity[i]), i);
       }
       for (size_t i = end; i-- > start;) {
         size_t bit = SECOND ? order[i] : i;
-        Vector news = T::extrinsic(alphas[i - start], beta, parity[i]);
-        Vector belief = A::both(inputs[i - start], news);
-        extrinsic[bit] = arithmetic.pass_on(news);
+        Vector input = inputs[bit], check = parity[i];
+        Vector news = T::extrinsic(alphas[i - start], beta, check);
+        inputs[bit] = A::both(systematic[bit], arithmetic.pass_on(news));
+        beta = T::backward(beta, T::evidence(input, check), i);
+        if (!DECIDE) continue;
+        Vector belief = A::both(input, news);
         LaneSet ones = sign_bits((Mask)(A::neutral() - belief));
         if (SECOND) {
           LaneSet tied = sign_bits(belief == A::neutral());
@@ -143,7 +158,6 @@ class TurboDecoder {
           changed |= (ones ^ decisions[bit]) | tied;
         }
         decisions[bit] = ones;
-        beta = T::backward(beta, T::evidence(inputs[i - start], parity[i]));
       }
     }
     return changed;
@@ -165,7 +179,7 @@ class TurboDecoder {
   std::vector<uint32_t> slots_;  // where in received_ each sent position goes
   Workspace memory_;
   Vector* received_;  // k systematic values, k of each parity, then the tails
-  Vector* extrinsic_;  // follows received_
+  Vector* inputs_;  // follows received_: each systematic value with the latest extrinsic one
   Metrics* checkpoints_;
 };
 

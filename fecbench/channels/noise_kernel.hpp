@@ -142,7 +142,7 @@ static void gaussian(Frames frames, const uint8_t* __restrict words, float mean,
       draw_block(frames.key, frames.first + f, COARSE, start / DRAWS, block);
       for (size_t i = 0; i < std::min(PAIRS, count); i += FLOATS) {
         f32 uniform = radial_uniform(block.bytes + 4 * i, frames.key, frames.first + f, start + i);
-        f32 radius = sqrt(log2_ratio(splat(0x1p31f), uniform) * (2 * LN_2)) * deviation, x, y;
+        f32 radius = sqrt(log2(ratio(splat(0x1p31f), uniform)) * (2 * LN_2)) * deviation, x, y;
         unit_circle(load<u32>(block.bytes + 4 * (PAIRS + i)), x, y);
         store(noise + i, radius * x);
         store(noise + PAIRS + i, radius * y);

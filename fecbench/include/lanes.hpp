@@ -3,11 +3,12 @@
 //
 // A Decoder provides:
 //   Scalar, Vector, Mask            its element type, and vectors of it and of comparisons
-//   gain(llr)                       a factor for the frame, handed back to convert
-//   convert(llr, count, gain, out)  floats, which it may overwrite, to Scalars
+//   gain(llr)                       a factor for the frame, handed back to convert; refuses NaN
+//   convert(llr, gain)              a Vector's worth of floats, as Scalars
 //   already_decoded(llr, bits)      true, with the message written, if no iteration is needed
-//   load(position, value, fresh)    takes one received position in the fresh lanes
-//   iterate(fresh, busy)            one iteration; forgets the past of the fresh lanes
+//   loader()(position, value, fresh)  takes one received position, which is 0 in other lanes
+//   iterate(fresh, busy, last)      one iteration, which forgets the past of the fresh lanes and is
+//                                   the final one for `last`
 //   decisions()                     for each message bit, the lanes in which it is 1
 
 struct Verdict {
@@ -31,10 +32,10 @@ FEC_INLINE void transpose_groups(V (&rows)[N]) {
   }
 }
 
-static inline bool has_nan(const float* llr, size_t n) {
+static inline void check_no_nan(const float* llr, size_t n) {
   int32_t any = 0;
   for (size_t i = 0; i < n; i++) any |= 0x7f800000 - (load<int32_t>(llr + i) & INT32_MAX);
-  return any < 0;
+  if (any < 0) refuse_nan();
 }
 
 template <class Decoder>
@@ -55,9 +56,14 @@ class Lanes {
       LaneSet fresh = assign_frames();
       if (!busy_) return;
       Mask mask = {};
-      for (size_t lane = 0; lane < WIDTH; lane++) mask[lane] = fresh >> lane & 1 ? -1 : 0;
+      LaneSet last = 0;
+      for (size_t lane = 0; lane < WIDTH; lane++) {
+        mask[lane] = fresh >> lane & 1 ? -1 : 0;
+        if (busy_ >> lane & 1) last |= LaneSet(++batch_.work[frame_[lane]] == max_iterations) << lane;
+      }
       if (fresh) load_frames(fresh, mask);
-      retire(decoder_.iterate(mask, busy_), max_iterations);
+      Verdict verdict = decoder_.iterate(mask, busy_, last);
+      if (LaneSet done = busy_ & (verdict.done | last)) retire(done, verdict.ok);
       if (since_poll > 1 << 20) {
         since_poll = 0;
         if (batch_.interrupted()) throw std::runtime_error("interrupted");
@@ -72,12 +78,11 @@ class Lanes {
     LaneSet before = busy_;
     for (size_t lane = 0; lane < WIDTH; lane++)
       for (; !(busy_ >> lane & 1) && next_ < batch_.frames; next_++) {
-        if (has_nan(llr_of(next_), batch_.n)) refuse_nan();
+        gain_[lane] = decoder_.gain(llr_of(next_));
         batch_.work[next_] = 0;
         batch_.ok[next_] = decoder_.already_decoded(llr_of(next_), batch_.bits + next_ * batch_.k);
         if (batch_.ok[next_]) continue;
         frame_[lane] = next_;
-        gain_[lane] = decoder_.gain(llr_of(next_));
         busy_ |= LaneSet(1) << lane;
       }
     return busy_ ^ before;
@@ -85,44 +90,48 @@ class Lanes {
 
   // Each lane's values go into the tile 16 bytes at a time, so that transposing within groups,
   // which is cheap on every instruction set, finishes the job.
-  void load_frames(LaneSet fresh, Mask mask) {
+  __attribute__((noinline)) void load_frames(LaneSet fresh, Mask mask) {
+    const auto take = decoder_.loader();
     Vector tile[TILE] = {};
-    alignas(64) float received[TILE] = {};
-    alignas(64) Scalar converted[TILE];
+    float padded[TILE] = {};
     for (size_t start = 0; start < batch_.n; start += TILE) {
       size_t count = std::min(TILE, batch_.n - start);
       for (LaneSet left = fresh; left; left &= left - 1) {
         size_t lane = __builtin_ctz(left);
-        const float* llr = llr_of(frame_[lane]) + start;
-        if (count == TILE)
-          for (size_t i = 0; i < TILE; i += FLOATS) store(received + i, load<f32>(llr + i));
-        else
-          std::memcpy(received, llr, count * sizeof(float));
-        decoder_.convert(received, TILE, gain_[lane], converted);
-        for (size_t i = 0; i < TILE; i += GROUP)
-          std::memcpy((char*)&tile[i + lane % GROUP] + lane / GROUP * 16, converted + i, 16);
+        const float *llr = llr_of(frame_[lane]) + start, gain = gain_[lane];
+        if (count < TILE) llr = (float*)std::memcpy(padded, llr, count * sizeof(float));
+        char* column = (char*)&tile[lane % GROUP] + lane / GROUP * 16;
+        FEC_UNROLL
+        for (size_t i = 0; i < TILE; i += WIDTH) {
+          Vector values = Decoder::convert(llr + i, gain);
+          FEC_UNROLL
+          for (size_t j = 0; j < WIDTH; j += GROUP)
+            std::memcpy(column + (i + j) * FEC_BYTES, (Scalar*)&values + j, 16);
+        }
       }
       for (size_t i = 0; i < count; i += GROUP) {
         Vector square[GROUP];
         FEC_UNROLL
         for (size_t j = 0; j < GROUP; j++) square[j] = tile[i + j];
         transpose_groups(square);
-        FEC_UNROLL
-        for (size_t j = 0; j < GROUP; j++)
-          if (i + j < count) decoder_.load(start + i + j, square[j], mask);
+        if (i + GROUP <= count) {
+          FEC_UNROLL
+          for (size_t j = 0; j < GROUP; j++) take(start + i + j, square[j], mask);
+        } else {
+          FEC_UNROLL
+          for (size_t j = 0; j < GROUP; j++)
+            if (i + j < count) take(start + i + j, square[j], mask);
+        }
       }
     }
   }
 
-  void retire(Verdict verdict, int max_iterations) {
-    const LaneSet* decisions = nullptr;
-    for (LaneSet left = busy_; left; left &= left - 1) {
-      size_t lane = __builtin_ctz(left), frame = frame_[lane], k = batch_.k;
-      if (++batch_.work[frame] < max_iterations && !(verdict.done >> lane & 1)) continue;
-      if (!decisions) decisions = decoder_.decisions();
-      unslice_lane(decisions, k, lane, batch_.bits + frame * k);
-      batch_.ok[frame] = verdict.ok >> lane & 1;
-      busy_ &= ~(LaneSet(1) << lane);
+  __attribute__((noinline)) void retire(LaneSet done, LaneSet ok) {
+    const auto* decisions = decoder_.decisions();
+    for (busy_ &= ~done; done; done &= done - 1) {
+      size_t lane = __builtin_ctz(done), frame = frame_[lane];
+      unslice_lane(decisions, batch_.k, lane, batch_.bits + frame * batch_.k);
+      batch_.ok[frame] = ok >> lane & 1;
     }
   }
 

@@ -7,32 +7,39 @@ constexpr int16_t TOP_LEVEL = 511;
 
 // The factor that takes the frame's typical LLR to TYPICAL_LEVEL. Typical is the geometric mean
 // over the bits that are neither erased nor as good as known, taken on the floats' bit patterns:
-// a sum of integers is the same in any order, and so on any instruction set.
+// a sum of integers is the same in any order, and so on any instruction set. Refuses NaN.
 static inline float quantiser_gain(const float* llr, size_t n) {
-  constexpr int32_t ERASED = (127 - 64) << 23, KNOWN = (127 + 5) << 23;  // 2^-64 and 32
-  constexpr size_t RUN = 1 << 14;  // so many 15-bit terms fit a 32-bit sum
+  constexpr int16_t ERASED = (127 - 64) << 7, KNOWN = (127 + 5) << 7;  // 2^-64 and 32
+  constexpr size_t WIDTH = 2 * FLOATS, RUN = WIDTH << 14;  // so many 15-bit terms fit a lane's sum
   uint64_t total = 0, count = 0;
+  i32 nan = {};
+  float padded[WIDTH] = {};
+  std::memcpy(padded, llr + n / WIDTH * WIDTH, n % WIDTH * sizeof(float));
   for (size_t start = 0; start < n; start += RUN) {
-    uint32_t run_total = 0, run_count = 0;
-    for (size_t i = start, end = std::min(n, start + RUN); i < end; i++) {
-      int32_t magnitude = load<int32_t>(llr + i) & INT32_MAX;
-      int32_t counts = -((magnitude > ERASED) & (magnitude < KNOWN));
-      run_total += magnitude >> 16 & counts;
-      run_count -= counts;
+    i32 totals = {};
+    i16 counts = {};
+    for (size_t i = start, end = std::min(n, start + RUN); i < end; i += WIDTH) {
+      const float* from = i + WIDTH <= n ? llr + i : padded;
+      f32 a = load<f32>(from), b = load<f32>(from + FLOATS);
+      nan |= (a != a) | (b != b);
+      i16 magnitude = (i16)((u32)a >> 16 | ((u32)b & 0xFFFF0000)) & INT16_MAX;  // the upper halves
+      i16 usable = (magnitude > ERASED) & (magnitude < KNOWN);
+      totals += add_pairs(magnitude & usable);
+      counts -= usable;
     }
-    total += run_total;
-    count += run_count;
+    for (size_t lane = 0; lane < FLOATS; lane++)
+      total += totals[lane], count += counts[lane] + counts[lane + FLOATS];
   }
-  int32_t typical = count ? int32_t(total / count) << 16 : KNOWN;
+  if (sign_bits(nan)) refuse_nan();
+  int32_t typical = int32_t(count ? total / count : KNOWN) << 16;
   return TYPICAL_LEVEL / load<float>(&typical);
 }
 
-// Rounds `count` floats, a multiple of FLOATS, to levels. The floats are overwritten.
-FEC_INLINE void quantise(float* __restrict llr, size_t count, float gain, int16_t* __restrict out) {
+// Rounds a vector's worth of LLRs to levels.
+FEC_INLINE i16 quantise(const float* llr, float gain) {
   f32 top = splat(float(TOP_LEVEL));
-  for (size_t i = 0; i < count; i += FLOATS)
-    store(llr + i, clamp(load<f32>(llr + i) * gain, -top, top) + ROUNDER);
-  for (size_t i = 0; i < count; i++) out[i] = int16_t(load<int32_t>(llr + i));
+  return narrow(rounded(clamp(load<f32>(llr) * gain, -top, top)),
+                rounded(clamp(load<f32>(llr + FLOATS) * gain, -top, top)));
 }
 
 // Multiplies magnitudes by a factor in (0, 1]. It rounds up: on the erasure channel a weak

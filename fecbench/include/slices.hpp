@@ -10,9 +10,11 @@ static inline void slice(const uint8_t* __restrict bits, size_t frames, size_t l
     for (size_t i = 0; i < length; i++) sliced[i] |= LaneSet(bits[i]) << frame;
 }
 
-static inline void unslice_lane(const LaneSet* __restrict sliced, size_t length, unsigned lane,
+template <class Slice>
+static inline void unslice_lane(const Slice* __restrict sliced, size_t length, unsigned lane,
                                 uint8_t* __restrict bits) {
-  for (size_t i = 0; i < length; i++) bits[i] = sliced[i] >> lane & 1;
+  const Slice mask = Slice(1) << lane;
+  for (size_t i = 0; i < length; i++) bits[i] = Slice(sliced[i] & mask) != 0;
 }
 
 // Encodes a batch by `encoder(message, word)`, which works on sliced bits.
