@@ -22,6 +22,21 @@ def _normalisation(weights: list[int]) -> float:
     return min(0.9, 0.8 + max(0, chained - 0.5) / 2)
 
 
+def _precision(algorithm: Algorithm, asked: int | None, weights: list[int], punctured: bool) -> int:
+    if algorithm == "sum-product":
+        if asked is not None:
+            raise InputError("precision is for min-sum; leave it out, or add algorithm=min-sum")
+        return 32
+    if asked is None:
+        # Light, heavy and punctured columns need both finer and larger messages than 8 bits hold.
+        asked = 8 if set(weights) <= {3, 4} and not punctured else 16
+    if asked not in (8, 16):
+        raise InputError(f"precision must be 8 or 16, not {asked!r}")
+    if asked == 16 and max(weights) > _MAX_MIN_SUM_WEIGHT:
+        raise InputError(f"a column weight is over {_MAX_MIN_SUM_WEIGHT}; use sum-product")
+    return asked
+
+
 class LDPC(Codec):
     """LDPC code with belief propagation: a seeded construction, or any parity-check matrix.
 
@@ -30,7 +45,7 @@ class LDPC(Codec):
         rate: k/n, with k rounded to a whole number; 1/2 if not given.
         matrix: A file to use in place of n, rate, profile and seed: alist, .qc, Matrix Market,
             .npz, text or CSV. From Python, also a numpy or scipy.sparse array.
-        algorithm: sum-product is exact, in floats; min-sum is normalised, in 16 bits.
+        algorithm: sum-product is exact, in floats; min-sum is normalised, in whole numbers.
         schedule: layered needs about half the iterations of flooding.
         iterations: The most to run. A frame stops as soon as it meets every check.
         llr_scale: Multiplies the LLRs, to study a mismatched decoder. min-sum is blind to it.
@@ -41,9 +56,12 @@ class LDPC(Codec):
         seed: Picks one code of the construction.
         punctured: Columns that are not sent, counted from 0, as in 0,8-15. They lower n.
         transposed: Whether the matrix has a row for each bit. A file's shape usually tells.
+        precision: Min-sum's bits: 8 is faster. If not given, 8 where every column has weight 3 or
+            4 and is sent, and else 16.
 
     Attributes:
         checks: The parity-check matrix, with its punctured columns.
+        precision: The bits of the decoder's numbers.
         message_positions: The column that each message bit is in.
     """
 
@@ -64,6 +82,7 @@ class LDPC(Codec):
         seed: int = 0,
         punctured: Columns | None = None,
         transposed: bool | None = None,
+        precision: Literal[8, 16] | None = None,
     ) -> None:
         check_choice("algorithm", algorithm, Algorithm)
         check_choice("schedule", schedule, Schedule)
@@ -83,22 +102,20 @@ class LDPC(Codec):
         self.k, self.n = len(plan.message), self.checks.n - len(self.checks.punctured)
         if self.n < self.k:
             raise InputError(f"{self.n} bits cannot carry {self.k}; puncture fewer columns")
-        min_sum = algorithm == "min-sum"
         weights = [len(column) for column in self.checks.columns()]
         if normalisation is None:
             normalisation = _normalisation(weights)
         check_range("normalisation", normalisation, 0.1, 1)
-        if min_sum and max(weights) > _MAX_MIN_SUM_WEIGHT:
-            raise InputError(f"a column weight is over {_MAX_MIN_SUM_WEIGHT}; use sum-product")
+        self.precision = _precision(algorithm, precision, weights, self.n < self.checks.n)
 
         self.message_positions = tuple(plan.message)
         # Lanes idle only while the last frames of a batch finish, so a batch fills them 16 times.
-        self.preferred_batch = 16 * (8 if min_sum else 4) << isa_level()
+        self.preferred_batch = 16 * (128 << isa_level()) // self.precision
         self._kernels = Kernels(
             self.checks,
             plan,
             {
-                "min_sum": min_sum,
+                "precision": self.precision,
                 "layered": schedule == "layered",
                 "iterations": iterations,
                 "llr_scale": llr_scale,

@@ -5,7 +5,7 @@ from fecbench_ldpc._encoding import EncodingPlan
 from fecbench_ldpc._matrix import ParityChecks
 
 class _Settings(TypedDict):
-    min_sum: bool
+    precision: int
     layered: bool
     iterations: int
     llr_scale: float

@@ -24,8 +24,8 @@ cdef extern from "ldpc.hpp" namespace "fec" nogil:
         vector[uint8_t] inverse
 
     cdef struct LdpcSettings:
-        bint min_sum, layered
-        int iterations
+        bint layered
+        int precision, iterations
         float llr_scale, normalisation
 
     void ldpc_encode(

@@ -44,7 +44,8 @@ struct LdpcCode {
 };
 
 struct LdpcSettings {
-  bool min_sum, layered;
+  bool layered;
+  int precision;  // 32 is sum-product, and the others min-sum
   int iterations;
   float llr_scale, normalisation;
 };

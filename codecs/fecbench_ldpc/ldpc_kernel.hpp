@@ -61,17 +61,17 @@ class BeliefPropagation {
       : rule_(code, settings),
         code_(code),
         outputs_(outputs),
-        offsets_(code.edges.size() + AHEAD),
+        offsets_(code.edges.size() + MAX_PREFETCH),
         signs_(code.n),
         decisions_(k),
         memory_(FEC_BYTES * (code.n * (LAYERED ? 1 : 3) + code.edges.size() +
                              Rule::scratch_size(code.max_row_weight))),
-        total_(take(code.n)),
-        gathered_(LAYERED ? total_ : take(code.n)),
+        total_(take(code.n * STRIDE)),
+        gathered_(total_ + STRIDE - 1),
         channel_(LAYERED ? nullptr : take(code.n)),
         replies_(take(code.edges.size())),
         scratch_(take(Rule::scratch_size(code.max_row_weight))) {
-    for (size_t i = 0; i < code.edges.size(); i++) offsets_[i] = code.edges[i] * FEC_BYTES;
+    for (size_t i = 0; i < code.edges.size(); i++) offsets_[i] = code.edges[i] * STRIDE * FEC_BYTES;
   }
 
   float gain(const float* llr) const { return rule_.gain(llr, code_.sent.size()); }
@@ -97,19 +97,19 @@ class BeliefPropagation {
 
   struct Loader {
     const uint32_t* sent;
-    Vector *total, *channel;
+    Vector *total, *gathered, *channel;
 
     __attribute__((always_inline)) void operator()(size_t position, Vector llr, Mask fresh) const {
       size_t bit = sent[position];
-      total[bit] = replaced(total[bit], llr, fresh);
-      if (!LAYERED) channel[bit] = replaced(channel[bit], llr, fresh);
+      total[bit * STRIDE] = replaced(total[bit * STRIDE], llr, fresh);
+      if (!LAYERED) gathered[bit * STRIDE] = channel[bit] = replaced(channel[bit], llr, fresh);
     }
   };
-  Loader loader() const { return {code_.sent.data(), total_, channel_}; }
+  Loader loader() const { return {code_.sent.data(), total_, gathered_, channel_}; }
 
   Verdict iterate(Mask fresh, LaneSet busy, LaneSet) {
-    for (uint32_t bit : code_.punctured) total_[bit] = replaced(total_[bit], Vector{}, fresh);
-    if (!LAYERED) std::memcpy(gathered_, channel_, code_.n * sizeof(Vector));
+    for (uint32_t bit : code_.punctured)
+      total_[bit * STRIDE] = replaced(total_[bit * STRIDE], Vector{}, fresh);
     update_checks(~fresh);
     std::swap(total_, gathered_);
     LaneSet ok = codewords(busy);
@@ -126,7 +126,8 @@ class BeliefPropagation {
   }
 
  private:
-  static constexpr size_t AHEAD = 32;  // edges between a prefetch and its use
+  // In flooding, a bit's two totals lie side by side, to share a cache line.
+  static constexpr size_t STRIDE = LAYERED ? 1 : 2;
 
   // The edges that are next in the schedule.
   struct Edges {
@@ -138,18 +139,18 @@ class BeliefPropagation {
       return *reinterpret_cast<Vector*>(reinterpret_cast<char*>(bits) + offsets[i]);
     }
     __attribute__((always_inline)) void prefetch(size_t i) const {
-      __builtin_prefetch(&of(total, i + AHEAD));
-      if (!LAYERED) __builtin_prefetch(&of(gathered, i + AHEAD));
+      __builtin_prefetch(&of(total, i));
+      if (!LAYERED && FEC_BYTES > 32) __builtin_prefetch(&of(gathered, i));
     }
     __attribute__((always_inline)) Vector input(size_t i) const {
-      return of(total, i) - (Vector)((Mask)replies[i] & keep);
+      return subtract(of(total, i), (Vector)((Mask)replies[i] & keep));
     }
+    // A total that saturates took only part of the reply, and only that may later be taken back.
     __attribute__((always_inline)) void reply(size_t i, Vector input, Vector reply) const {
-      replies[i] = reply;
-      if (LAYERED)
-        of(total, i) = input + reply;
-      else
-        of(gathered, i) += reply;
+      Vector& target = of(LAYERED ? total : gathered, i);
+      Vector before = LAYERED ? input : target, after = add(before, reply);
+      target = after;
+      replies[i] = sizeof(Scalar) == 1 ? after - before : reply;
     }
     __attribute__((always_inline)) void skip(size_t count) { offsets += count, replies += count; }
   };
@@ -173,19 +174,20 @@ class BeliefPropagation {
   }
 
   // The lanes whose decisions meet every check. A total of exactly 0 is no decision: without
-  // that, a frame of erasures would pass for the all-zero codeword.
+  // that, a frame of erasures would pass for the all-zero codeword. On its way over the totals, it
+  // starts those of the next flooding iteration.
   __attribute__((noinline)) LaneSet codewords(LaneSet candidates) {
-    const Vector* total = total_;
-    Signs* signs = signs_.data();
+    const Vector *total = total_, *channel = channel_;
+    Vector* gathered = gathered_;
+    Signs* __restrict signs = signs_.data();
     Mask undecided = {};
-    for (size_t bit = 0, last = code_.n - 1; bit < last; bit += 2) {
-      Vector a = total[bit], b = total[bit + 1];
-      store_sign_bits(signs + bit, (Mask)a, (Mask)b);
-      undecided |= (a == 0) | (b == 0);
+    FEC_PRAGMA(GCC unroll 4)
+    for (size_t bit = 0, n = code_.n; bit < n; bit++, total += STRIDE) {
+      signs[bit] = sign_bits((Mask)*total);
+      undecided |= *total == 0;
+      if (!LAYERED) gathered[bit * STRIDE] = channel[bit];
     }
-    signs[code_.n - 1] = sign_bits((Mask)total[code_.n - 1]);
-    undecided |= total[code_.n - 1] == 0;
-    Syndrome<Signs> syndrome = {code_.edges.data(), signs, Signs(candidates & ~sign_bits(undecided))};
+    Syndrome<Signs> syndrome = {code_.edges.data(), signs_.data(), Signs(candidates & ~sign_bits(undecided))};
     each_run(code_.runs, syndrome);
     return syndrome.candidates;
   }
@@ -208,10 +210,15 @@ static void propagate(const LdpcCode& code, const LdpcSettings& settings, const 
   Lanes<decltype(decoder)>(decoder, batch).run(settings.iterations);
 }
 
+template <class Rule>
+static auto with_schedule(const LdpcSettings& settings) {
+  return settings.layered ? propagate<Rule, true> : propagate<Rule, false>;
+}
+
 static void ldpc_decode(const LdpcCode& code, const LdpcSettings& settings, const uint32_t* outputs,
                         const Batch& batch) {
-  auto run = settings.min_sum
-                 ? (settings.layered ? propagate<MinSum, true> : propagate<MinSum, false>)
-                 : (settings.layered ? propagate<SumProduct, true> : propagate<SumProduct, false>);
+  auto run = settings.precision == 8    ? with_schedule<MinSum<int8_t>>(settings)
+             : settings.precision == 16 ? with_schedule<MinSum<int16_t>>(settings)
+                                        : with_schedule<SumProduct>(settings);
   run(code, settings, outputs, batch);
 }

@@ -29,11 +29,10 @@ class Map {
   FEC_INLINE f32 either(f32 a, f32 b) { return a + b; }
   FEC_INLINE f32 against(f32 one, f32 zero) { return one / zero; }
 
-  // Scales by the power of two that brings the largest metric into [1, 2), which rounds nothing.
   // No state is ever ruled out altogether, so that contradictory input cannot end in 0 / 0.
   FEC_INLINE void normalise(f32 (&m)[STATES]) {
     f32 top = max(max(max(m[0], m[1]), max(m[2], m[3])), max(max(m[4], m[5]), max(m[6], m[7])));
-    f32 factor = (f32)(0x7F000000 - ((i32)top & 0x7F800000));
+    f32 factor = inverse_octave(top);
     FEC_UNROLL
     for (f32& metric : m) metric = max(metric * factor, impossible());
   }
@@ -47,7 +46,7 @@ class Map {
   float scale_;
 };
 
-// Max-log-MAP on 16-bit negated LLRs. A branch is worth at most 2 TOP_LEVEL + MAX_EXTRINSIC = 2045,
+// Max-log-MAP on 16-bit negated LLRs. A branch is worth at most 2 TOP + MAX_EXTRINSIC = 2045,
 // and any state is three steps from any other. Three steps after it was normalised, a metric is
 // therefore within 6 branches of 0, and a path through one step within 13: below 32767.
 class MaxLog {
@@ -60,8 +59,8 @@ class MaxLog {
 
   static constexpr size_t NORMALISE_EVERY = 4;
 
-  static float gain(const float* llr, size_t n) { return -quantiser_gain(llr, n); }
-  FEC_INLINE i16 convert(const float* llr, float gain) { return quantise(llr, gain); }
+  static float gain(const float* llr, size_t n) { return -quantiser_gain(llr, n, Levels<Scalar>::TYPICAL); }
+  FEC_INLINE i16 convert(const float* llr, float gain) { return quantise<Scalar>(llr, gain); }
 
   FEC_INLINE i16 neutral() { return i16{}; }
   FEC_INLINE i16 impossible() { return splat(int16_t(-8192)); }

@@ -11,9 +11,9 @@ class TurboEncoder {
   explicit TurboEncoder(const TurboCode& code)
       : code_(code), k_(code.permutation.size()), full_(3 * k_ + 4 * TAIL_STEPS) {}
 
-  void operator()(const LaneSet* message, LaneSet* word) {
+  void operator()(const Slice* message, Slice* word) {
     Register first, second;
-    LaneSet* out = full_.data();
+    Slice* out = full_.data();
     for (size_t i = 0; i < k_; i++) {
       *out++ = message[i];
       *out++ = first.shift(message[i]);
@@ -29,11 +29,11 @@ class TurboEncoder {
 
  private:
   struct Register {
-    LaneSet d1 = 0, d2 = 0, d3 = 0;
+    Slice d1 = 0, d2 = 0, d3 = 0;
 
-    LaneSet feedback() const { return d2 ^ d3; }
-    LaneSet shift(LaneSet input) {
-      LaneSet fed = input ^ feedback(), parity = fed ^ d1 ^ d3;
+    Slice feedback() const { return d2 ^ d3; }
+    Slice shift(Slice input) {
+      Slice fed = input ^ feedback(), parity = fed ^ d1 ^ d3;
       d3 = d2, d2 = d1, d1 = fed;
       return parity;
     }
@@ -41,7 +41,7 @@ class TurboEncoder {
 
   const TurboCode& code_;
   size_t k_;
-  std::vector<LaneSet> full_;
+  std::vector<Slice> full_;
 };
 
 static void turbo_encode(const TurboCode& code, const uint8_t* bits, size_t frames, uint8_t* words) {
@@ -55,6 +55,7 @@ class TurboDecoder {
   using Scalar = typename A::Scalar;
   using Vector = typename A::Vector;
   using Mask = typename A::Mask;
+  using Signs = LanesOf<Scalar>;
 
   TurboDecoder(const TurboCode& code, const TurboSettings& settings)
       : arithmetic_(settings.extrinsic_scale),
@@ -100,7 +101,7 @@ class TurboDecoder {
     return {agreed_, early_stop_ ? agreed_ & agreed_before : 0};
   }
 
-  const LaneSet* decisions() const { return decisions_.data(); }
+  const Signs* decisions() const { return decisions_.data(); }
 
  private:
   using T = Trellis<A>;
@@ -119,7 +120,8 @@ class TurboDecoder {
     const uint32_t* order = code_.permutation.data();
     const Vector *systematic = received_, *parity = received_ + (SECOND ? 2 : 1) * k_;
     Vector* inputs = inputs_;
-    LaneSet *decisions = decisions_.data(), changed = 0;
+    Signs* decisions = decisions_.data();
+    LaneSet changed = 0;
 
     Metrics alpha = T::at_state_zero();
     checkpoints_[0] = alpha;
@@ -175,7 +177,7 @@ class TurboDecoder {
   size_t k_;
   bool early_stop_;
   LaneSet agreed_ = 0;
-  std::vector<LaneSet> decisions_;
+  std::vector<Signs> decisions_;
   std::vector<uint32_t> slots_;  // where in received_ each sent position goes
   Workspace memory_;
   Vector* received_;  // k systematic values, k of each parity, then the tails

@@ -1,9 +1,8 @@
 """No code at all: the channel's own error rate, and the simulation loop's own speed."""
 
-import numpy as np
-
 from fecbench import Bits, Codec, Decoded, LLRs
 from fecbench.support import as_bits, as_llr, check_range
+from fecbench_uncoded._signs import signs
 
 __all__ = ["Uncoded"]
 
@@ -20,12 +19,10 @@ class Uncoded(Codec):
     def __init__(self, k: int = 8192) -> None:
         check_range("k", k, 1, 1 << 24)
         self.k = self.n = k
+        self.preferred_batch = min(128, (1 << 20) // k + 1)  # a call must outlast its overhead
 
     def encode(self, bits: Bits) -> Bits:
         return as_bits(bits, self.k).copy()
 
     def decode(self, llr: LLRs) -> Decoded:
-        llr = as_llr(llr, self.n)
-        if np.isnan(llr.min(initial=0)):
-            raise ValueError("the LLRs contain NaN; use 0 for a bit that nothing is known about")
-        return Decoded((llr < 0).view(np.uint8))
+        return Decoded(signs(as_llr(llr, self.n)))

@@ -20,6 +20,7 @@
 #define FEC_BYTES 16
 namespace fec::baseline {
 #include "vector.hpp"
+#include "elementary.hpp"
 #include FEC_KERNEL
 }
 #undef FEC_BYTES
@@ -30,6 +31,7 @@ FEC_TARGET("avx2")
 #define FEC_BYTES 32
 namespace fec::avx2 {
 #include "vector.hpp"
+#include "elementary.hpp"
 #include FEC_KERNEL
 }
 #undef FEC_BYTES
@@ -39,6 +41,7 @@ FEC_TARGET("avx2,avx512f,avx512bw,avx512dq,avx512vl")
 #define FEC_BYTES 64
 namespace fec::avx512 {
 #include "vector.hpp"
+#include "elementary.hpp"
 #include FEC_KERNEL
 }
 #undef FEC_BYTES

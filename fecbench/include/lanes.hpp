@@ -97,7 +97,7 @@ class Lanes {
     for (size_t start = 0; start < batch_.n; start += TILE) {
       size_t count = std::min(TILE, batch_.n - start);
       for (LaneSet left = fresh; left; left &= left - 1) {
-        size_t lane = __builtin_ctz(left);
+        size_t lane = __builtin_ctzll(left);
         const float *llr = llr_of(frame_[lane]) + start, gain = gain_[lane];
         if (count < TILE) llr = (float*)std::memcpy(padded, llr, count * sizeof(float));
         char* column = (char*)&tile[lane % GROUP] + lane / GROUP * 16;
@@ -129,7 +129,7 @@ class Lanes {
   __attribute__((noinline)) void retire(LaneSet done, LaneSet ok) {
     const auto* decisions = decoder_.decisions();
     for (busy_ &= ~done; done; done &= done - 1) {
-      size_t lane = __builtin_ctz(done), frame = frame_[lane];
+      size_t lane = __builtin_ctzll(done), frame = frame_[lane];
       unslice_lane(decisions, batch_.k, lane, batch_.bits + frame * batch_.k);
       batch_.ok[frame] = ok >> lane & 1;
     }

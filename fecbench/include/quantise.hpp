@@ -2,13 +2,27 @@
 // Each frame is scaled by its own typical magnitude, so one setting suits every channel and noise.
 // Read once a target.
 
-constexpr float TYPICAL_LEVEL = 48;
-constexpr int16_t TOP_LEVEL = 511;
+// Where a typical LLR goes, and the largest level.
+template <class Scalar>
+struct Levels;
 
-// The factor that takes the frame's typical LLR to TYPICAL_LEVEL. Typical is the geometric mean
+template <>
+struct Levels<int16_t> {
+  using Vector = i16;
+  static constexpr int16_t TYPICAL = 48, TOP = 511;
+};
+
+// Fewer levels for a typical LLR cost errors in the waterfall, and more raise the error floor.
+template <>
+struct Levels<int8_t> {
+  using Vector = i8;
+  static constexpr int8_t TYPICAL = 20, TOP = 127;
+};
+
+// The factor that takes the frame's typical LLR to `level`. Typical is the geometric mean
 // over the bits that are neither erased nor as good as known, taken on the floats' bit patterns:
 // a sum of integers is the same in any order, and so on any instruction set. Refuses NaN.
-static inline float quantiser_gain(const float* llr, size_t n) {
+static inline float quantiser_gain(const float* llr, size_t n, float level) {
   constexpr int16_t ERASED = (127 - 64) << 7, KNOWN = (127 + 5) << 7;  // 2^-64 and 32
   constexpr size_t WIDTH = 2 * FLOATS, RUN = WIDTH << 14;  // so many 15-bit terms fit a lane's sum
   uint64_t total = 0, count = 0;
@@ -20,6 +34,7 @@ static inline float quantiser_gain(const float* llr, size_t n) {
     i16 counts = {};
     for (size_t i = start, end = std::min(n, start + RUN); i < end; i += WIDTH) {
       const float* from = i + WIDTH <= n ? llr + i : padded;
+      __builtin_prefetch(llr + i + 512);
       f32 a = load<f32>(from), b = load<f32>(from + FLOATS);
       nan |= (a != a) | (b != b);
       i16 magnitude = (i16)((u32)a >> 16 | ((u32)b & 0xFFFF0000)) & INT16_MAX;  // the upper halves
@@ -32,21 +47,41 @@ static inline float quantiser_gain(const float* llr, size_t n) {
   }
   if (sign_bits(nan)) refuse_nan();
   int32_t typical = int32_t(count ? total / count : KNOWN) << 16;
-  return TYPICAL_LEVEL / load<float>(&typical);
+  return level / load<float>(&typical);
 }
 
 // Rounds a vector's worth of LLRs to levels.
-FEC_INLINE i16 quantise(const float* llr, float gain) {
-  f32 top = splat(float(TOP_LEVEL));
-  return narrow(rounded(clamp(load<f32>(llr) * gain, -top, top)),
-                rounded(clamp(load<f32>(llr + FLOATS) * gain, -top, top)));
+template <class Scalar>
+FEC_INLINE typename Levels<Scalar>::Vector quantise(const float* llr, float gain) {
+  const f32 top = splat(float(Levels<Scalar>::TOP));
+  i32 levels[4 / sizeof(Scalar)];
+  FEC_UNROLL
+  for (i32& part : levels) part = rounded(clamp(load<f32>(llr) * gain, -top, top)), llr += FLOATS;
+  if constexpr (sizeof(Scalar) == 2)
+    return narrow(levels[0], levels[1]);
+  else
+    return narrow(narrow(levels[0], levels[1]), narrow(levels[2], levels[3]));
 }
 
-// Multiplies magnitudes by a factor in (0, 1]. It rounds up: on the erasure channel a weak
-// message is still a certain one, and must not fade to nothing.
-struct Attenuator {
-  i16 loss;
+// Multiplies magnitudes by a factor in (0, 1], to about the nearest level. 1 never becomes 0: on
+// the erasure channel a weak message is still a certain one.
+class Attenuator {
+ public:
+  explicit Attenuator(float factor) {
+    int32_t loss = int32_t((1 - factor) * 65536) + (factor < 1);  // out of 65536
+    loss_ = splat(int16_t(loss));
+    bias_ = splat(int16_t(std::min(127, 32767 / std::max(1, loss))));
+    bytes_bias_ = (u8)(bias_ | bias_ << 8);
+  }
 
-  explicit Attenuator(float factor) : loss(splat(int16_t(int32_t((1 - factor) * 65535)))) {}
-  i16 operator()(i16 magnitude) const { return magnitude - mul_high(magnitude, loss); }
+  i16 operator()(i16 magnitude) const { return magnitude - mul_high(magnitude + bias_, loss_); }
+
+  u8 operator()(u8 magnitude) const {
+    i16 pairs = (i16)(magnitude + bytes_bias_);
+    return magnitude - (u8)(mul_high(pairs & 255, loss_) | (mul_high(pairs & -256, loss_) & -256));
+  }
+
+ private:
+  i16 loss_, bias_;
+  u8 bytes_bias_;
 };

@@ -1,27 +1,28 @@
 // Bit slicing: one word holds the same bit of up to 32 frames, so that one XOR serves them all.
 // Read once a target.
 
-constexpr size_t SLICE_FRAMES = 8 * sizeof(LaneSet);
+using Slice = uint32_t;
+constexpr size_t SLICE_FRAMES = 8 * sizeof(Slice);
 
 static inline void slice(const uint8_t* __restrict bits, size_t frames, size_t length,
-                         LaneSet* __restrict sliced) {
-  std::memset(sliced, 0, length * sizeof(LaneSet));
+                         Slice* __restrict sliced) {
+  std::memset(sliced, 0, length * sizeof(Slice));
   for (unsigned frame = 0; frame < frames; frame++, bits += length)
-    for (size_t i = 0; i < length; i++) sliced[i] |= LaneSet(bits[i]) << frame;
+    for (size_t i = 0; i < length; i++) sliced[i] |= Slice(bits[i]) << frame;
 }
 
-template <class Slice>
-static inline void unslice_lane(const Slice* __restrict sliced, size_t length, unsigned lane,
+template <class Set>
+static inline void unslice_lane(const Set* __restrict sliced, size_t length, unsigned lane,
                                 uint8_t* __restrict bits) {
-  const Slice mask = Slice(1) << lane;
-  for (size_t i = 0; i < length; i++) bits[i] = Slice(sliced[i] & mask) != 0;
+  const Set mask = Set(1) << lane;
+  for (size_t i = 0; i < length; i++) bits[i] = Set(sliced[i] & mask) != 0;
 }
 
 // Encodes a batch by `encoder(message, word)`, which works on sliced bits.
 template <class Encoder>
 static void encode_sliced(Encoder& encoder, const uint8_t* bits, size_t frames, size_t k, size_t n,
                           uint8_t* words) {
-  std::vector<LaneSet> message(k), word(n);
+  std::vector<Slice> message(k), word(n);
   for (size_t first = 0; first < frames; first += SLICE_FRAMES) {
     size_t count = std::min(SLICE_FRAMES, frames - first);
     slice(bits + first * k, count, k, message.data());

@@ -15,6 +15,7 @@ from fecbench.channels.base import Channel
 from fecbench.interface import Bits, Codec, Decoded, LLRs
 from fecbench.registry import CodecRecipe
 from fecbench.results.records import Counts, Timing
+from fecbench.simulation._scoring import bit_errors
 from fecbench.simulation.machine import machine
 from fecbench.support import as_bits
 
@@ -66,14 +67,14 @@ class _Bench:
     def __init__(self, codec: Codec) -> None:
         self.codec, self.warm = codec, False
 
-    def send(self, job: Job, start: int, frames: int) -> tuple[Bits, LLRs]:
-        codec = self.codec
-        bits = job.channel.messages(frames, codec.k, job.seed, start=start)
-        # A copy, so that no encoder can change what its decoder is scored against.
-        words = _checked_bits(codec.encode(bits.copy()), frames, codec.n, "the result of encode")
-        rate = codec.k / codec.n
-        return bits, job.channel.transmit(
-            words, job.seed, start=start, rate=rate, side_bits=codec.side_bits
+    def messages(self, job: Job, start: int, frames: int) -> Bits:
+        return job.channel.messages(frames, self.codec.k, job.seed, start=start)
+
+    def send(self, job: Job, start: int, frames: int) -> LLRs:
+        codec, bits = self.codec, self.messages(job, start, frames)
+        words = _checked_bits(codec.encode(bits), frames, codec.n, "the result of encode")
+        return job.channel.transmit(
+            words, job.seed, start=start, rate=codec.k / codec.n, side_bits=codec.side_bits
         )
 
     def decode(self, llr: LLRs) -> tuple[Decoded, float]:
@@ -115,15 +116,14 @@ def _bench(recipe: CodecRecipe) -> _Bench:
 def _score(job: Job, start: int, stop: int) -> Scores:
     bench = _bench(job.recipe)
     if not bench.warm:
-        bench.decode(bench.send(job, start, 1)[1])
+        bench.decode(bench.send(job, start, 1))
         bench.warm = True
     errors, verdicts, work, timing = [], [], [], Timing()
     for first in range(start, stop, job.batch):
         began, frames = time.perf_counter(), min(job.batch, stop - first)
-        bits, llr = bench.send(job, first, frames)
-        out, seconds = bench.decode(llr)
-        wrong = np.packbits(bits != out.bits, axis=1)
-        errors.append(np.bitwise_count(wrong).sum(axis=1, dtype=np.int64))
+        out, seconds = bench.decode(bench.send(job, first, frames))
+        # Drawn again, so that no encoder can change what its decoder is scored against.
+        errors.append(bit_errors(bench.messages(job, first, frames), out.bits))
         verdicts.append(out.ok)
         work.append(out.work)
         loop = max(time.perf_counter() - began, seconds)

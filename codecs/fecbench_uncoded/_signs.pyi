@@ -1,0 +1,3 @@
+from fecbench import Bits, LLRs
+
+def signs(llr: LLRs) -> Bits: ...
