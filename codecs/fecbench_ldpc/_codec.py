@@ -1,5 +1,7 @@
 """The codec's parameters and their limits."""
 
+import math
+import statistics
 from fractions import Fraction
 from typing import Literal
 
@@ -16,10 +18,14 @@ _MAX_MIN_SUM_WEIGHT = 100  # beyond it, 16-bit totals leave too few levels for e
 
 
 def _normalisation(weights: list[int]) -> float:
-    """0.8 suits most codes. Along chains of weight-2 columns it makes messages fade, which costs
-    a low-rate irregular code a decibel and more."""
+    """A fit to measured error rates. 0.8 suits column weight 3, and heavier
+    columns want less. But along chains of weight-2 columns a low factor makes messages fade, which
+    costs a low-rate irregular code a decibel and more."""
     chained = sum(weight <= 2 for weight in weights) / len(weights)
-    return min(0.9, 0.8 + max(0, chained - 0.5) / 2)
+    if chained > 0.5:
+        return min(0.9, 0.8 + (chained - 0.5) / 2)
+    for_heavy = max(0.5, 0.8 * math.sqrt(3 / max(3, statistics.fmean(weights))))
+    return 0.8 - (0.8 - for_heavy) * max(0, 1 - chained / 0.45)
 
 
 def _precision(algorithm: Algorithm, asked: int | None, weights: list[int], punctured: bool) -> int:
@@ -49,7 +55,7 @@ class LDPC(Codec):
         schedule: layered needs about half the iterations of flooding.
         iterations: The most to run. A frame stops as soon as it meets every check.
         llr_scale: Multiplies the LLRs, to study a mismatched decoder. min-sum is blind to it.
-        normalisation: The factor on min-sum's replies. If not given, 0.8 to 0.9, by the code's
+        normalisation: The factor on min-sum's replies. If not given, 0.5 to 0.9, by the code's
             column weights.
         profile: regular has column weight 3; irregular, with weights 2, 3 and 15, survives more
             noise. Where the checks are too few for these without 4-cycles, columns are lighter.

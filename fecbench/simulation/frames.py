@@ -72,7 +72,7 @@ class _Bench:
 
     def send(self, job: Job, start: int, frames: int) -> LLRs:
         codec, bits = self.codec, self.messages(job, start, frames)
-        words = _checked_bits(codec.encode(bits), frames, codec.n, "the result of encode")
+        words = _shaped(codec.encode(bits), frames, codec.n, "the result of encode")
         return job.channel.transmit(
             words, job.seed, start=start, rate=codec.k / codec.n, side_bits=codec.side_bits
         )
@@ -83,15 +83,16 @@ class _Bench:
         out = self.codec.decode(llr)
         seconds = max(time.process_time() - processor, time.perf_counter() - wall)
         out, frames = out if isinstance(out, Decoded) else Decoded(out), len(llr)
-        bits = _checked_bits(out.bits, frames, self.codec.k, "the result of decode")
+        what = "the result of decode"
+        bits = as_bits(_shaped(out.bits, frames, self.codec.k, what), what=what)
         ok, work = _per_frame(out.ok, frames, "ok"), _per_frame(out.work, frames, "work")
         return Decoded(bits, ok, work), seconds
 
 
-def _checked_bits(bits: Any, frames: int, width: int, what: str) -> Bits:
+def _shaped(bits: Any, frames: int, width: int, what: str) -> Any:
     if np.shape(bits) != (frames, width):
         raise InputError(f"{what} must have shape {(frames, width)}, not {np.shape(bits)}")
-    return as_bits(bits, width, what)
+    return bits
 
 
 def _per_frame(values: Any, frames: int, name: str) -> NDArray[Any] | None:

@@ -1,52 +1,17 @@
-"""Builds the yardsticks, and prints each speed beside its yardstick and target."""
-
-import functools
-import re
-import shutil
-import subprocess
-import time
+"""Prints each speed beside its yardstick and target."""
 
 import numpy as np
 import pytest
 
 from fecbench.simulation.machine import machine
-from reference import FOLDER
+from yardsticks import Yardsticks
 
-_BUILD = {"ct": ["-O3", "-march=native"], "itpp": ["-O2", "-litpp"]}
 _SPEEDS = pytest.StashKey[list]()
 
 
 @pytest.fixture(scope="session")
 def yardstick(tmp_path_factory):
-    """Runs a yardstick, and returns its Mb/s, or else the reason why there is none."""
-    folder = tmp_path_factory.mktemp("yardsticks")
-
-    @functools.cache
-    def obstacle(name):
-        source = FOLDER / "yardsticks" / f"{name}.cpp"
-        if not source.exists():
-            return "no yardstick: set FECBENCH_SHARED"
-        if not shutil.which("c++"):
-            return "no yardstick: install a C++ compiler"
-        built = subprocess.run(
-            ["c++", source, "-o", folder / name, *_BUILD[name]], capture_output=True
-        )
-        return (
-            f"no yardstick: {name}.cpp does not build (libitpp-dev?)" if built.returncode else None
-        )
-
-    def run(name, *arguments):
-        if name == "numpy":
-            began = time.perf_counter()
-            for _ in range(100):
-                np.random.default_rng(1).standard_normal(10**5, np.float32)
-            return 10 / (time.perf_counter() - began)
-        if reason := obstacle(name):
-            return reason
-        text = subprocess.check_output([folder / name, *map(str, arguments)], text=True)
-        return float(re.search(r"([\d.e+-]+)( Mb/s)?\s*$", text)[1])
-
-    return run
+    return Yardsticks(tmp_path_factory.mktemp("yardsticks"))
 
 
 @pytest.fixture
@@ -60,7 +25,7 @@ def record(request, benchmark):
             remark = f"{ratio:5.3g} ({min(ratios):.3g} to {max(ratios):.3g}) x {remark}"
             if target:
                 remark += f"; target {target:.3g}, {'met' if ratio >= target else 'not met'}"
-        line = f"{request.node.callspec.id:<30}{speed:8.3g} Mb/s  {remark}"
+        line = f"{request.node.callspec.id:<36}{speed:8.3g} Mb/s  {remark}"
         request.config.stash.setdefault(_SPEEDS, []).append(line)
 
     return note
@@ -83,19 +48,27 @@ def compare(record):
 def race(benchmark, yardstick, compare):
     """Times a decoder and its yardstick in turn, so that a change of pace hits both."""
 
-    def run(codec, bits, llr, against=(), target=None, rounds=5):
-        theirs = []
+    def run(codec, bits, llr, against=(), target=None, rounds=5, peers=(), repeats=1):
+        """`against` has the target. `peers` are other yardsticks, by their labels."""
+        rivals = ({against[0]: against} if against else {}) | dict(peers)
+        theirs = {label: [] for label in rivals}
 
         def warm_up():
-            if against:
-                theirs.append(yardstick(*against))
+            for label, rival in rivals.items():
+                theirs[label].append(yardstick(*rival))
             codec.decode(llr[:1])
 
-        out = benchmark.pedantic(codec.decode, (llr,), setup=warm_up, rounds=rounds)
+        def decode():
+            for _ in range(repeats):
+                out = codec.decode(llr)
+            return out
+
+        out = benchmark.pedantic(decode, setup=warm_up, rounds=rounds)
         assert np.mean((getattr(out, "bits", out) != bits).any(axis=1)) < 0.01, "fast but wrong"
         if benchmark.enabled:
-            speeds = bits.size / np.array(benchmark.stats.stats.data) / 1e6
-            compare(speeds, "".join(against[:1]), theirs, target)
+            speeds = repeats * bits.size / np.array(benchmark.stats.stats.data) / 1e6
+            for label, results in (theirs or {"": []}).items():
+                compare(speeds, label, results, target if label in against[:1] else None)
 
     return run
 

@@ -17,15 +17,27 @@ def assert_agrees(errors, bits_a_frame, code, epsilon):
 
 
 @pytest.mark.parametrize(
-    ("epsilon", "frames"), [(0.14, 1000), (0.13, 2000), (0.12, 6000), (0.11, 15_000)]
+    ("code", "epsilon", "frames"),
+    [
+        ("1920.1280.3.303", 0.14, 1000),
+        ("1920.1280.3.303", 0.13, 2000),
+        ("1920.1280.3.303", 0.12, 6000),
+        ("1920.1280.3.303", 0.11, 15_000),
+        ("20000.10000.3.631", 0.085, 150),
+        ("20000.10000.3.631", 0.08, 400),
+        ("regular-3-6", 0.085, 500),
+        ("regular-3-6", 0.08, 1000),
+        ("regular-3-6", 0.075, 2000),
+        ("regular-3-6", 0.07, 5000),
+    ],
 )
-def test_ldpc(epsilon, frames):
-    codec = fecbench.codec(
-        "ldpc:schedule=flooding", matrix=shared("matrices/1920.1280.3.303.alist")
-    )
+def test_ldpc(code, epsilon, frames):
+    # IT++'s regular code is a random one that is not at hand, so one of ours stands in.
+    given = {"n": 4000} if code == "regular-3-6" else {"matrix": shared(f"matrices/{code}.alist")}
+    codec = fecbench.codec("ldpc:schedule=flooding", **given)
     bits, llr = send(codec, "bsc", epsilon, frames)
     errors = (codec.decode_words(llr).bits != codec.encode(bits)).sum(axis=1)
-    assert_agrees(errors, codec.n, "1920.1280.3.303", epsilon)  # IT++ counts all n bits
+    assert_agrees(errors, codec.n, code, epsilon)  # IT++ counts all n bits
 
 
 @pytest.mark.parametrize(

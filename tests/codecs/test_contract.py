@@ -21,7 +21,7 @@ CODED = [
     f"{TREE},symbol_bits=3",
     *[
         f"{LDPC},algorithm={algorithm},schedule={schedule}"
-        for algorithm in ("sum-product", "min-sum")
+        for algorithm in ("sum-product", "min-sum,precision=8", "min-sum,precision=16")
         for schedule in ("layered", "flooding")
     ],
     "ldpc:n=1000,profile=irregular",

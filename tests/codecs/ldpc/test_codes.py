@@ -85,6 +85,8 @@ def test_a_constructed_code_is_as_good_as_a_random_one():
         ("rate=1", "message bits"),
         ("iterations=0", "iterations must be from"),
         ("matrix=x.alist,n=100", "leave out n"),
+        ("precision=8", "add algorithm=min-sum"),
+        ("algorithm=min-sum,precision=4", "precision must be 8 or 16"),
         ("transposed=true", "describes a matrix"),
         ("n=100,punctured=5-100", "from 0 up to 99, not 5-100"),
         ("n=100,punctured=last", "write columns and ranges"),
@@ -162,7 +164,11 @@ def test_a_large_gap_is_solved():
 
 @pytest.mark.parametrize(
     ("algorithm", "schedule"),
-    list(itertools.product(["sum-product", "min-sum"], ["layered", "flooding"])),
+    list(
+        itertools.product(
+            ["sum-product", "min-sum,precision=8", "min-sum,precision=16"], ["layered", "flooding"]
+        )
+    ),
 )
 def test_a_punctured_column_is_an_erased_one(algorithm, schedule):
     spec = f"ldpc:n=400,algorithm={algorithm},schedule={schedule}"

@@ -3,44 +3,48 @@ import pytest
 
 import fecbench
 from reference import shared
-from sampling import send, trial
+from sampling import assert_below, assert_same_rate, send, trial
 
 
 def tanh_rule(others):
     return 2 * np.arctanh(np.prod(np.tanh(others / 2), axis=1).clip(-1 + 1e-15, 1 - 1e-15))
 
 
-def min_rule(normalisation):
-    """Min-sum on whole numbers, with the normalised reply rounded up."""
+def min_rule(normalisation, cap):
+    """Min-sum on whole numbers. The normalised reply is the nearest, or the larger on a tie."""
 
     def rule(others):
-        least = np.abs(others).min(axis=1)
-        size = least - np.floor(least * int((1 - normalisation) * 65535) / 65536)
-        return np.prod(np.sign(others), axis=1) * size
+        least = np.abs(others).min(axis=1).clip(max=cap)
+        return np.prod(np.sign(others), axis=1) * np.floor(least * normalisation + 0.5)
 
     return rule
 
 
-def textbook(checks, llr, rule, layered, iterations):
+def textbook(checks, llr, rule, layered, iterations, limits=(-np.inf, np.inf)):
     """Belief propagation in doubles. The totals of every frame after each iteration."""
     total, history = llr.astype(float), []
     replies = [np.zeros((len(llr), len(row))) for row in checks.rows]
+    order = sorted(range(len(replies)), key=lambda i: 0 if layered else len(checks.rows[i]))
     for _ in range(iterations):
-        source = total if layered else total.copy()
-        for row, reply in zip(checks.rows, replies, strict=True):
-            inputs = source[:, row] - reply
+        source, total = total, total if layered else llr.astype(float)
+        for index in order:
+            row, reply = checks.rows[index], replies[index]
+            inputs = (source[:, row] - reply).clip(*limits)
             new = np.column_stack([rule(np.delete(inputs, i, axis=1)) for i in range(len(row))])
-            total[:, row] += new - reply
-            reply[:] = new
+            before = inputs if layered else total[:, row]
+            total[:, row] = (before + new).clip(*limits)
+            reply[:] = total[:, row] - before
         history.append(total.copy())
     return np.array(history)
 
 
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
-@pytest.mark.parametrize("code", ["n=200", "n=400,rate=3/4", "n=600,rate=1/3,profile=irregular"])
+@pytest.mark.parametrize(
+    "code", ["n=200", "n=400,rate=3/4", "n=1000,rate=0.93", "n=600,rate=1/3,profile=irregular"]
+)
 def test_sum_product_is_the_textbook_algorithm(code, schedule):
     codec = fecbench.codec(f"ldpc:{code},iterations=6,schedule={schedule}")
-    _, llr = send(codec, "awgn", 2.5, 100)
+    _, llr = send(codec, "awgn", 2.5 + 2 * (codec.k > 0.9 * codec.n), 100)
     decided = textbook(codec.checks, llr, tanh_rule, schedule == "layered", 6) < 0
     solved = ~(decided @ codec.checks.to_array().T % 2).any(axis=2)
     work = np.where(solved.any(axis=0), solved.argmax(axis=0) + 1, 6)
@@ -51,15 +55,57 @@ def test_sum_product_is_the_textbook_algorithm(code, schedule):
 
 
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
-@pytest.mark.parametrize("normalisation", [1, 0.75])
-def test_min_sum_is_the_textbook_algorithm(schedule, normalisation):
+@pytest.mark.parametrize("normalisation", [1, 0.8, 0.75])
+@pytest.mark.parametrize(("precision", "level", "cap"), [(8, 20, 127), (16, 48, 8064)])
+@pytest.mark.parametrize(("code", "noise"), [("n=400", 0.07), ("n=400,rate=3/4", 0.025)])
+def test_min_sum_is_the_textbook_algorithm(
+    schedule, normalisation, precision, level, cap, code, noise
+):
     codec = fecbench.codec(
-        "ldpc:n=400,iterations=4,algorithm=min-sum", schedule=schedule, normalisation=normalisation
+        f"ldpc:{code},iterations=8,algorithm=min-sum,{precision=},{normalisation=}",
+        schedule=schedule,
     )
-    hard = np.sign(send(codec, "bsc", 0.1, 100)[1])  # which the decoder scales to 48 levels
-    totals = textbook(codec.checks, 48 * hard, min_rule(normalisation), schedule == "layered", 4)
+    hard = np.sign(send(codec, "bsc", noise, 150)[1])  # which the decoder scales to `level`
+    limits = (-128, 127) if precision == 8 else (-np.inf, np.inf)
+    rule = min_rule(normalisation, cap)
+    totals = textbook(codec.checks, level * hard, rule, schedule == "layered", 8, limits)
+    solved = ~((totals < 0) @ codec.checks.to_array().T % 2).any(axis=2) & totals.all(axis=2)
     out = codec.decode_words(hard)
-    assert (out.bits == (totals < 0)[out.work - 1, np.arange(100)]).all()
+    assert np.abs(totals).max() >= 127
+    assert (out.work == np.where(solved.any(axis=0), solved.argmax(axis=0) + 1, 8)).all()
+    assert (out.bits == (totals < 0)[out.work - 1, np.arange(150)]).all()
+
+
+@pytest.mark.parametrize(
+    "algorithm", ["sum-product", "min-sum,precision=8", "min-sum,precision=16"]
+)
+def test_one_wide_check_is_decoded_as_wagner_does(algorithm):
+    codec = fecbench.codec(f"ldpc:iterations=1,algorithm={algorithm}", matrix=np.ones((1, 700)))
+    bits, llr = send(codec, "bsc", 0, 100)
+    llr[np.arange(100), np.arange(100) * 7] *= -0.2
+    assert (codec.decode(llr).bits == bits).all()
+
+
+def test_sum_product_stays_finite_on_a_wide_check_of_faint_bits():
+    codec = fecbench.codec("ldpc:iterations=2", matrix=np.ones((1, 700)))
+    llr = np.random.default_rng(1).choice([-0.01, 0.01], (20, 700))
+    assert (codec.decode_words(llr).bits == (llr < 0)).all()
+
+
+@pytest.mark.parametrize(("channel", "noise"), [("bsc", 0.066), ("awgn", 1.8)])
+def test_8_bits_are_worth_16_on_a_regular_code(channel, noise):
+    narrow, wide = (
+        fecbench.codec("ldpc:n=1000,algorithm=min-sum", precision=bits) for bits in (None, 16)
+    )
+    assert narrow.precision == 8
+    a, b = (np.count_nonzero(trial(codec, channel, noise, 10_000)[0]) for codec in (narrow, wide))
+    assert b > 200
+    assert_same_rate(a, 10_000, b, 10_000)
+
+
+@pytest.mark.parametrize("code", ["n=1000,profile=irregular", "n=1000,punctured=0"])
+def test_other_codes_get_16_bits(code):
+    assert fecbench.codec(f"ldpc:{code},algorithm=min-sum").precision == 16
 
 
 def test_min_sum_is_blind_to_the_scale_of_soft_input():
@@ -68,9 +114,19 @@ def test_min_sum_is_blind_to_the_scale_of_soft_input():
     assert (codec.decode(llr).bits == codec.decode(llr / 1024).bits).all()
 
 
-@pytest.mark.parametrize("algorithm", ["sum-product", "min-sum"])
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        "sum-product",
+        "sum-product,schedule=flooding",
+        "min-sum",
+        "min-sum,precision=16",
+        "min-sum,normalisation=0.1",
+        "min-sum,normalisation=0.5,schedule=flooding",
+    ],
+)
 def test_on_erasures_it_is_the_peeling_decoder(algorithm):
-    codec = fecbench.codec("ldpc:n=300,iterations=300", algorithm=algorithm)
+    codec = fecbench.codec(f"ldpc:n=300,iterations=300,algorithm={algorithm}")
     bits, llr = send(codec, "bec", 0.41, 300)
     matrix, lost = codec.checks.to_array().astype(int), llr == 0
     while (freed := ((lost @ matrix.T == 1) @ matrix > 0) & lost).any():
@@ -92,12 +148,14 @@ def test_a_clean_frame_takes_no_iteration():
     assert not trial(fecbench.codec("ldpc:n=500"), "bsc", 0, 5)[1].work.any()
 
 
-def test_min_sum_suits_a_low_rate_irregular_code_by_default():
-    spec = "ldpc:n=3000,rate=1/4,profile=irregular,algorithm=min-sum"
-    assert np.count_nonzero(trial(fecbench.codec(spec), "awgn", 1.2, 200)[0]) < 10
-    assert (
-        np.count_nonzero(trial(fecbench.codec(spec, normalisation=0.8), "awgn", 1.2, 200)[0]) > 50
+@pytest.mark.parametrize(("rate", "noise"), [("1/4", 1.2), ("3/4", 2.7)])
+def test_min_sum_suits_its_factor_to_an_irregular_code(rate, noise):
+    spec = f"ldpc:n=3000,rate={rate},profile=irregular,algorithm=min-sum"
+    suited, usual = (
+        np.count_nonzero(trial(fecbench.codec(spec, normalisation=factor), "awgn", noise, 500)[0])
+        for factor in (None, 0.8)
     )
+    assert_below(suited, suited + usual, 0.5)
 
 
 def test_min_sum_buys_no_speed_with_errors():
