@@ -49,7 +49,7 @@ class Turbo(Codec):
         algorithm: log-map is exact, in floats; max-log is in 16 bits.
         iterations: The most to run. An iteration runs both decoders.
         extrinsic_scale: The factor on what the decoders tell each other; 1 turns it off. If not
-            given, 0.7 for max-log and 1 for log-map.
+            given, 1 for log-map; for max-log 0.7, or 0.75 above rate 1/2.
         early_stop: Stop once the two decoders have agreed on every bit twice running.
         seed: Picks one random interleaver.
         tail: Send the bits that end both encoders in state 0. Without them the end is weaker.
@@ -75,13 +75,14 @@ class Turbo(Codec):
         seed: int = 0,
         tail: bool = True,
     ) -> None:
+        rate = as_rate(rate)
         check_choice("algorithm", algorithm, Algorithm)
         if extrinsic_scale is None:
-            extrinsic_scale = 0.7 if algorithm == "max-log" else 1
+            extrinsic_scale = 1 if algorithm == "log-map" else 0.7 if rate < 0.6 else 0.75
         check_range("extrinsic_scale", extrinsic_scale, 0.1, 1)
         check_range("iterations", iterations, 1, 1_000_000)
         self.permutation = _permutation(interleaver, k, seed)
-        self.sent = _sent(k, as_rate(rate), tail)
+        self.sent = _sent(k, rate, tail)
         self.k, self.n = k, len(self.sent)
         self._kernels = Kernels(
             self.permutation.tolist(),

@@ -95,8 +95,8 @@ FEC_INLINE float modulate(uint8_t bit, float level) {
   return load<float>(&pattern) + 0.0f;
 }
 
-FEC_INLINE f32 modulate(const uint8_t* bits, f32 level) {
-  return (f32)((u32)level ^ (u32)widen(bits) << 31) + 0.0f;
+FEC_INLINE f32 signed_by(const uint8_t* bits, f32 level) {
+  return (f32)((u32)level ^ (u32)widen(bits) << 31);
 }
 
 // Each bit is sent at the level `hit` with probability p, and at `clean` otherwise.
@@ -115,7 +115,7 @@ static void two_level(Frames frames, const uint8_t* __restrict words, Probabilit
       FEC_PRAGMA(GCC unroll 4)
       for (; at + FLOATS <= count; at += FLOATS) {
         i32 draws = widen(reinterpret_cast<const uint16_t*>(block.bytes) + at);
-        store(out + at, modulate(words + at, draws < coarse ? levels[1] : levels[0]));
+        store(out + at, signed_by(words + at, draws < coarse ? levels[1] : levels[0]) + 0.0f);
         tied |= draws == coarse;
       }
       for (size_t i = sign_bits(tied) ? 0 : at; i < count; i++) {
@@ -152,40 +152,42 @@ FEC_INLINE void unit_circle(u32 draw, f32& x, f32& y) {
   y = swap ? cosine : sine;
 }
 
-// Each bit is sent at the level `mean`, plus normal noise by the Box-Muller transform.
+constexpr size_t NORMALS = BLOCK_BYTES / 4;
+
+// Sends one block's worth of bits at the level `mean`, plus normal noise by the Box-Muller transform.
+// It goes in two stages, because one pair's operations are a chain too long to overlap with the next.
+FEC_INLINE void add_normals(const Philox& philox, uint64_t frame, size_t start, const uint8_t* words,
+                            float mean, float deviation, float* out) {
+  constexpr size_t PAIRS = NORMALS / 2, VECTORS = PAIRS / FLOATS;
+  Block block;
+  philox.draw(frame, COARSE, start / NORMALS, block);
+  Ratio rarity[VECTORS];
+  FEC_UNROLL
+  for (size_t i = 0; i < VECTORS; i++) {
+    f32 uniform = radial_uniform(block.bytes + i * FEC_BYTES, philox, frame, start + i * FLOATS);
+    rarity[i] = ratio(splat(0x1p31f), uniform);
+  }
+  FEC_UNROLL
+  for (size_t i = 0, at = 0; i < VECTORS; i++, at += FLOATS) {
+    f32 radius = sqrt(log2(rarity[i]) * (2 * LN_2)) * deviation, x, y;
+    unit_circle(load<u32>(block.bytes + (VECTORS + i) * FEC_BYTES), x, y);
+    store(out + at, signed_by(words + at, splat(mean)) + radius * x);
+    store(out + PAIRS + at, signed_by(words + PAIRS + at, splat(mean)) + radius * y);
+  }
+}
+
 static void gaussian(Frames frames, const uint8_t* __restrict words, float mean, float deviation,
                      float* __restrict out) {
-  constexpr size_t DRAWS = BLOCK_BYTES / 4, PAIRS = DRAWS / 2, VECTORS = PAIRS / FLOATS;
   const Philox philox(frames.key);
-  Block block;
-  Ratio rarity[VECTORS];
-  f32 radius[VECTORS];
-  alignas(64) float noise[DRAWS];
+  uint8_t spare_words[NORMALS] = {};
+  float spare_out[NORMALS];
   for (uint64_t f = 0; f < frames.count; f++)
-    for (size_t start = 0; start < frames.length; start += DRAWS) {
-      size_t count = std::min(DRAWS, frames.length - start);
-      philox.draw(frames.first + f, COARSE, start / DRAWS, block);
-      // In stages, because one pair's operations are a chain too long to overlap with the next.
-      for (size_t i = 0; i < VECTORS; i++) {
-        const uint8_t* draws = block.bytes + i * FEC_BYTES;
-        f32 uniform = radial_uniform(draws, philox, frames.first + f, start + i * FLOATS);
-        rarity[i] = ratio(splat(0x1p31f), uniform);
-      }
-      FEC_PRAGMA(GCC unroll 1)
-      for (size_t i = 0; i < VECTORS; i++) radius[i] = sqrt(log2(rarity[i]) * (2 * LN_2)) * deviation;
-      FEC_PRAGMA(GCC unroll 1)
-      for (size_t i = 0; i < VECTORS; i++) {
-        f32 x, y;
-        unit_circle(load<u32>(block.bytes + (VECTORS + i) * FEC_BYTES), x, y);
-        store(noise + i * FLOATS, radius[i] * x);
-        store(noise + PAIRS + i * FLOATS, radius[i] * y);
-      }
-      size_t at = 0;
-      FEC_PRAGMA(GCC unroll 4)
-      for (; at + FLOATS <= count; at += FLOATS)
-        store(out + at, modulate(words + at, splat(mean)) + load<f32>(noise + at));
-      for (; at < count; at++) out[at] = modulate(words[at], mean) + noise[at];
-      words += count;
-      out += count;
+    for (size_t start = 0, count; start < frames.length; start += count, words += count, out += count) {
+      count = std::min(NORMALS, frames.length - start);
+      bool whole = count == NORMALS;
+      if (!whole) std::memcpy(spare_words, words, count);
+      add_normals(philox, frames.first + f, start, whole ? words : spare_words, mean, deviation,
+                  whole ? out : spare_out);
+      if (!whole) std::memcpy(out, spare_out, count * sizeof(float));
     }
 }
