@@ -35,7 +35,9 @@ def test_the_package_docstring():
     assert doctest.testmod(fecbench) == (0, 5)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/running.md", "docs/correction-tree.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/running.md", "docs/correction-tree.md", "docs/matrices.md"]
+)
 def test_python_examples(page):
     assert "assert" in block(page, "python")
     exec(block(page, "python"), {})
@@ -58,7 +60,8 @@ def test_the_example_plugin():
 
 def test_every_column_and_parameter_is_documented():
     assert not [name for name in COLUMNS if f"`{name}`" not in text("docs/running.md")]
-    for codec in ("ctree", "ldpc", "turbo", "uncoded"):
-        section = text("docs/built-in.md").partition(f"## `{codec}`")[2].partition("\n## ")[0]
+    for codec in ("ctree", "ldpc", "turbo", "uncoded", "commpy-ldpc", "commpy-turbo", "pyldpc"):
+        sections = text("docs/built-in.md").split("\n## ")
+        [section] = [part for part in sections if f"`{codec}`" in part.partition("\n")[0]]
         names = parameters_of(registry.codecs().load(codec))
         assert not [name for name in names if f"`{name}`" not in section]

@@ -35,7 +35,8 @@ class LdpcEncoder {
       Slice sums[256] = {};
       for (size_t i = 0; i < 8 && first + i < size; i++) {
         Slice check = sum_of(code_.leftover, first + i, word_.data());
-        for (size_t subset = 0; subset < 1u << i; subset++) sums[subset | 1 << i] = sums[subset] ^ check;
+        for (size_t subset = 0; subset < 1u << i; subset++)
+          sums[subset | 1 << i] = sums[subset] ^ check;
       }
       for (size_t i = 0; i < size; i++) gap_[i] ^= sums[subsets[i]];
     }

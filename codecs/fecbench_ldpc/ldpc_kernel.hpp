@@ -187,7 +187,8 @@ class BeliefPropagation {
       undecided |= *total == 0;
       if (!LAYERED) gathered[bit * STRIDE] = channel[bit];
     }
-    Syndrome<Signs> syndrome = {code_.edges.data(), signs_.data(), Signs(candidates & ~sign_bits(undecided))};
+    candidates &= ~sign_bits(undecided);
+    Syndrome<Signs> syndrome = {code_.edges.data(), signs_.data(), Signs(candidates)};
     each_run(code_.runs, syndrome);
     return syndrome.candidates;
   }

@@ -59,7 +59,9 @@ class MaxLog {
 
   static constexpr size_t NORMALISE_EVERY = 4;
 
-  static float gain(const float* llr, size_t n) { return -quantiser_gain(llr, n, Levels<Scalar>::TYPICAL); }
+  static float gain(const float* llr, size_t n) {
+    return -quantiser_gain(llr, n, Levels<Scalar>::TYPICAL);
+  }
   FEC_INLINE i16 convert(const float* llr, float gain) { return quantise<Scalar>(llr, gain); }
 
   FEC_INLINE i16 neutral() { return i16{}; }

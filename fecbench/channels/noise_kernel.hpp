@@ -20,7 +20,8 @@ class Philox {
     }
   }
 
-  __attribute__((noinline)) void draw(uint64_t frame, Stream stream, size_t index, Block& __restrict block) const {
+  __attribute__((noinline)) void draw(uint64_t frame, Stream stream, size_t index,
+                                      Block& __restrict block) const {
     u64 counter = {};
     for (size_t i = 0; i < WIDTH; i++) counter[i] = i;
     counter += index * BLOCK_COUNTERS;
@@ -120,7 +121,8 @@ static void two_level(Frames frames, const uint8_t* __restrict words, Probabilit
       }
       for (size_t i = sign_bits(tied) ? 0 : at; i < count; i++) {
         int32_t draw = load<uint16_t>(block.bytes + 2 * i);
-        bool is_hit = draw == coarse ? philox.fine_digits(frames.first + f, start + i) < p.fine : draw < coarse;
+        bool is_hit = draw < coarse;
+        if (draw == coarse) is_hit = philox.fine_digits(frames.first + f, start + i) < p.fine;
         out[i] = modulate(words[i], is_hit ? hit : clean);
       }
       words += count;
@@ -129,7 +131,8 @@ static void two_level(Frames frames, const uint8_t* __restrict words, Probabilit
 }
 
 // Uniform on (0, 2^31), from 31 bits; below 2^16, where the far tail is decided, from 95.
-FEC_INLINE f32 radial_uniform(const uint8_t* bytes, const Philox& philox, uint64_t frame, size_t position) {
+FEC_INLINE f32 radial_uniform(const uint8_t* bytes, const Philox& philox, uint64_t frame,
+                              size_t position) {
   i32 whole = (i32)(load<u32>(bytes) >> 1);
   f32 uniform = __builtin_convertvector(whole, f32) + 0.5f;
   for (LaneSet small = sign_bits(whole - (1 << 16)); small; small &= small - 1) {

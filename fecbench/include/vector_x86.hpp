@@ -20,7 +20,9 @@ FEC_INLINE LaneSet sign_bits(i16 a) {
   return _mm_movemask_epi8(_mm_packs_epi16(low, high));
 }
 FEC_INLINE LaneSet sign_bits(i32 a) { return _mm256_movemask_ps((f32)a); }
-FEC_INLINE i32 widen(const uint8_t* a) { return (i32)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i*)a)); }
+FEC_INLINE i32 widen(const uint8_t* a) {
+  return (i32)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i*)a));
+}
 FEC_INLINE i32 widen(const uint16_t* a) { return (i32)_mm256_cvtepu16_epi32(load<__m128i>(a)); }
 FEC_INLINE Raw in_order(Raw packed) { return _mm256_permute4x64_epi64(packed, 0b11'01'10'00); }
 FEC_INLINE i8 times_sign(i8 a, i8 sign) { return (i8)_mm256_sign_epi8((Raw)a, (Raw)sign); }

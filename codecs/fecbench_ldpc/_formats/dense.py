@@ -29,6 +29,8 @@ def _table(lines: Lines) -> Iterator[list[str]]:
         cells = _cells(line)
         if not cells or line.lower().startswith("sep="):
             continue
+        if not index and re.search(r"[0-9][,;]+$", line):
+            lines.warn("the row ends in an empty cell, which is taken to be no column")
         names = cells[1:] if cells[0] == "" else cells
         if not index and len(names) > 2 and names == list(map(str, range(len(names)))):
             indexed = cells[0] == ""

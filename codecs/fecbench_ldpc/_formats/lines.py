@@ -8,7 +8,8 @@ from pathlib import Path
 from fecbench import InputError
 from fecbench_ldpc._matrix import check_size
 
-_COMMENT = re.compile(r"#|%|//")
+# A spreadsheet's #N/A or #REF! is a bad entry, and must not hide the rest of its row.
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?]|N/?[ADV]\b)|%|//")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,19}")
 _BITS = {"0": False, "1": True, "false": False, "true": True}
 
