@@ -45,10 +45,12 @@ def _ranges(columns: Columns) -> Iterable[tuple[int, int]]:
 
 def puncture(checks: ParityChecks, columns: Columns) -> ParityChecks:
     """With these columns punctured too."""
-    punctured = set(checks.punctured)
+    punctured: set[int] = set()
     for first, last in _ranges(columns):
         if not 0 <= first <= last < checks.n:
             given = first if first == last else f"{first}-{last}"
             raise InputError(f"punctured columns go from 0 up to {checks.n - 1}, not {given}")
+        if not punctured.isdisjoint(range(first, last + 1)):
+            raise InputError("punctured names a column twice; list the columns, and not a mask")
         punctured.update(range(first, last + 1))
-    return replace(checks, punctured=tuple(sorted(punctured)))
+    return replace(checks, punctured=tuple(sorted(punctured.union(checks.punctured))))

@@ -18,9 +18,9 @@ _MAX_MIN_SUM_WEIGHT = 100  # beyond it, 16-bit totals leave too few levels for e
 
 
 def _normalisation(weights: list[int]) -> float:
-    """A fit to measured error rates. 0.8 suits column weight 3, and heavier
-    columns want less. But along chains of weight-2 columns a low factor makes messages fade, which
-    costs a low-rate irregular code a decibel and more."""
+    """A fit to measured error rates. 0.8 suits column weight 3, and heavier columns want less.
+    But along chains of weight-2 columns a low factor makes messages fade, which costs a low-rate
+    irregular code a decibel and more."""
     chained = sum(weight <= 2 for weight in weights) / len(weights)
     if chained > 0.5:
         return min(0.9, 0.8 + (chained - 0.5) / 2)

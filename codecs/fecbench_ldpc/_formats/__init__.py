@@ -14,31 +14,28 @@ from fecbench_ldpc._formats.market import read_market
 from fecbench_ldpc._formats.quasi_cyclic import read_quasi_cyclic
 from fecbench_ldpc._matrix import ParityChecks
 
+_BY_SUFFIX = {".alist": read_alist, ".qc": read_quasi_cyclic, ".mtx": read_market}
+
 # Published matrices have few redundant rows: 15% in that of 10GBASE-T, which is a lot.
 _MOST_REDUNDANCY = 0.2
 
 
 def _read_text(path: Path, text: str) -> ParityChecks:
     """The first two lines tell the format. The name only picks whose error a bad file gets."""
-    lines, suffixes = Lines(path, text, ""), {suffix.lower() for suffix in path.suffixes}
+    lines = Lines(path, text, "")
     first, second = lines.words(), lines.words()
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return read_market(path, text)
-    is_header = all(map(str.isdecimal, first)) and any(
-        word.strip("0") not in ("", "1") for word in first
-    )
+    all_bits = all(word.strip("0") in ("", "1") for word in first)
+    is_header = all(map(str.isdecimal, first)) and not all_bits
     if is_header and len(first) == 3 and first[0] == str(len(second)):
         return read_quasi_cyclic(path, text)
     if is_header and len(first) == 2 and len(second) > 2 and set(second) <= {"0", "1"}:
         return read_dense(path, text, sized=True)
     if is_header and len(first) == 2 == len(second):
         return read_alist(path, text)
-    for suffix, read in {
-        ".alist": read_alist,
-        ".qc": read_quasi_cyclic,
-        ".mtx": read_market,
-    }.items():
-        if suffix in suffixes:
+    for suffix in path.suffixes:
+        if read := _BY_SUFFIX.get(suffix.lower()):
             return read(path, text)
     return read_alist(path, text) if is_header and len(first) in (2, 3) else read_dense(path, text)
 

@@ -89,6 +89,7 @@ def test_a_constructed_code_is_as_good_as_a_random_one():
         ("algorithm=min-sum,precision=4", "precision must be 8 or 16"),
         ("transposed=true", "describes a matrix"),
         ("n=100,punctured=5-100", "from 0 up to 99, not 5-100"),
+        ("n=100,punctured=1,1,0,1", "not a mask"),
         ("n=100,punctured=last", "write columns and ranges"),
         ("n=100,punctured=0-50", "49 bits cannot carry 50"),
         ("matrix=missing.alist", "cannot read .*missing.alist"),
