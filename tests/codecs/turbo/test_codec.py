@@ -93,7 +93,7 @@ def test_the_encoder_is_two_shift_registers(code):
     ],
 )
 def test_a_punctured_bit_is_an_erased_one(algorithm, options, pattern, tail):
-    spec = f"turbo:k=41,algorithm={algorithm}"
+    spec = f"turbo:k=41,algorithm={algorithm},extrinsic_scale=0.7"
     full, short = fecbench.codec(spec), fecbench.codec(f"{spec},{options}")
     kept = np.append(
         np.resize([mark == "1" for mark in pattern if mark != " "], 3 * 41), [tail > 0] * 12
