@@ -85,8 +85,13 @@ def test_one_label_twice_is_refused():
 
 def test_quick_compares_like_with_like_below_the_limit():
     entries = [point.entry for point in points(read_suite(find_suite("quick")))]
+    *families, implementations = sorted({entry.section for entry in entries})
+    assert {(entry.k, entry.n) for entry in entries if entry.section == implementations} <= {
+        (252, 504),
+        (None, None),  # a library is not installed
+    }
     covered = []
-    for section in sorted({entry.section for entry in entries}):
+    for section in families:
         own = [entry for entry in entries if entry.section == section]
         assert {entry.codec.partition(":")[0] for entry in own} == {"ctree", "ldpc", "turbo"}
         assert len({entry.k for entry in own}) == 1

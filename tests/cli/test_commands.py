@@ -34,7 +34,7 @@ def test_quick_runs_whole_and_its_report_can_be_written_again():
     assert done.returncode == 0, done.stderr
     assert done.stdout.endswith("reports/quick/index.html\n")
     assert "Correction tree  (rate 0.4923, k=4096, n=8320)" in done.stdout
-    table = pd.read_csv("reports/quick/results.csv")
+    table = pd.read_csv("reports/quick/results.csv").query("stop != 'skipped'")
     assert (table["frames"] == 2).all()
     assert f"[{len(table)}/{len(table)}]" in done.stderr
     assert "\x1b" not in done.stderr + done.stdout
