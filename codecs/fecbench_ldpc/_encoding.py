@@ -5,6 +5,7 @@ left over tie a small set of bits, the gap, to the rest through one dense solve.
 """
 
 import contextlib
+import functools
 import heapq
 from dataclasses import dataclass
 
@@ -25,15 +26,25 @@ class EncodingPlan:
         chain: In order, a position and the known positions that sum to it.
         leftover: As many of the checks that the chain does not use as are independent.
         gap: The other positions, one for each leftover check.
-        inverse: For each of those, the set of leftover checks that sum to it after the chain has
-            run with the whole gap at 0, as the bits of a number. The chain then runs again.
+        upsets: For each of those, the unused checks that flipping it upsets, as a number's bits.
+        pivots: For each leftover check, which bit of those numbers it is.
     """
 
     message: list[int]
     chain: list[tuple[int, Sum]]
     leftover: list[Sum]
     gap: list[int]
-    inverse: list[int]
+    upsets: list[int]
+    pivots: list[int]
+
+    @functools.cached_property
+    def inverse(self) -> list[int]:
+        """For each bit of the gap, the set of leftover checks that sum to it after the chain has
+        run with the whole gap at 0, as the bits of a number. The chain then runs again.
+
+        It is costly, and a plan that is made for its rank, or turned down, never needs it.
+        """
+        return _inverse(self.upsets, self.pivots)
 
 
 def _triangulate(
@@ -126,7 +137,8 @@ def plan_encoder(checks: ParityChecks, first: int = 0) -> EncodingPlan:
         chain=chain,
         leftover=[leftover[pivot] for pivot in pivots],
         gap=gap,
-        inverse=_inverse([upsets[bit] for bit in gap], pivots),
+        upsets=[upsets[bit] for bit in gap],
+        pivots=pivots,
     )
 
 
