@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fecbench import limits, support
     from fecbench._errors import InputError, UnavailableError
-    from fecbench._run import run
+    from fecbench._replay import Replay, replay
+    from fecbench._run import run, threshold
     from fecbench.channels.base import Channel
     from fecbench.interface import Bits, Codec, Decoded, LLRs
     from fecbench.registry import channel, codec
@@ -28,18 +29,22 @@ __all__ = [
     "Decoded",
     "InputError",
     "LLRs",
+    "Replay",
     "UnavailableError",
     "channel",
     "codec",
     "limits",
+    "replay",
     "run",
     "support",
+    "threshold",
 ]
 
 # Names load on first use: a worker never pays for pandas, nor `--help` for numpy.
 _HOMES = {
     "_errors": ("InputError", "UnavailableError"),
-    "_run": ("run",),
+    "_replay": ("Replay", "replay"),
+    "_run": ("run", "threshold"),
     "channels.base": ("Channel",),
     "interface": ("Bits", "Codec", "Decoded", "LLRs"),
     "registry": ("channel", "codec"),

@@ -1,7 +1,8 @@
-"""The one place where users' files are opened, unpacked and decoded."""
+"""The one place where users' files are opened, unpacked and decoded, or written."""
 
 import bz2
 import codecs
+import contextlib
 import gzip
 import io
 import lzma
@@ -64,3 +65,17 @@ def as_text(data: bytes, path: str | os.PathLike[str]) -> str:
 def read_text(path: str | os.PathLike[str]) -> str:
     """`read_bytes`, then `as_text`."""
     return as_text(read_bytes(path), path)
+
+
+def write_whole(path: Path, data: bytes, remedy: str) -> None:
+    """Write all of a file or none, so that a full disk leaves the old one."""
+    draft = path.parent / f".{path.name}.{os.getpid()}.part"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(data)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; {remedy}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -36,15 +36,37 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     return name.strip().lower(), given
 
 
+@dataclass(frozen=True)
+class Plugin:
+    """A plugin file as it was read, so that every worker runs the same code."""
+
+    path: Path
+    source: bytes
+
+    @classmethod
+    def read(cls, path: Path) -> "Plugin":
+        try:
+            return cls(path.resolve(), path.read_bytes())
+        except OSError as error:
+            raise InputError(f"cannot read plugin {path}: {error.strerror}") from None
+
+    @property
+    def module(self) -> str:
+        """The name that it is imported under. An edited file is a new module."""
+        return "fecbench_plugin_" + hashlib.sha256(bytes(self.path) + self.source).hexdigest()[:16]
+
+
 @functools.cache
-def _entry_points(group: str) -> tuple[metadata.EntryPoint, ...]:
+def entry_points(group: str) -> tuple[metadata.EntryPoint, ...]:
     return tuple(metadata.entry_points(group=group))
 
 
 @functools.cache
-def _classes_in(path: Path, source: bytes) -> list[type[Codec]]:
-    """The codecs that a plugin file defines. An edited file is a new module."""
-    name = "fecbench_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
+def _classes_in(plugin: Plugin) -> list[type[Codec]]:
+    """The codecs that a plugin file defines."""
+    path, source, name = plugin.path, plugin.source, plugin.module
+    if str(path.parent) not in sys.path:  # like a script, it may import the files beside it
+        sys.path.append(str(path.parent))
     spec = importlib.util.spec_from_loader(name, SourceFileLoader(name, str(path)))
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
@@ -73,16 +95,13 @@ class Registry(Generic[T]):
         self._noun = base.__name__.lower()
         self._aliases = dict(aliases or {})
         self._sources: dict[str, dict[str, metadata.EntryPoint | type[Any]]] = {}
-        for point in _entry_points(f"fecbench.{self._noun}s"):
+        for point in entry_points(f"fecbench.{self._noun}s"):
             self._sources.setdefault(point.name.lower(), {})[point.value] = point
 
-    def add_file(self, path: Path) -> None:
-        try:
-            source = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"cannot read plugin {path}: {error.strerror}") from None
-        for cls in _classes_in(path, source):
-            self._sources.setdefault(str(cls.name).lower(), {})[f"{path}:{cls.__name__}"] = cls
+    def add(self, plugin: Plugin) -> None:
+        for cls in _classes_in(plugin):
+            origin = f"{plugin.path}:{cls.__name__}"
+            self._sources.setdefault(str(cls.name).lower(), {})[origin] = cls
 
     def __contains__(self, name: str) -> bool:
         return self._aliases.get(name, name) in self._sources
@@ -118,10 +137,10 @@ class Registry(Generic[T]):
             raise InputError(f"{spec}: {error}") from None
 
 
-def codecs(plugins: Iterable[Path] = ()) -> Registry[Codec]:
+def codecs(plugins: Iterable[Plugin] = ()) -> Registry[Codec]:
     registry = Registry(Codec)  # type: ignore[type-abstract]
-    for path in plugins:
-        registry.add_file(path.resolve())
+    for plugin in plugins:
+        registry.add(plugin)
     return registry
 
 
@@ -156,18 +175,25 @@ class CodecRecipe:
 
     spec: str
     folder: Path  # where relative paths in the spec start
-    plugins: tuple[Path, ...] = ()
+    plugins: tuple[Plugin, ...] = ()
+    moved: tuple[tuple[str, Path], ...] = ()  # parameters whose files are elsewhere on this machine
 
     def resolve(self) -> tuple[type[Codec], dict[str, Any]]:
-        return codecs(self.plugins).resolve(self.spec, {}, self.folder)
+        cls, arguments = codecs(self.plugins).resolve(self.spec, {}, self.folder)
+        return cls, arguments | {name: type(arguments[name])(path) for name, path in self.moved}
 
-    def build(self) -> Codec:
-        return _checked(self.spec, _construct(self.spec, *self.resolve()))
+    def build(self, cls: type[Codec], arguments: Mapping[str, Any]) -> Codec:
+        return _checked(self.spec, _construct(self.spec, cls, arguments))
 
 
 def codec(spec: str, /, **parameters: Any) -> Codec:
     """Build a codec: `codec("ctree:rate=1/2")` or `codec("ctree", rate="1/2")`."""
     return _checked(spec, _construct(spec, *codecs().resolve(spec, parameters, Path())))
+
+
+def clean_channel(spec: str) -> Channel:
+    """The channel at its cleanest, for what does not depend on the noise."""
+    return channel(spec, channels().load(parse_spec(spec)[0]).noise_range[0])
 
 
 def channel(spec: str, /, noise: float, **options: Any) -> Channel:

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -15,6 +15,7 @@ from fecbench.support import read_text
 
 SHIPPED = Path(__file__).parent / "suites"
 MAX_NOISE_LEVELS = 1000
+MAX_COUNT = 2**62
 
 
 def _number(text: str) -> Decimal:
@@ -24,7 +25,7 @@ def _number(text: str) -> Decimal:
             return number
     except ArithmeticError:
         pass
-    raise ValueError(f"{text.strip()!r} is not a number; write 0.05,0.06 or start:step:stop")
+    raise ValueError(f"{text.strip()!r} is not a number; write 0.05,0.06, start:step:stop or auto")
 
 
 def _levels(item: str) -> list[Decimal]:
@@ -42,8 +43,10 @@ def _levels(item: str) -> list[Decimal]:
     return [start + index * step for index in range(count)]
 
 
-def _noise(value: Any) -> list[float]:
+def _noise(value: Any) -> list[float] | str:
     text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    if text.strip().lower() == "auto":
+        return "auto"
     levels = {float(level) for item in text.split(",") if item.strip() for level in _levels(item)}
     if not 0 < len(levels) <= MAX_NOISE_LEVELS:
         raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)}")
@@ -63,8 +66,9 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-Noise = Annotated[list[float], BeforeValidator(_noise)]
-Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=2**62)]
+Noise = Annotated[list[float] | Literal["auto"], BeforeValidator(_noise)]
+Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_COUNT)]
+Seconds = Annotated[float, Field(gt=0)]
 
 
 class _Table(BaseModel):
@@ -91,7 +95,20 @@ class Stop(_Table):
 
     frame_errors: Count = 100
     max_frames: Count = 100_000
-    max_seconds: Annotated[float, Field(gt=0)] = 60
+    max_seconds: Seconds = 60
+    hang_seconds: Seconds | None = None
+    in_full: bool = False
+
+    @property
+    def patience(self) -> float:
+        """How long one frame may take before its codec counts as hung."""
+        return self.hang_seconds or min(max(self.max_seconds, 30), 3600)
+
+    def widened_by(self, other: "Stop") -> "Stop":
+        """The more generous of each limit."""
+        names = "frame_errors", "max_frames", "max_seconds", "in_full"
+        limits = {name: max(getattr(self, name), getattr(other, name)) for name in names}
+        return self.model_copy(update=limits | {"hang_seconds": max(self.patience, other.patience)})
 
     def overridden_by(self, other: "Stop") -> "Stop":
         return self.model_copy(update=other.model_dump(exclude_unset=True))
@@ -113,24 +130,13 @@ def _as_entrant(value: Any) -> Any:
 class Comparison(_Table):
     title: str | None = None
     channel: str
-    noise: Noise | None = None
+    noise: Noise = "auto"
     codecs: Annotated[
         list[Annotated[Entrant, BeforeValidator(_as_entrant)]],
         Field(min_length=1),
         BeforeValidator(_listed),
     ]
     stop: Stop = Stop()
-
-    @model_validator(mode="after")
-    def _has_noise(self) -> "Comparison":
-        if not (self.noise or any(entrant.noise for entrant in self.codecs)):
-            raise ValueError("no noise is given; add levels such as 0.05,0.06 or 0:0.5:3")
-        return self
-
-    def noise_of(self, entrant: Entrant) -> list[float]:
-        """The entrant's own levels, or the comparison's, or else all those of the others."""
-        others = {level for other in self.codecs for level in other.noise or []}
-        return entrant.noise or self.noise or sorted(others)
 
 
 class Suite(_Table):
@@ -197,12 +203,11 @@ def amend(
     data: dict[str, Any] = suite.model_dump(exclude_unset=True) if suite else {"comparison": []}
     entrants = [{"spec": spec} for spec in codecs]
     if suite is None or channel is not None or noise is not None:
-        if not (codecs and channel and noise is not None):
+        if not (codecs and channel):
             raise InputError(
-                "a comparison needs codecs, a channel and noise, "
-                "as in --codec ctree --channel bsc --noise 0.06:0.01:0.08"
+                "a comparison needs codecs and a channel, as in --codec ctree --channel bsc"
             )
-        own = {"channel": channel, "noise": noise, "codecs": entrants}
+        own = {"channel": channel, "noise": "auto" if noise is None else noise, "codecs": entrants}
         data["comparison"].append(
             _validated(Comparison, own, "options").model_dump(exclude_unset=True)
         )

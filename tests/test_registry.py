@@ -111,9 +111,9 @@ def outsider(tmp_path, monkeypatch):
         "stranger = pathlib:Path\nturbo = plugins:Sleepy\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    registry._entry_points.cache_clear()
+    registry.entry_points.cache_clear()
     yield
-    registry._entry_points.cache_clear()
+    registry.entry_points.cache_clear()
 
 
 @pytest.mark.usefixtures("outsider")
@@ -125,7 +125,9 @@ def test_an_entry_point_is_found_and_bad_ones_harm_no_other():
 
 
 def test_a_plugin_file_adds_its_codecs():
-    assert {"repetition", "faulty", "ctree"} <= set(registry.codecs([Path(plugins.FILE)]).names())
+    assert {"repetition", "faulty", "ctree"} <= set(
+        registry.codecs([registry.Plugin.read(Path(plugins.FILE))]).names()
+    )
     assert "repetition" not in registry.codecs()
 
 
@@ -137,7 +139,7 @@ def test_a_bad_plugin_file_is_named(tmp_path, source, cause):
     if source:
         (tmp_path / "mine.py").write_text(source)
     with pytest.raises(fecbench.InputError, match=cause) as raised:
-        registry.codecs([tmp_path / "mine.py"])
+        registry.codecs([registry.Plugin.read(tmp_path / "mine.py")])
     assert "mine.py" in str(raised.value)
 
 

@@ -1,9 +1,12 @@
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import fecbench
-from fecbench.simulation.plan import Planner
+from fecbench.simulation import plan
+from fecbench.simulation.workers import Workers
 from fecbench.suite import amend, find_suite, read_suite
 
 TEXT = """title = "Café"
@@ -21,8 +24,8 @@ def read(folder, data):
     return read_suite(folder / "s.toml")
 
 
-def points(suite):
-    return Planner(suite, Path(), [], []).points()
+def curves(suite):
+    return list(plan.lay_out(suite, Path(), [], []))
 
 
 @pytest.mark.parametrize(
@@ -72,19 +75,28 @@ def test_a_bad_suite_names_the_place_and_the_cause(tmp_path, old, new, message):
 
 def test_the_nearest_limit_wins_and_options_beat_all(tmp_path):
     suite = read(tmp_path, TEXT)
-    planned = [(point.entry.noise, point.stop.max_frames) for point in points(suite)]
-    assert planned == [(0.1, 1000), (0.2, 1000), (0.3, 5)]
+    planned = [(curve.levels, curve.limits.max_frames) for curve in curves(suite)]
+    assert planned == [([0.1, 0.2], 1000), ([0.3], 5)]
     amended = amend(suite, ["uncoded:k=5"], None, None, 7, {"max_frames": "2e1"})
-    assert [(p.stop.max_frames, p.job.seed) for p in points(amended)] == [(20, 7)] * 5
+    assert [(c.limits.max_frames, c.entry.seed) for c in curves(amended)] == [(20, 7)] * 3
+
+
+def test_noise_is_auto_unless_given(tmp_path):
+    unset = curves(read(tmp_path, TEXT.replace("noise = [0.1, 0.2]", "")))
+    assert [curve.levels for curve in unset] == [None, [0.3]]
+    own = curves(read(tmp_path, TEXT.replace("noise = 0.3", 'noise = " Auto"')))
+    assert [curve.levels for curve in own] == [[0.1, 0.2], None]
 
 
 def test_one_label_twice_is_refused():
     with pytest.raises(fecbench.InputError, match="twice"):
-        points(amend(None, ["uncoded", "uncoded"], "bsc", 0.1, None, {}))
+        curves(amend(None, ["uncoded", "uncoded"], "bsc", 0.1, None, {}))
 
 
 def test_quick_compares_like_with_like_below_the_limit():
-    entries = [point.entry for point in points(read_suite(find_suite("quick")))]
+    with closing(Workers(1)) as pool:
+        built = plan.build(curves(read_suite(find_suite("quick"))), pool)
+    entries = [replace(curve.entry, noise=noise) for curve in built for noise in curve.levels]
     *families, implementations = sorted({entry.section for entry in entries})
     assert {(entry.k, entry.n) for entry in entries if entry.section == implementations} <= {
         (252, 504),

@@ -20,6 +20,7 @@ class Gaussian(Channel):
     """
 
     name = "awgn"
+    noise_range = (100, -100)
 
     def __init__(self, noise: float, snr: Ratio = "ebn0") -> None:
         check_range("the signal-to-noise ratio in dB", noise, -100, 100)

@@ -27,10 +27,12 @@ class Channel(ABC):
         name: What specs call the channel.
         noise: Its level of noise.
         noise_label: What that number is, for the axis of a figure.
+        noise_range: The cleanest level and the noisiest, between which searches look.
     """
 
     name: ClassVar[str]
     noise_label: str
+    noise_range: ClassVar[tuple[float, float]] = (0, 1)
 
     def __init__(self, noise: float) -> None:
         self.noise = float(noise) + 0.0  # -0.0 must name the same frames as 0.0

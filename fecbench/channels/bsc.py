@@ -14,6 +14,7 @@ class BinarySymmetric(Channel):
 
     name = "bsc"
     noise_label = "Flip probability"
+    noise_range = (0, 0.5)
 
     def __init__(self, noise: float) -> None:
         check_range("the flip probability", noise, 0, 1)

@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when run, so that `--help` is quick."""
 
 import io
+import logging
+import signal
 import sys
 import warnings
 from typing import Annotated
@@ -8,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fecbench._errors import InputError
-from fecbench.cli import listing, report, run
+from fecbench.cli import listing, replay, report, run, threshold
 
 app = typer.Typer(
     add_completion=False,
@@ -17,7 +19,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("run")(run.command)
+app.command("threshold")(threshold.command)
 app.command("report")(report.command)
+app.command("replay")(replay.command)
 app.command("list")(listing.command)
 
 
@@ -42,7 +46,17 @@ def _one_line(message: Warning | str, *_: object, **__: object) -> str:
     return f"fecbench: warning: {message}\n"
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)  # the stream of the moment: progress wraps it
+
+
 def main() -> None:
+    notices = logging.getLogger("fecbench")
+    notices.setLevel(logging.INFO)
+    notices.addHandler(_Notices())
+    notices.propagate = False
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch queue ends a job
     warnings.formatwarning = _one_line
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a title may not fit the terminal's code

@@ -2,12 +2,12 @@
 
 import inspect
 import textwrap
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fecbench._errors import InputError
+from fecbench.cli import options
 
 if TYPE_CHECKING:
     from fecbench.registry import Registry
@@ -46,15 +46,13 @@ def command(
     name: Annotated[
         str | None, typer.Argument(metavar="[CODEC]", help="A codec or channel to describe.")
     ] = None,
-    plugins: Annotated[
-        list[Path] | None,
-        typer.Option("--plugin", metavar="FILE", help="A Python file with codecs; repeatable."),
-    ] = None,
+    plugins: options.Plugins = None,
 ) -> None:
     """Show the codecs, channels and suites, or the parameters of one codec."""
     from fecbench import registry
 
-    codecs, channels = registry.codecs(plugins or []), registry.channels()
+    codecs = registry.codecs(map(registry.Plugin.read, plugins or []))
+    channels = registry.channels()
     if name is not None:
         name = registry.parse_spec(name)[0]
         _details(

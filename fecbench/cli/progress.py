@@ -13,19 +13,20 @@ from rich.text import Text
 from fecbench.results import wording
 from fecbench.simulation.loop import Watcher
 from fecbench.simulation.point import Point
-from fecbench.simulation.workers import cores
 
-_REDRAW_SECONDS = 0.25
 _QUIET_SECONDS = 15
 _MAX_LINES = 12
 
 
 def _status(point: Point) -> str:
-    entry, counts = point.plan.entry, point.measurement.counts
-    place = f"{entry.label}, {entry.channel} {wording.level(entry.noise)}"
-    return (
-        f"{place}: {point.error or f'{counts.frame_errors:,} of {counts.frames:,} frames failed'}"
-    )
+    entry, counts = point.entry, point.measurement.counts
+    noise = f"{'probing ' * point.is_probe}{entry.channel} {wording.level(point.job.channel.noise)}"
+    state = point.outcome.error or f"{counts.frame_errors:,} of {counts.frames:,} frames failed"
+    return f"{entry.label}, {noise}: {state}{', cut short' * (point.stop == 'error_free')}"
+
+
+def _reported(points: Sequence[Point]) -> list[Point]:
+    return [point for point in points if not point.is_probe]
 
 
 def _running(points: Sequence[Point]) -> list[Point]:
@@ -40,10 +41,10 @@ class _Lines:
         self._spoke = time.monotonic()
 
     def __call__(self, points: Sequence[Point]) -> None:
-        for point in points:
+        for point in (reported := _reported(points)):
             if point not in self._ended and point.stop:
                 self._ended.add(point)
-                self._say(f"[{len(self._ended)}/{len(points)}] {_status(point)}")
+                self._say(f"[{len(self._ended)}/{len(reported)}] {_status(point)}")
         if time.monotonic() - self._spoke > _QUIET_SECONDS:
             for point in _running(points):
                 self._say(f"{_status(point)} so far")
@@ -55,24 +56,20 @@ class _Lines:
 
 class _Display:
     def __init__(self, live: Live) -> None:
-        self._live, self._began, self._drawn = live, time.monotonic(), 0.0
+        self._live, self._began = live, time.monotonic()
 
     def __call__(self, points: Sequence[Point]) -> None:
-        ended = sum(bool(point.stop) for point in points)
-        if time.monotonic() - self._drawn < _REDRAW_SECONDS and ended < len(points):
-            return
-        self._drawn = time.monotonic()
-        minutes, seconds = divmod(int(self._drawn - self._began), 60)
-        lines = [f" {ended} of {len(points)} points, {minutes}:{seconds:02}"]
+        reported = _reported(points)
+        ended = sum(bool(point.stop) for point in reported)
+        minutes, seconds = divmod(int(time.monotonic() - self._began), 60)
+        lines = [f" {ended} of {len(reported)} points, {minutes}:{seconds:02}"]
         lines += [f"  {_status(point)}" for point in _running(points)]
-        bar = ProgressBar(len(points), sum(point.progress for point in points), width=40)
+        bar = ProgressBar(len(reported) or 1, sum(point.progress for point in reported), width=40)
         self._live.update(Group(bar, *map(Text, lines)), refresh=True)
 
 
 @contextlib.contextmanager
-def show_progress(workers: int) -> Iterator[Watcher]:
-    if workers > cores():
-        print(f"{workers} workers share {cores()} cores, so speeds will be low.", file=sys.stderr)
+def show_progress() -> Iterator[Watcher]:
     console = Console(stderr=True)
     if not console.is_interactive:
         yield _Lines()

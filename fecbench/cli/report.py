@@ -5,17 +5,37 @@ from typing import Annotated
 
 import typer
 
+from fecbench.cli.options import option
+
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run wrote.")],
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Folders that runs wrote.")
+    ],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write here instead.", show_default=False)
+        Path | None, option("--out", "DIR", "The folder itself, or reports/A+B, if not given.")
     ] = None,
+    every: Annotated[
+        bool, typer.Option("--all", help="Show every run in a folder, and not only the latest.")
+    ] = False,
 ) -> None:
-    """Write the page and the CSV again from stored results."""
+    """Write the report again from stored results, or put several runs side by side.
+
+    Counts of one code and point are added where the seeds differ; no frame counts twice.
+    """
     from fecbench.cli.results import show_results
     from fecbench.report import write_report
-    from fecbench.results.store import open_store
+    from fecbench.results.combining import combine
+    from fecbench.results.store import read_runs
 
-    with open_store(folder) as store:
-        show_results(write_report(store, out or folder), out or folder)
+    distinct = {folder.resolve(): folder for folder in folders}
+    short = [path.name for path in distinct]
+    names = short if len(set(short)) == len(short) else map(str, distinct.values())
+    sources = []
+    for name, folder in zip(names, distinct.values(), strict=True):
+        runs = read_runs(folder, every=every)
+        for age, results in enumerate(runs):
+            sources.append((f"{name}, run {len(runs) - age}" if age else name, results))
+    out = out or (folders[0] if len(distinct) == 1 else Path("reports", "+".join(short)[:100]))
+    results = combine(sources) if len(sources) > 1 else sources[0][1]
+    show_results(write_report(results, out), out)

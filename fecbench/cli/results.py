@@ -5,14 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from fecbench.report import PAGE_NAME
+from fecbench.report import PAGE_NAME, Tables
 from fecbench.results import wording
 
 _LINE = "{:>6} {:>9} {:>6}  {:<23}  {:<23} {:>6}"
 
 
-def show_results(table: pd.DataFrame, folder: Path) -> int:
-    """Print the table, any failures, and last the page's path. Return the exit status."""
+def _show_points(table: pd.DataFrame) -> None:
     for _, points in wording.attempted(table).groupby("section"):
         print(f"\n{points['comparison'].iloc[0]}")
         print(_LINE.format("noise", "frames", "failed", "FER [95%]", "BER [95%]", "Mb/s"))
@@ -26,8 +25,29 @@ def show_results(table: pd.DataFrame, folder: Path) -> int:
                 counts = f"{row['frames']:,}", f"{row['frame_errors']:,}"
                 speed = wording.amount(row["decode_mbps"])
                 print(_LINE.format(wording.level(row["noise"]), *counts, *rates, speed))
+
+
+def _show_thresholds(table: pd.DataFrame) -> None:
+    for _, rows in table[table["k"].notna()].groupby(["section", "measure", "target"]):
+        first = rows.iloc[0].to_dict()
+        print(f"\n{first['comparison']}: {first['noise_label']} at {wording.target(first)} [95%]")
+        for row in rows.to_dict("records"):
+            found = wording.estimate(row, "threshold")
+            line = found if row["status"] == "found" else f"{found} ({row['status']})"
+            if (gap := wording.estimate(row, "gap")) != wording.NO_VALUE:
+                line += f", Shannon limit {row['shannon_limit']:.4f}, gap {gap}"
+            print(f"{row['label']}  ({wording.code(row)})\n  {line}")
+
+
+def show_results(tables: Tables, folder: Path) -> int:
+    """Print the tables, any failures, and last the page's path. Return the exit status."""
+    points, thresholds = tables
+    _show_points(points)
+    _show_thresholds(thresholds)
     print(flush=True)
-    for trouble in wording.troubles(table):
+    for remark in [*wording.omissions(points), *wording.machine_warning(points)]:
+        print(remark, flush=True)
+    for trouble in [*wording.unresolved(thresholds), *wording.troubles(points)]:
         print(f"fecbench: {trouble}", file=sys.stderr)
     print(f"Report: {folder / PAGE_NAME}")
-    return int((table["stop"] == "failed").any())
+    return int((points["stop"] == "failed").any())

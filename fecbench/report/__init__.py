@@ -1,5 +1,5 @@
-"""From stored results to index.html and results.csv. Private."""
+"""From stored results to index.html and the CSV files. Private."""
 
-from fecbench.report.page import PAGE_NAME, write_report
+from fecbench.report.files import PAGE_NAME, Tables, write_report
 
-__all__ = ["PAGE_NAME", "write_report"]
+__all__ = ["PAGE_NAME", "Tables", "write_report"]

@@ -1,5 +1,6 @@
 """The figures, as SVG to put inline. No text of a user's is drawn in them."""
 
+import functools
 import io
 import math
 import re
@@ -94,7 +95,8 @@ def _curve(axes: Axes, points: pd.DataFrame, column: str, style: Style) -> None:
 
 
 def _upper_bounds(axes: Axes, points: pd.DataFrame, style: Style) -> None:
-    clean = points[points["ber"] == 0]
+    # One that was cut short says less than its noisier neighbour.
+    clean = points[(points["ber"] == 0) & (points["stop"] != "error_free")]
     for x, y in zip(clean["noise"], clean["ber_high"], strict=True):
         arrow = {"arrowstyle": "<-", "color": style.colour, "shrinkA": 0, "shrinkB": 3}
         axes.annotate("", (x, y), (0, -18), textcoords="offset points", arrowprops=arrow)
@@ -149,6 +151,7 @@ def speed_figure(points: pd.DataFrame, styles: Styles, name: str) -> Markup:
         return _svg(figure)
 
 
+@functools.cache
 def swatch(style: Style) -> Markup:
     """A sample of a codec's line, for legends."""
     with _theme("swatch"):

@@ -1,19 +1,17 @@
-"""Puts the page together, and writes the files."""
+"""Puts the page together."""
 
 import math
+import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
 
-from fecbench._errors import InputError
 from fecbench.report import figures
 from fecbench.results import wording
-from fecbench.results.store import Store
-from fecbench.results.table import load_table, to_csv
-
-PAGE_NAME = "index.html"
+from fecbench.results.records import Run
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -33,66 +31,60 @@ def _cautions(points: pd.DataFrame) -> list[str]:
         f"Lengths differ, from {lengths.min():,} to {lengths.max():,} bits: a longer code can "
         "survive more noise.": lengths.max() > 1.25 * lengths.min(),
         "An aided codec is handed some bits undamaged.": points["aided"].any(),
-        "Speeds come from more than one machine or instruction set: see results.csv.": (
-            len(_machines(points)) > 1
-        ),
-        "The run did not finish. Run it again to carry on.": (points["stop"] == "unfinished").any(),
     }
     return [caution for caution, applies in checks.items() if applies]
 
 
-def _machines(points: pd.DataFrame) -> list[str]:
-    return [machine for machine in points["machine"].unique() if machine]
+def _distinct(column: "pd.Series[str]") -> list[str]:
+    return [text for text in column.unique() if text]
 
 
-def _section(number: int, rows: pd.DataFrame, styles: figures.Styles) -> dict[str, Any]:
-    points, drawn = wording.attempted(rows), []
-    if points["ber"].notna().any():
-        drawn = [
-            ("Bit error rate against noise", figures.error_figure(points, styles, f"e{number}")),
-            ("Throughput against noise", figures.speed_figure(points, styles, f"s{number}")),
-        ]
+def _section(
+    rows: pd.DataFrame, thresholds: pd.DataFrame, styles: figures.Styles, deadline: float
+) -> dict[str, Any]:
+    number, points, drawn = rows["section"].iloc[0], wording.attempted(rows), []
+    thresholds = thresholds[(thresholds["section"] == number) & thresholds["k"].notna()]
+    warnings = wording.troubles(rows) + (_cautions(points) if len(points) else [])
+    warnings += wording.machine_warning(rows) + wording.omissions(rows)
+    warnings += wording.unresolved(thresholds)
+    if (rows["stop"] == "unfinished").any():
+        warnings.append("The run did not finish. Run it again to carry on.")
+    kinds = {
+        "Bit error rate against noise": figures.error_figure,
+        "Throughput against noise": figures.speed_figure,
+    }
+    for description, draw in kinds.items() if points["ber"].notna().any() else ():
+        if time.monotonic() > deadline:
+            warnings.append("Figures were left out, to stop at once. `fecbench report` draws them.")
+            break
+        drawn.append((description, draw(points, styles, f"{description} {number}")))
     return {
         "number": number,
         "title": rows["comparison"].iloc[0],
         "noise_label": rows["noise_label"].iloc[0],
         "figures": drawn,
+        "thresholds": thresholds.to_dict("records"),
         "curves": [curve.to_dict("records") for _, curve in points.groupby("label", sort=False)],
-        "warnings": wording.troubles(rows) + (_cautions(points) if len(points) else []),
+        "warnings": warnings,
     }
 
 
-def render(store: Store, table: pd.DataFrame) -> str:
+def render(
+    runs: Sequence[Run], table: pd.DataFrame, thresholds: pd.DataFrame, deadline: float
+) -> str:
+    """No figure is begun after the deadline, which is on the monotonic clock."""
     styles = figures.assign_styles(table)
-    sections = [points for _, points in table.groupby("section")]
+    swatches = {label: figures.swatch(style) for label, style in styles.items()}
+    sections = [rows for _, rows in table.groupby("section")]
     return _TEMPLATES.get_template("page.html").render(
-        run=store.run(),
-        sections=[_section(number, points, styles) for number, points in enumerate(sections, 1)],
-        swatches={label: figures.swatch(style) for label, style in styles.items()},
-        machines=_machines(table),
+        title=" and ".join(dict.fromkeys(run.title for run in runs)),
+        started=max(run.started for run in runs),
+        runs=runs,
+        sections=[_section(rows, thresholds, styles, deadline) for rows in sections],
+        swatches=swatches,
+        machines=_distinct(table["machine"]),
+        software=_distinct(table["software"]),
         frames=int(table["frames"].sum()),
         wording=wording,
         finite=math.isfinite,
     )
-
-
-def _replace(path: Path, text: str) -> None:
-    """Write whole or not at all, so that a full disk leaves the old file."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"cannot write {path}: {error.strerror}; the results are stored, "
-            "and `fecbench report --out` can write it elsewhere"
-        ) from None
-
-
-def write_report(store: Store, folder: Path) -> pd.DataFrame:
-    """Write the CSV and the page of the store's latest run, and return its table."""
-    table = load_table(store)
-    _replace(folder / "results.csv", to_csv(table))
-    _replace(folder / PAGE_NAME, render(store, table))
-    return table

@@ -1,6 +1,19 @@
 """What a run stores."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fecbench.results.histogram import Histogram
+
+KEPT_FAILURES = 100
+
+
+class Target(NamedTuple):
+    """The error rate that a search for thresholds aims at."""
+
+    measure: str  # "fer" or "ber"
+    rate: float
 
 
 @dataclass(frozen=True)
@@ -12,33 +25,47 @@ class Run:
     started: str
     command: str
     suite: str  # the text of the suite file, if there was one
-    software: str
+    folder: str = ""  # where it was started
+    plugins: Sequence[str] = ()
+    target: Target | None = None
 
 
 @dataclass(frozen=True)
 class Entry:
     """One row of a run's results: a codec on a channel at one level of noise."""
 
-    key: str  # equal for entries that are the same measurement, in any run; empty if skipped
     section: int
     comparison: str
     codec: str
     label: str
-    parameters: str
     channel: str
-    noise: float
     noise_label: str
-    # Unknown for a codec that is skipped.
+    cleanest: float  # the ends of the channel's range of noise
+    noisiest: float
+    seed: int
+    folder: str = ""  # where relative paths in `codec` start
+    parameters: str = ""
+    # Unknown until a search has chosen it.
+    noise: float | None = None
+    experiment: str = ""  # equal for the same code on the same channel and noise, in any run
+    # Unknown for a codec that could not be built.
+    code: str = ""  # the fingerprint of its source, parameters and files
+    libraries: str = ""
     k: int | None = None
     n: int | None = None
     side_bits: int = 0
     work_unit: str = ""
     shannon_limit: float | None = None
 
+    @property
+    def key(self) -> str:
+        """Equal for entries that meet the same frames with the same code."""
+        return f"{self.experiment}/{self.seed}"
+
 
 @dataclass(frozen=True)
 class Counts:
-    """Sums over the first `frames` frames of a point. None is what the decoder does not report."""
+    """Sums over consecutive frames. None is what the decoder does not report."""
 
     frames: int = 0
     frame_errors: int = 0
@@ -47,6 +74,9 @@ class Counts:
     worst_frame: int = 0  # the most bit errors in one frame
     undetected: int | None = 0
     work: float | None = 0
+    work_of_all: Histogram = field(default_factory=Histogram)
+    work_of_failed: Histogram = field(default_factory=Histogram)
+    failures: tuple[tuple[int, int], ...] = ()  # the first failed frames: index and bit errors
 
     def __add__(self, other: "Counts") -> "Counts":
         a, b = self, other
@@ -58,28 +88,72 @@ class Counts:
             max(a.worst_frame, b.worst_frame),
             None if a.undetected is None or b.undetected is None else a.undetected + b.undetected,
             None if a.work is None or b.work is None else a.work + b.work,
+            a.work_of_all + b.work_of_all,
+            a.work_of_failed + b.work_of_failed,
+            (a.failures + b.failures)[:KEPT_FAILURES],
         )
 
 
 @dataclass(frozen=True)
 class Timing:
-    """Sums over calls of `decode`. The last call may hold frames beyond those that count."""
+    """Sums over batches. The last one may hold frames beyond those that count."""
 
     timed_frames: int = 0
     calls: int = 0
     decode_seconds: float = 0
     squared_seconds: float = 0  # the sum of each call's seconds squared over its frames
     loop_seconds: float = 0
+    encode_seconds: float = 0
+    # Seconds for frames decoded alone. Its `largest` also covers those picked for being hard.
+    latency: Histogram = field(default_factory=Histogram)
 
     def __add__(self, other: "Timing") -> "Timing":
         return Timing(**{name: value + getattr(other, name) for name, value in vars(self).items()})
 
 
+class Host(NamedTuple):
+    """Times are added only where all of this is equal."""
+
+    machine: str
+    software: str
+
+
 @dataclass(frozen=True)
 class Measurement:
-    """All that is known of a point."""
+    """All that is known of some frames of a point."""
 
     counts: Counts = Counts()
-    timing: Timing = Timing()
-    machine: str = ""  # where the timing was taken
-    spent_seconds: float = 0  # on any machine; what the time limit is held against
+    timings: Mapping[Host, Timing] = field(default_factory=dict)
+    spent_seconds: float = 0  # on any host; what the time limit is held against
+
+    def __add__(self, other: "Measurement") -> "Measurement":
+        timings = dict(self.timings)
+        for host, timing in other.timings.items():
+            timings[host] = timings.get(host, Timing()) + timing
+        spent = self.spent_seconds + other.spent_seconds
+        return Measurement(self.counts + other.counts, timings, spent)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Why an entry stopped."""
+
+    stop: str = "unfinished"
+    error: str = ""
+    frame: int | None = None  # the one on which the codec broke down, if one is to blame
+
+
+@dataclass(frozen=True)
+class Result:
+    entry: Entry
+    outcome: Outcome
+    measurement: Measurement
+    other_seeds: tuple[int, ...] = ()  # whose counts are added to those of the entry's own
+
+
+@dataclass(frozen=True)
+class Results:
+    """What a report shows: one run, or several that have been combined."""
+
+    runs: Sequence[Run]
+    rows: Sequence[Result]

@@ -2,48 +2,94 @@
 
 import contextlib
 import fcntl
+import json
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
 from fecbench._errors import InputError
-from fecbench.results.records import Counts, Entry, Measurement, Run, Timing
+from fecbench.results.histogram import Histogram
+from fecbench.results.records import (
+    Counts,
+    Entry,
+    Host,
+    Measurement,
+    Outcome,
+    Result,
+    Results,
+    Run,
+    Target,
+    Timing,
+)
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"FECb", "big")
 
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, title TEXT, seed INTEGER, started TEXT, command TEXT, suite TEXT,
-    software TEXT
+    folder TEXT, plugins TEXT, target TEXT
 );
 CREATE TABLE entries (
-    run INTEGER REFERENCES runs, position INTEGER, key TEXT, section INTEGER, comparison TEXT,
-    codec TEXT, label TEXT, parameters TEXT, k INTEGER, n INTEGER, side_bits INTEGER,
-    work_unit TEXT, channel TEXT, noise REAL, noise_label TEXT, shannon_limit REAL,
-    stop TEXT DEFAULT 'unfinished', error TEXT DEFAULT '',
-    PRIMARY KEY (run, position)
+    run INTEGER REFERENCES runs, curve INTEGER, position INTEGER, section INTEGER,
+    comparison TEXT, codec TEXT, label TEXT, channel TEXT, noise_label TEXT, cleanest REAL,
+    noisiest REAL, seed INTEGER, folder TEXT, parameters TEXT, noise REAL, experiment TEXT,
+    code TEXT, libraries TEXT, k INTEGER, n INTEGER, side_bits INTEGER, work_unit TEXT,
+    shannon_limit REAL, stop TEXT, error TEXT, frame INTEGER,
+    PRIMARY KEY (run, curve, position)
 );
 CREATE TABLE points (
     key TEXT PRIMARY KEY, frames INTEGER, frame_errors INTEGER, bit_errors INTEGER,
-    squared_errors REAL, worst_frame INTEGER, undetected INTEGER, work REAL,
-    timed_frames INTEGER, calls INTEGER, decode_seconds REAL, squared_seconds REAL,
-    loop_seconds REAL, machine TEXT, spent_seconds REAL
+    squared_errors REAL, worst_frame INTEGER, undetected INTEGER, work REAL, work_of_all TEXT,
+    work_of_failed TEXT, failures TEXT, spent_seconds REAL
+);
+CREATE TABLE timings (
+    key TEXT REFERENCES points, machine TEXT, software TEXT, timed_frames INTEGER, calls INTEGER,
+    decode_seconds REAL, squared_seconds REAL, loop_seconds REAL, encode_seconds REAL,
+    latency TEXT,
+    PRIMARY KEY (key, machine, software)
 );
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
 
-_Record = TypeVar("_Record", Counts, Entry, Run, Timing)
+# The curve of a row, and how many of its rows were made before it.
+Slot = tuple[int, int]
+
+_Record = TypeVar("_Record", Counts, Entry, Outcome, Run, Timing)
+
+
+def _histogram(stored: Mapping[str, Any]) -> Histogram:
+    return Histogram(dict(stored["bins"]), float(stored["largest"]))
+
+
+# The columns that hold JSON.
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "plugins": tuple,
+    "target": lambda stored: Target(*stored),
+    "failures": lambda stored: tuple(map(tuple, stored)),
+    **dict.fromkeys(["work_of_all", "work_of_failed", "latency"], _histogram),
+}
+
+
+def _cell(name: str, value: Any) -> Any:
+    if isinstance(value, Histogram):  # as text, because JSON has no infinity
+        value = {"bins": sorted(value.bins.items()), "largest": repr(value.largest)}
+    if isinstance(value, str):  # a path or an error may hold bytes that are not UTF-8
+        return value.encode(errors="backslashreplace").decode()
+    return json.dumps(value) if name in _READERS and value is not None else value
 
 
 def _record(kind: type[_Record], row: sqlite3.Row) -> _Record:
-    return kind(**{field.name: row[field.name] for field in fields(kind)})
+    values = {field.name: row[field.name] for field in fields(kind)}
+    for name in values.keys() & _READERS.keys():
+        values[name] = values[name] and _READERS[name](json.loads(values[name]))
+    return kind(**values)
 
 
 class Store:
@@ -55,63 +101,71 @@ class Store:
     def _insert(self, table: str, row: Mapping[str, Any]) -> None:
         marks = ", ".join("?" * len(row))
         sql = f"INSERT OR REPLACE INTO {table} ({', '.join(row)}) VALUES ({marks})"
-        self._db.execute(sql, tuple(row.values()))
+        self._db.execute(sql, [_cell(name, value) for name, value in row.items()])
 
-    def _latest(self) -> int:
-        return int(self._db.execute("SELECT coalesce(max(id), 0) FROM runs").fetchone()[0])
-
-    def begin(self, run: Run, entries: Sequence[Entry], skipped: Mapping[Entry, str]) -> None:
-        """Make this the run that the folder's table and report show. `skipped` has reasons."""
+    def save(
+        self,
+        rows: Mapping[Slot, tuple[Entry, Outcome]],
+        measurements: Mapping[str, Measurement],
+        new_run: Run | None = None,
+    ) -> None:
+        """Write rows of the latest run, or of a new one, and points by their keys: all or none."""
         with self._db:
-            self._insert("runs", asdict(run))
-            run_id = self._latest()
-            for position, entry in enumerate(entries):
-                row = {"run": run_id, "position": position, **asdict(entry)}
-                if entry in skipped:
-                    row |= {"stop": "skipped", "error": skipped[entry]}
-                self._insert("entries", row)
-
-    def save(self, key: str, measurement: Measurement, stop: str, error: str) -> None:
-        row = asdict(measurement)
-        with self._db:
-            self._insert("points", {"key": key, **row.pop("counts"), **row.pop("timing"), **row})
-            self._db.execute(
-                "UPDATE entries SET stop = ?, error = ? WHERE run = ? AND key = ?",
-                (stop, error, self._latest(), key),
-            )
+            if new_run:
+                self._insert("runs", vars(new_run))
+            run = self._db.execute("SELECT max(id) FROM runs").fetchone()[0]
+            for (curve, position), (entry, outcome) in rows.items():
+                slot = {"run": run, "curve": curve, "position": position}
+                self._insert("entries", slot | vars(entry) | vars(outcome))
+            for key, found in measurements.items():
+                sums = vars(found.counts) | {"spent_seconds": found.spent_seconds}
+                self._insert("points", {"key": key} | sums)
+                for host, timing in found.timings.items():
+                    self._insert("timings", {"key": key} | host._asdict() | vars(timing))
 
     def measurement(self, key: str) -> Measurement:
-        row = self._db.execute("SELECT * FROM points WHERE key = ?", (key,)).fetchone()
-        if row is None:
+        point = self._db.execute("SELECT * FROM points WHERE key = ?", (key,)).fetchone()
+        if point is None:
             return Measurement()
-        counts, timing = _record(Counts, row), _record(Timing, row)
-        return Measurement(counts, timing, row["machine"], row["spent_seconds"])
+        rows = self._db.execute("SELECT * FROM timings WHERE key = ?", (key,))
+        timings = {Host(row["machine"], row["software"]): _record(Timing, row) for row in rows}
+        return Measurement(_record(Counts, point), timings, point["spent_seconds"])
 
-    def run(self) -> Run:
-        row = self._db.execute("SELECT * FROM runs WHERE id = ?", (self._latest(),)).fetchone()
-        if row is None:
-            raise InputError(f"{FILE_NAME} holds no run yet; start one with `fecbench run`")
-        return _record(Run, row)
+    def codes(self, spec: str) -> set[str]:
+        """The fingerprints under which runs have measured this spec."""
+        sql = "SELECT DISTINCT code FROM entries WHERE codec = ? AND code != ''"
+        return {row["code"] for row in self._db.execute(sql, (_cell("codec", spec),))}
 
-    def entries(self) -> list[tuple[Entry, str, str]]:
-        """The latest run's entries, each with why it stopped and any error."""
-        sql = "SELECT * FROM entries WHERE run = ? ORDER BY position"
-        rows = self._db.execute(sql, (self._latest(),))
-        return [(_record(Entry, row), row["stop"], row["error"]) for row in rows]
+    def _results(self, run: sqlite3.Row) -> Results:
+        sql = "SELECT * FROM entries WHERE run = ? ORDER BY curve, noise"
+        rows = []
+        for row in self._db.execute(sql, (run["id"],)).fetchall():
+            entry = _record(Entry, row)
+            rows.append(Result(entry, _record(Outcome, row), self.measurement(entry.key)))
+        return Results([_record(Run, run)], rows)
+
+    def runs(self, *, every: bool = False) -> list[Results]:
+        """The latest run, or every run from the latest back, as they stood at one moment."""
+        with self._db:
+            self._db.execute("BEGIN")
+            sql = "SELECT * FROM runs ORDER BY id DESC LIMIT ?"
+            runs = self._db.execute(sql, (-1 if every else 1,)).fetchall()
+            return [self._results(run) for run in runs]
 
 
 @contextlib.contextmanager
 def _sole_writer(folder: Path) -> Iterator[None]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / ".lock").open("w")
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another") from None
-    with lock:
+    with contextlib.ExitStack() as stack:
         try:
+            folder.mkdir(parents=True, exist_ok=True)
+            lock = stack.enter_context((folder / ".lock").open("w"))
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(f"another run is writing to {folder}; wait, or use another") from None
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {folder}: {error.strerror}; choose another"
+            ) from None
         yield
 
 
@@ -119,10 +173,10 @@ def _check_format(db: sqlite3.Connection, path: Path) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(f"{path} holds no fecbench results; use another folder")
     version = db.execute("PRAGMA user_version").fetchone()[0]
-    if version > FORMAT_VERSION:
+    if version != FORMAT_VERSION:
+        remedy = "upgrade fecbench" if version > FORMAT_VERSION else "use another folder"
         raise InputError(
-            f"{path} has format {version}, and this fecbench reads up to {FORMAT_VERSION}; "
-            "upgrade fecbench"
+            f"{path} has format {version}, and this fecbench reads {FORMAT_VERSION}; {remedy}"
         )
 
 
@@ -135,12 +189,29 @@ def open_store(folder: Path, *, write: bool = False) -> Iterator[Store]:
         elif not path.is_file():
             raise InputError(f"{folder} has no {FILE_NAME}; name a folder that a run wrote")
         try:
-            db = stack.enter_context(contextlib.closing(sqlite3.connect(path)))
+            db = stack.enter_context(contextlib.closing(sqlite3.connect(path, timeout=60)))
             db.row_factory = sqlite3.Row
-            if write and not db.execute("SELECT 1 FROM sqlite_master").fetchone():
+            if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
+                if not write:
+                    raise _no_run(folder)
                 db.executescript(_SCHEMA)
             _check_format(db, path)
             yield Store(db)
         except sqlite3.DatabaseError as error:
-            remedy = "free some space" if "full" in str(error) else "use another folder"
+            if error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+                remedy = "what was saved is safe: free some space, and run it again to carry on"
+            else:
+                remedy = "use another folder"
             raise InputError(f"cannot use {path}: {error}; {remedy}") from None
+
+
+def _no_run(folder: Path) -> InputError:
+    return InputError(f"{folder} holds no run yet; start one with `fecbench run`")
+
+
+def read_runs(folder: Path, *, every: bool = False) -> list[Results]:
+    """`Store.runs`, of a folder that must hold one. A run may be writing to it meanwhile."""
+    with open_store(folder) as store:
+        if runs := store.runs(every=every):
+            return runs
+    raise _no_run(folder)

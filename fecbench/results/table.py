@@ -1,60 +1,102 @@
-"""A run's results with one row a point: the DataFrame, and the CSV."""
+"""Results with one row a point: the DataFrame, and the CSV."""
 
+import json
 import math
-from dataclasses import asdict
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from fecbench.results.histogram import Histogram
 from fecbench.results.intervals import ber_interval, fer_interval, speed_factor
-from fecbench.results.records import Entry, Measurement
-from fecbench.results.store import Store
+from fecbench.results.records import Counts, Host, Result, Timing
 
-_RATES = ["fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high", "work_mean"]
-_SPEEDS = ["decode_mbps", "decode_mbps_low", "decode_mbps_high", "sim_mbps"]
+_RATES = ["fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high"]
+_WORK = ["work_mean", "work_median", "work_p99", "work_max"]
+_SPEEDS = ["decode_mbps", "decode_mbps_low", "decode_mbps_high", "sim_mbps", "encode_mbps"]
+_LATENCIES = ["latency_median_ms", "latency_p99_ms", "latency_worst_ms", "latency_frames"]
+_MEASURED = [*_RATES, *_WORK, *_SPEEDS, *_LATENCIES]
 COLUMNS = [
     *["codec", "k", "n", "channel", "noise", "frames", "frame_errors", "bit_errors", "undetected"],
-    *_RATES,
-    *_SPEEDS,
+    *_MEASURED,
     *["stop", "error", "section", "comparison", "label", "rate", "aided", "shannon_limit"],
-    *["noise_label", "work_unit", "parameters", "seed", "machine"],
+    *["noise_label", "work_unit", "parameters", "seed", "machine", "other_machines", "software"],
+    *["failed_frames", "error_frame"],
 ]
 
 
-def _measured(measurement: Measurement, k: int) -> dict[str, Any]:
-    counts, timing = measurement.counts, measurement.timing
-    megabits = timing.timed_frames * k / 1e6
-    speed, factor = megabits / timing.decode_seconds, speed_factor(timing)
-    values = [
-        counts.frame_errors / counts.frames,
-        *fer_interval(counts.frame_errors, counts.frames),
-        counts.bit_errors / counts.frames / k,
-        *ber_interval(counts, k),
-        math.nan if counts.work is None else counts.work / counts.frames,
-        *[speed, speed / factor, speed * factor, megabits / timing.loop_seconds],
-    ]
-    return dict(zip(_RATES + _SPEEDS, values, strict=True))
+def _spread(histogram: Histogram, unit: float = 1) -> list[float]:
+    values = histogram.percentile(50), histogram.percentile(99), histogram.largest
+    return [value / unit if histogram.bins else math.nan for value in values]
 
 
-def _row(entry: Entry, measurement: Measurement, error: str) -> dict[str, Any]:
-    row = asdict(entry) | asdict(measurement.counts) | {"machine": measurement.machine}
-    rate = entry.k / entry.n if entry.k and entry.n else None
-    row |= {"rate": rate, "aided": entry.side_bits > 0, "error": error}
+def _of_counts(counts: Counts, k: int) -> list[float]:
+    work = [math.nan] * len(_WORK)
+    if counts.work is not None:
+        work = [counts.work / counts.frames, *_spread(counts.work_of_all)]
+    fer = counts.frame_errors / counts.frames, *fer_interval(counts.frame_errors, counts.frames)
+    return [*fer, counts.bit_errors / counts.frames / k, *ber_interval(counts, k), *work]
+
+
+def _of_timing(timing: Timing, k: int) -> list[float]:
+    seconds = timing.decode_seconds, timing.loop_seconds, timing.encode_seconds
+    decode, loop, encode = (timing.timed_frames * k / 1e6 / part for part in seconds)
+    factor = speed_factor(timing)
+    speeds = decode, decode / factor, decode * factor, loop, encode
+    return [*speeds, *_spread(timing.latency, 1e-3), timing.latency.size]
+
+
+def _ranked_hosts(results: Sequence[Result]) -> list[Host]:
+    """Speeds compare best on one host, so first comes the one that timed the most points."""
+    points: Counter[Host] = Counter()
+    seconds: dict[Host, float] = {}
+    for result in results:
+        for host, timing in result.measurement.timings.items():
+            points[host] += 1
+            seconds[host] = seconds.get(host, 0) + timing.loop_seconds
+    return sorted(points, key=lambda host: (points[host], seconds[host]), reverse=True)
+
+
+def _row(result: Result, ranking: Sequence[Host]) -> dict[str, Any]:
+    entry, counts, timings = result.entry, result.measurement.counts, result.measurement.timings
+    host, *others = [host for host in ranking if host in timings] or [Host("", "")]
+    seeds = entry.seed, *result.other_seeds
+    row = vars(entry) | vars(counts) | vars(result.outcome)
+    row |= {
+        "rate": entry.k / entry.n if entry.k and entry.n else None,
+        "aided": entry.side_bits > 0,
+        "seed": ", ".join(map(str, seeds)) if result.other_seeds else entry.seed,
+        "machine": host.machine,
+        "other_machines": "; ".join(sorted({other.machine for other in others} - {host.machine})),
+        "software": ", ".join(filter(None, [host.software, entry.libraries])),
+        "error_frame": result.outcome.frame,
+        "failed_frames": json.dumps([frame for frame, _ in counts.failures]),
+    }
     # A codec that broke down may have done so on the hard frames, so its counts give no rate.
-    if error or not (entry.k and measurement.counts.frames):
+    if result.outcome.error or not (entry.k and counts.frames):
         return row | {"undetected": None}
-    return row | _measured(measurement, entry.k)
+    values = _of_counts(counts, entry.k) + _of_timing(timings[host], entry.k)
+    return row | dict(zip(_MEASURED, values, strict=True))
 
 
-def load_table(store: Store) -> pd.DataFrame:
-    seed = store.run().seed
-    rows = [
-        _row(entry, store.measurement(entry.key), error) | {"stop": stop, "seed": seed}
-        for entry, stop, error in store.entries()
-    ]
-    types = dict.fromkeys(["k", "n", "undetected"], "Int64")
-    types |= dict.fromkeys([*_RATES, *_SPEEDS, "rate", "shannon_limit"], "float64")
-    return pd.DataFrame(rows, columns=COLUMNS).astype(types)
+def point_table(results: Sequence[Result]) -> pd.DataFrame:
+    ranking = _ranked_hosts(results)
+    types = dict.fromkeys([*_MEASURED, "noise", "rate", "shannon_limit"], "float64")
+    types |= dict.fromkeys(["k", "n", "undetected", "latency_frames", "error_frame"], "Int64")
+    return pd.DataFrame([_row(row, ranking) for row in results], columns=COLUMNS).astype(types)
+
+
+def work_table(results: Sequence[Result]) -> pd.DataFrame:
+    """The histogram of each point's work: a row for each bin that is not empty."""
+    names = ["section", "label", "codec", "channel", "noise"]
+    rows = []
+    for result in results:
+        counts, point = result.measurement.counts, [getattr(result.entry, name) for name in names]
+        if counts.work is not None and not result.outcome.error:
+            for edge, frames in sorted(counts.work_of_all.bins.items()):
+                rows.append([*point, edge, frames, counts.work_of_failed.bins.get(edge, 0)])
+    return pd.DataFrame(rows, columns=[*names, "work", "frames", "frame_errors"])
 
 
 def _inert(cell: Any) -> Any:

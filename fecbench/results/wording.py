@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 import pandas as pd
@@ -51,12 +51,72 @@ def code(row: Row) -> str:
     return f"rate {row['rate']:.4f}, k={row['k']}, n={row['n']}{aided}"
 
 
+def estimate(row: Row, name: str) -> str:
+    """A threshold or a gap, in the digits that its interval warrants, or the end that is known."""
+    value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
+    known = [end for end in (low, high) if math.isfinite(end)]
+    if not known:
+        return NO_VALUE
+    width = (high - low if len(known) == 2 else abs(known[0]) / 10) or 0.1
+    unit = Decimal(10) ** (math.floor(math.log10(width)) - 1)
+
+    def digits(number: float, rounding: str) -> str:
+        return f"{Decimal(f'{number:.12g}').quantize(unit, rounding, Context(prec=40)):g}"
+
+    if not math.isfinite(high):
+        return f"> {digits(low, ROUND_FLOOR)}"
+    if not math.isfinite(low):
+        return f"< {digits(high, ROUND_CEILING)}"
+    ends = f"[{digits(low, ROUND_FLOOR)}, {digits(high, ROUND_CEILING)}]"
+    return f"{digits(value, ROUND_HALF_EVEN)} {ends}"
+
+
+def target(row: Row) -> str:
+    return f"{row['measure'].upper()} {row['target']:g}"
+
+
+def _trouble(row: Row) -> str:
+    line = f"{row['label']} {row['stop']}: {row['error']}"
+    if pd.isna(row["error_frame"]):
+        return line
+    return f"{line} [{row['channel']} {level(row['noise'])}, frame {row['error_frame']}]"
+
+
 def troubles(table: pd.DataFrame) -> list[str]:
     """A line for each distinct way in which a codec failed or was skipped."""
-    rows = table[table["error"] != ""].drop_duplicates(["label", "error"]).to_dict("records")
-    return [f"{row['label']} {row['stop']}: {row['error']}" for row in rows]
+    rows = table[table["error"] != ""].drop_duplicates(["label", "error"])
+    return [_trouble(row) for row in rows.to_dict("records")]
+
+
+def omissions(table: pd.DataFrame) -> list[str]:
+    """A line for each curve that has points which were cut short."""
+    curves = table[table["stop"] == "error_free"].groupby(["section", "label"], sort=False)
+    return [
+        f"{rows['label'].iloc[0]} was cut short at {rows['channel'].iloc[0]} "
+        f"{', '.join(map(level, rows['noise']))}: a noisier point had spent its time limit without "
+        "an error. --in-full leaves nothing out."
+        for _, rows in curves
+    ]
+
+
+def machine_warning(table: pd.DataFrame) -> list[str]:
+    """A line if the points were timed on several kinds of machine."""
+    shown = sorted(set(table["machine"]) - {""})
+    if len(shown) > 1:
+        return [f"Speeds come from different machines, and do not compare: {'; '.join(shown)}."]
+    if others := sorted(set(table["other_machines"]) - {""}):
+        return [f"Speeds are those of {shown[0]}. Times from {'; '.join(others)} are left out."]
+    return []
+
+
+def unresolved(thresholds: pd.DataFrame) -> list[str]:
+    return [
+        f"{row['label']} was not seen on both sides of {target(row)} on {row['channel']}: "
+        "if it can get there, raise --max-seconds or --max-frames."
+        for row in thresholds[thresholds["status"] == "unresolved"].to_dict("records")
+    ]
 
 
 def attempted(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows to show. A skipped codec has only its line in `troubles`."""
-    return table[table["stop"] != "skipped"]
+    """The rows to show. A codec that was not built has only its line in `troubles`."""
+    return table[table["k"].notna() & table["noise"].notna()]

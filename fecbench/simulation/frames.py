@@ -1,146 +1,139 @@
-"""What a worker does: send a range of frames through a codec and a channel, and score them."""
+"""What a worker does with a task: send its frames through the codec and the channel."""
 
-import functools
 import time
-import traceback
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fecbench._errors import InputError, describe
-from fecbench.channels.base import Channel
-from fecbench.interface import Bits, Codec, Decoded, LLRs
-from fecbench.registry import CodecRecipe
-from fecbench.results.records import Counts, Timing
+from fecbench._errors import InputError
+from fecbench.interface import Bits, LLRs
+from fecbench.results.histogram import Histogram
+from fecbench.results.records import Measurement, Timing
 from fecbench.simulation._scoring import bit_errors
-from fecbench.simulation.machine import machine
-from fecbench.support import as_bits
+from fecbench.simulation.bench import Bench, blame
+from fecbench.simulation.machine import host
+from fecbench.simulation.messages import Done, Failure, Task
+from fecbench.simulation.tally import Tally
+
+LATENCY_SHARE = 0.05  # of the loop's time, spent again on single frames
+_MAX_LATENCY_FRAMES = 200  # for one task
+_GUARD_SHARE = 0.01  # of the loop's time, spent on seeing that a codec leaves its input alone
+
+# Is told the first frame and the number of frames, before they enter the codec.
+Announce = Callable[[int, int], None]
 
 
-@dataclass(frozen=True)
-class Job:
-    """A point, as a worker needs to know it."""
+class _Simulation:
+    def __init__(self, task: Task, bench: Bench, announce: Announce) -> None:
+        self._task, self._job, self._bench, self._announce = task, task.job, bench, announce
+        self._tally = Tally(task.start, task.max_errors)
+        self._frames = self._calls = 0
+        self._decoding = self._squared = self._encoding = self._looping = self._guarding = 0.0
+        self._latencies: list[float] = []
+        self._timing_alone = self._hardest_seconds = 0.0
 
-    recipe: CodecRecipe
-    channel: Channel
-    seed: int
-    batch: int  # frames in one call of decode
+    def _messages(self, first: int, frames: int) -> Bits:
+        return self._job.channel.messages(frames, self._bench.facts.k, self._job.seed, start=first)
 
+    def _send(self, bits: Bits, first: int) -> tuple[LLRs, float]:
+        self._announce(first, len(bits))
+        words, seconds = self._bench.encode(bits)
+        return self._bench.transmit(words, self._job.channel, self._job.seed, first), seconds
 
-@dataclass(frozen=True)
-class Scores:
-    """Consecutive frames, one by one, so that counting can stop at any of them."""
+    def _alone(self, frame: int) -> float:
+        """The seconds that decoding this one frame takes."""
+        return self._bench.decode(self._send(self._messages(frame, 1), frame)[0])[1]
 
-    bit_errors: NDArray[np.int64]
-    ok: NDArray[Any] | None
-    work: NDArray[Any] | None
-    timing: Timing
-    machine: str
+    def _score(self, frames: int, guarded: bool) -> None:
+        first, began = self._tally.next, time.perf_counter()
+        given = self._messages(first, frames)
+        llr, encoding = self._send(given, first)
+        copying = time.perf_counter()
+        received = llr.copy() if guarded else llr
+        copying = time.perf_counter() - copying
+        out, decoding = self._bench.decode(llr)
+        # Drawn again, so that no codec can change what it is scored against.
+        sent = self._messages(first, frames)
+        if guarded:
+            comparing = time.perf_counter()
+            if not np.array_equal(given, sent):
+                raise InputError("encode changed its input; let it work on a copy")
+            if not np.array_equal(llr, received):
+                raise InputError("decode changed its input; let it work on a copy")
+            self._guarding += copying + time.perf_counter() - comparing
+        self._tally.add(bit_errors(sent, out.bits), out)
+        self._frames += frames
+        self._calls += 1
+        self._decoding += decoding
+        self._squared += decoding**2 / frames
+        self._encoding += encoding
+        self._looping += max(time.perf_counter() - began, decoding + encoding)
+        if frames == 1:
+            self._latencies.append(decoding)
 
-    def counts(self, max_frame_errors: int) -> Counts:
-        """The counts up to and including the frame that brings the failures to that number."""
-        failed = np.flatnonzero(self.bit_errors)[:max_frame_errors]
-        frames = int(failed[-1]) + 1 if len(failed) == max_frame_errors else len(self.bit_errors)
-        bursts = self.bit_errors[failed]
-        return Counts(
-            frames=frames,
-            frame_errors=len(failed),
-            bit_errors=int(bursts.sum()),
-            squared_errors=float(np.square(bursts, dtype=float).sum()),
-            worst_frame=int(bursts.max(initial=0)),
-            undetected=None if self.ok is None else int(np.count_nonzero(self.ok[failed])),
-            work=None if self.work is None else float(self.work[:frames].sum()),
+    def count(self) -> Failure | None:
+        """A batch that raises is halved until the frame is found: the frames before it count."""
+        task, tally, batch = self._task, self._tally, self._task.batch
+        failure: Failure | None = None
+        while tally.errors_wanted and tally.next < (failure.at if failure else task.stop):
+            if self._calls and self._looping >= task.seconds and not failure:
+                break
+            frames = min(batch, (failure.at if failure else task.stop) - tally.next)
+            guarded = bool(failure) or self._guarding <= _GUARD_SHARE * self._looping
+            try:
+                if not self._bench.warm:
+                    self._alone(tally.next)
+                    self._bench.warm = True
+                self._score(frames, guarded)
+            except BaseException as error:
+                if frames == 1:
+                    return Failure(blame(error), tally.next, blamed=True)
+                failure, batch = Failure(blame(error), tally.next + frames), frames // 2
+        return failure
+
+    def time_single_frames(self) -> None:
+        """The first frames again, as an unbiased sample; and the hardest, for the worst case."""
+        task, tally, began = self._task, self._tally, time.perf_counter()
+        if self._frames == self._calls:  # each was decoded alone already
+            return
+        budget = task.latency_seconds + LATENCY_SHARE * self._looping
+        sample = range(task.start, tally.next)[:_MAX_LATENCY_FRAMES]
+        timed = 0
+        while timed < len(sample) and time.perf_counter() - began < budget:
+            self._latencies.append(self._alone(sample[timed]))
+            timed += 1
+        record = tally.counts().work_of_all.largest > task.record_work
+        if record and tally.hardest not in sample[:timed]:
+            self._hardest_seconds = self._alone(tally.hardest)
+        self._timing_alone = time.perf_counter() - began
+
+    def result(self, failure: Failure | None) -> Done:
+        began = time.perf_counter()
+        counts, latency = self._tally.counts(), Histogram.of(self._latencies)
+        if not counts.frames:
+            return Done(Measurement(), failure=failure)
+        latency = replace(latency, largest=max(latency.largest, self._hardest_seconds))
+        looping = self._looping + time.perf_counter() - began
+        timing = Timing(
+            self._frames,
+            self._calls,
+            self._decoding,
+            self._squared,
+            looping,
+            self._encoding,
+            latency,
         )
+        measurement = Measurement(counts, {host(): timing}, looping + self._timing_alone)
+        return Done(measurement, self._tally.ends_in_error, failure)
 
 
-@dataclass(frozen=True)
-class Failure:
-    cause: str
-
-
-class _Bench:
-    """A codec in this process, with its output checked on every call."""
-
-    def __init__(self, codec: Codec) -> None:
-        self.codec, self.warm = codec, False
-
-    def messages(self, job: Job, start: int, frames: int) -> Bits:
-        return job.channel.messages(frames, self.codec.k, job.seed, start=start)
-
-    def send(self, job: Job, start: int, frames: int) -> LLRs:
-        codec, bits = self.codec, self.messages(job, start, frames)
-        words = _shaped(codec.encode(bits), frames, codec.n, "the result of encode")
-        return job.channel.transmit(
-            words, job.seed, start=start, rate=codec.k / codec.n, side_bits=codec.side_bits
-        )
-
-    def decode(self, llr: LLRs) -> tuple[Decoded, float]:
-        """The result and its time on one core: a decoder that runs threads pays for all of them."""
-        wall, processor = time.perf_counter(), time.process_time()
-        out = self.codec.decode(llr)
-        seconds = max(time.process_time() - processor, time.perf_counter() - wall)
-        out, frames = out if isinstance(out, Decoded) else Decoded(out), len(llr)
-        what = "the result of decode"
-        bits = as_bits(_shaped(out.bits, frames, self.codec.k, what), what=what)
-        ok, work = _per_frame(out.ok, frames, "ok"), _per_frame(out.work, frames, "work")
-        return Decoded(bits, ok, work), seconds
-
-
-def _shaped(bits: Any, frames: int, width: int, what: str) -> Any:
-    if np.shape(bits) != (frames, width):
-        raise InputError(f"{what} must have shape {(frames, width)}, not {np.shape(bits)}")
-    return bits
-
-
-def _per_frame(values: Any, frames: int, name: str) -> NDArray[Any] | None:
-    if values is None:
-        return None
-    array = np.array(values)  # a copy: the decoder may use its own again
-    if array.shape != (frames,) or array.dtype.kind not in "biuf" or not np.isfinite(array).all():
-        raise InputError(f"Decoded.{name} must hold one number for each of {frames} frames")
-    return array
-
-
-def _joined(parts: list[NDArray[Any] | None]) -> NDArray[Any] | None:
-    present = [part for part in parts if part is not None]
-    return np.concatenate(present) if len(present) == len(parts) else None
-
-
-@functools.lru_cache(maxsize=8)
-def _bench(recipe: CodecRecipe) -> _Bench:
-    return _Bench(recipe.build())
-
-
-def _score(job: Job, start: int, stop: int) -> Scores:
-    bench = _bench(job.recipe)
-    if not bench.warm:
-        bench.decode(bench.send(job, start, 1))
-        bench.warm = True
-    errors, verdicts, work, timing = [], [], [], Timing()
-    for first in range(start, stop, job.batch):
-        began, frames = time.perf_counter(), min(job.batch, stop - first)
-        out, seconds = bench.decode(bench.send(job, first, frames))
-        # Drawn again, so that no encoder can change what its decoder is scored against.
-        errors.append(bit_errors(bench.messages(job, first, frames), out.bits))
-        verdicts.append(out.ok)
-        work.append(out.work)
-        loop = max(time.perf_counter() - began, seconds)
-        timing += Timing(frames, 1, seconds, seconds**2 / frames, loop)
-    return Scores(np.concatenate(errors), _joined(verdicts), _joined(work), timing, machine())
-
-
-def simulate(job: Job, start: int, stop: int) -> Scores | Failure:
-    """Score the frames from `start` up to `stop`, or say why the codec could not."""
+def simulate(task: Task, bench: Bench, announce: Announce) -> Done:
+    simulation = _Simulation(task, bench, announce)
+    if failure := simulation.count():
+        return simulation.result(failure)
     try:
-        return _score(job, start, stop)
-    except InputError as error:
-        return Failure(str(error))
-    except (Exception, SystemExit) as error:
-        harness = Path(__file__).parents[1]
-        calls = traceback.extract_tb(error.__traceback__)
-        theirs = [call for call in calls if not Path(call.filename).is_relative_to(harness)]
-        place = f" ({Path(theirs[0].filename).name}, line {theirs[0].lineno})" if theirs else ""
-        return Failure(describe(error) + place)
+        simulation.time_single_frames()
+    except BaseException as error:
+        return simulation.result(Failure(f"on a single frame, {blame(error)}", task.start))
+    return simulation.result(None)

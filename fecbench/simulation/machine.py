@@ -7,6 +7,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
+from fecbench.results.records import Host
 from fecbench.support import instruction_set
 
 
@@ -22,6 +23,7 @@ def machine() -> str:
     return f"{_processor()}, {instruction_set()}"
 
 
-def software() -> str:
-    packages = ", ".join(f"{name} {version(name)}" for name in ("fecbench", "numpy"))
-    return f"{packages}, Python {platform.python_version()}, {platform.system()}"
+@functools.cache
+def host() -> Host:
+    packages = ", ".join(f"{name} {version(name)}" for name in ("fecbench", "numpy", "scipy"))
+    return Host(machine(), f"{packages}, Python {platform.python_version()}, {platform.system()}")

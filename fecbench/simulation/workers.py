@@ -1,28 +1,29 @@
 """Worker processes on this machine."""
 
-import os
-import signal
-import threading
-import time
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from typing import Any, Generic, TypeVar
+from multiprocessing.connection import wait
+from typing import Protocol
 
 import loky
 
-from fecbench.simulation.frames import Failure, Job, Scores, simulate
+from fecbench._errors import InputError
+from fecbench.registry import CodecRecipe
+from fecbench.simulation.messages import Reply, Request
+from fecbench.simulation.process import WorkerProcess
 
-_THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
-_ENVIRONMENT = {
-    # A worker has one core, whatever the libraries under a codec would like.
-    **{f"{library}_NUM_THREADS": "1" for library in _THREAD_POOLS},
-    "VECLIB_MAXIMUM_THREADS": "1",
-    # Left alone, glibc returns each batch's arrays to the system, and the page faults for the next
-    # batch are timed as decoding.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
-}
 
-Tag = TypeVar("Tag")
+class Pool(Protocol):
+    """Workers, wherever they are."""
+
+    task_seconds: float  # long beside the cost of a task, short beside what a user may lose
+
+    def has_room(self) -> bool: ...
+
+    def submit(self, request: Request) -> None: ...
+
+    def collect(self, timeout: float) -> list[tuple[Request, Reply]]:
+        """Wait for an answer, and return all that have come."""
+
+    def close(self) -> None: ...
 
 
 def cores() -> int:
@@ -30,54 +31,44 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
-def _die_with(parent: int) -> None:
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
+class Workers:
+    """Processes start when they are needed, and one that is lost takes no other task with it."""
 
-    threading.Thread(target=watch, daemon=True).start()
-
-
-class Workers(Generic[Tag]):
-    """Each worker is a pool of one, so that a codec that crashes takes no other task with it."""
+    task_seconds = 0.2
 
     def __init__(self, count: int) -> None:
         self._count = count
-        self._idle: list[Any] = []
-        self._busy: dict[Future[Scores | Failure], tuple[Any, Tag]] = {}
+        self._built: dict[WorkerProcess, set[CodecRecipe]] = {}
+        self._busy: dict[WorkerProcess, Request] = {}
 
     def has_room(self) -> bool:
         return len(self._busy) < self._count
 
-    def submit(self, tag: Tag, job: Job, start: int, stop: int) -> None:
-        if not self._idle:
-            self._idle.append(
-                loky.ProcessPoolExecutor(
-                    1, initializer=_die_with, initargs=(os.getpid(),), env=_ENVIRONMENT
-                )
-            )
-        # A new process inherits the blocked signal, so Ctrl-C reaches this one alone.
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            future = self._idle[-1].submit(simulate, job, start, stop)
-            self._busy[future] = self._idle.pop(), tag
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-    def collect(self, timeout: float) -> list[tuple[Tag, Scores | Failure]]:
-        """Wait for a task to finish, and return all that have."""
-        results: list[tuple[Tag, Scores | Failure]] = []
-        for future in wait(self._busy, timeout, FIRST_COMPLETED).done:
-            pool, tag = self._busy.pop(future)
+    def submit(self, request: Request) -> None:
+        if idle := [worker for worker in self._built if worker not in self._busy]:
+            worker = max(idle, key=lambda worker: request.recipe in self._built[worker])
+        else:
             try:
-                results.append((tag, future.result()))
-                self._idle.append(pool)
-            except BrokenExecutor:
-                results.append((tag, Failure("its worker died: a crash, or out of memory")))
-                pool.shutdown(kill_workers=True)
-        return results
+                worker = WorkerProcess()
+            except OSError as error:
+                raise InputError(f"cannot start a worker: {error.strerror}; use fewer") from None
+        self._built.setdefault(worker, set()).add(request.recipe)
+        self._busy[worker] = request
+        worker.ask(request)
+
+    def collect(self, timeout: float) -> list[tuple[Request, Reply]]:
+        wait([worker.connection for worker in self._busy], timeout)
+        answers = []
+        for worker in [worker for worker in self._busy if worker.has_answer()]:
+            answers.append((self._busy.pop(worker), worker.answer()))
+            if not worker.alive:
+                del self._built[worker]
+        return answers
 
     def close(self) -> None:
-        for pool in [*self._idle, *(pool for pool, _ in self._busy.values())]:
-            pool.shutdown(kill_workers=True)
+        for worker in self._built:
+            worker.kill()
+        for worker in self._built:
+            worker.close()
+        self._built.clear()
+        self._busy.clear()

@@ -56,7 +56,7 @@ def test_list_shows_what_there_is_and_each_parameter():
     ("arguments", "cause"),
     [
         (["run", "quik"], "did you mean 'quick'"),
-        (["run", "--codec", "ctree"], "needs codecs, a channel and noise"),
+        (["run", "--codec", "ctree"], "needs codecs and a channel"),
         ([*SMALL[:-1], "5"], "must be from 0 to 1, not 5"),
         ([*SMALL, "--codec", "turbo:k=9"], "turbo:k=9: .* 40 to 5114"),
         ([*SMALL, "--max-seconds", "soon"], "max_seconds"),

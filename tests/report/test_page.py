@@ -5,9 +5,8 @@ import matplotlib as mpl
 import pytest
 
 from fecbench.report import figures, write_report
-from fecbench.results.store import open_store
-from fecbench.results.table import load_table
-from stored import store_run
+from fecbench.results.store import read_runs
+from stored import store_run, table_of
 
 CURVE = [
     ({"noise": 0.04}, 1000, 0, ""),
@@ -17,12 +16,11 @@ CURVE = [
 
 
 class Page(HTMLParser):
-    def __init__(self, folder, points, title="A run"):
+    def __init__(self, folder, points, title="A run", seconds=60):
         super().__init__()
         self.tags, self.attributes, self.text = [], [], ""
         store_run(folder, points, title)
-        with open_store(folder) as store:
-            write_report(store, folder)
+        write_report(read_runs(folder)[0], folder, seconds)
         self.source = (folder / "index.html").read_text(encoding="utf-8")
         self.feed(self.source)
 
@@ -34,9 +32,9 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_the_page_has_two_figures_and_a_table_a_comparison_and_needs_no_other_file(tmp_path):
+def test_the_page_has_two_figures_and_tables_a_comparison_and_needs_no_other_file(tmp_path):
     page = Page(tmp_path, [*CURVE, ({"section": 2}, 100, 3, "")])
-    assert (page.tags.count("figure"), page.tags.count("table")) == (4, 2)
+    assert (page.tags.count("figure"), page.tags.count("table")) == (4, 4)
     for words in ["Bit error rate", "Decoder throughput", "rate 0.5000, k=50, n=100", "< 3.7e-3"]:
         assert words in page.text
     links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
@@ -47,8 +45,7 @@ def test_the_page_has_two_figures_and_a_table_a_comparison_and_needs_no_other_fi
 
 def test_what_is_drawn_is_what_was_stored(tmp_path, monkeypatch):
     store_run(tmp_path, CURVE)
-    with open_store(tmp_path) as store:
-        table = load_table(store)
+    table = table_of(tmp_path)
     monkeypatch.setattr(figures, "_svg", lambda figure: figure.axes[0])
     styles = figures.assign_styles(table)
     axes = figures.error_figure(table, styles, "name")
@@ -87,6 +84,13 @@ def test_text_stays_text(tmp_path):
 )
 def test_unusual_results_render(tmp_path, points, words):
     assert words in Page(tmp_path, points).text
+
+
+def test_a_hurried_page_has_its_tables_and_says_what_it_lacks(tmp_path):
+    page = Page(tmp_path, CURVE, seconds=0)
+    assert "figure" not in page.tags
+    assert "< 3.7e-3" in page.text
+    assert "Figures were left out" in page.text
 
 
 def test_the_callers_plot_settings_are_left_alone(tmp_path):

@@ -9,13 +9,8 @@ import pytest
 import fecbench
 from fecbench.results import wording
 from fecbench.results.store import FILE_NAME, open_store
-from fecbench.results.table import load_table, to_csv
-from stored import store_run
-
-
-def table_of(folder):
-    with open_store(folder) as store:
-        return load_table(store)
+from fecbench.results.table import to_csv
+from stored import store_run, table_of
 
 
 def test_the_table_has_the_promised_columns_and_values(tmp_path):

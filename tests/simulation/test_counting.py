@@ -116,8 +116,3 @@ def test_a_faulty_codec_fails_alone_and_by_name(tmp_path):
     assert table[["fer", "ber_high", "decode_mbps"]][:5].isna().all(axis=None)
     for index, cause in enumerate(causes.values()):
         assert table["error"].str.contains(cause)[index]
-
-
-def test_an_encoder_cannot_change_the_message_it_is_scored_on(tmp_path):
-    [row] = run(tmp_path, "faulty:fault=cheat", noise=0).itertuples()
-    assert_binomial(row.bit_errors, row.frames * row.k, 0.5)

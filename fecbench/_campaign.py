@@ -1,0 +1,149 @@
+"""The whole path: suite, simulation, results, report."""
+
+import contextlib
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from fecbench._errors import InputError
+from fecbench.report import Tables, write_report
+from fecbench.results.records import Run, Target
+from fecbench.results.store import Store, open_store
+from fecbench.simulation import plan
+from fecbench.simulation.board import Board
+from fecbench.simulation.cluster import Cluster
+from fecbench.simulation.loop import Watcher, measure
+from fecbench.simulation.messages import Facts
+from fecbench.simulation.workers import Pool, Workers, cores
+from fecbench.suite import Stop, amend, find_suite, read_suite
+from fecbench.support import check_range, instruction_set, read_text
+
+StrPath = str | os.PathLike[str]
+
+_HURRIED_REPORT_SECONDS = 0.6
+_DEFAULT_TARGET = Target("fer", 0.01)
+
+_notices = logging.getLogger("fecbench")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the command line and the functions have in common. None leaves the suite's value."""
+
+    suite: StrPath | None
+    out: StrPath | None
+    codecs: Sequence[str] | None
+    channel: str | None
+    frame_errors: int | str | None
+    max_frames: int | str | None
+    max_seconds: float | str | None
+    hang_seconds: float | str | None
+    seed: int | None
+    workers: int | None
+    scheduler: str | None
+    plugins: Sequence[StrPath] | None
+    noise: str | Sequence[float] | None = None
+    in_full: bool | None = None
+
+
+def choose_target(fer: float | None, ber: float | None) -> Target:
+    if fer is not None and ber is not None:
+        raise InputError("a search has one target; give fer or ber, not both")
+    if fer is not None:
+        check_range("fer", fer, 1e-15, 0.99)
+        return Target("fer", float(fer))
+    if ber is not None:
+        check_range("ber", ber, 1e-15, 0.4)
+        return Target("ber", float(ber))
+    return _DEFAULT_TARGET
+
+
+class Campaign:
+    """A run that has not yet started or written anything. With a target, it finds thresholds."""
+
+    def __init__(self, options: Options, target: Target | None = None) -> None:
+        self._options, self._target = options, target
+        if options.workers is not None:
+            check_range("workers", options.workers, 1, 4096)
+        instruction_set()
+        named, codecs = options.suite, options.codecs or []
+        if not (named or codecs or options.channel or options.noise or target):
+            named = "quick"
+        path = None if named is None else find_suite(named)
+        words = [path.stem] if path else []
+        name = "-".join([*words, "threshold"] if target else words or ["run"])
+        self.folder = (
+            Path("reports", name) if options.out is None else Path(options.out).expanduser()
+        )
+        limits = {name: getattr(options, name) for name in Stop.model_fields}
+        limits = {name: value for name, value in limits.items() if value is not None}
+        written = read_suite(path) if path else None
+        self._suite = amend(written, codecs, options.channel, options.noise, options.seed, limits)
+        self._title = self._suite.title or (path.stem if path else "fecbench")
+        self._text = read_text(path) if path else ""
+        files = [Path(plugin).expanduser() for plugin in options.plugins or []]
+        self._curves = list(
+            plan.lay_out(self._suite, path.parent if path else Path(), files, codecs)
+        )
+        self.reported = False
+
+    def _record(self, command: str) -> Run:
+        started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
+        plugins = tuple(str(plugin.path) for plugin in self._curves[0].recipe.plugins)
+        seed, here = self._suite.seed, str(Path.cwd())
+        return Run(self._title, seed, started, command, self._text, here, plugins, self._target)
+
+    def _prepare(self, stack: contextlib.ExitStack) -> tuple[Pool, list[plan.Curve]]:
+        """Codecs are first built here, where their files are, even for a cluster."""
+        count, address = self._options.workers, self._options.scheduler
+        if address is None:
+            local = stack.enter_context(contextlib.closing(Workers(count or cores())))
+            curves = plan.build(self._curves, local)
+            if count and count > cores():
+                _notices.warning(
+                    "%d workers share %d cores, so speeds will be low.", count, cores()
+                )
+            return local, curves
+        cluster = stack.enter_context(contextlib.closing(Cluster(address, count)))
+        with contextlib.closing(Workers(min(count or cores(), cores()))) as local:
+            curves = plan.build(self._curves, local)
+        cluster.ship(curve.built for curve in curves if isinstance(curve.built, Facts))
+        return cluster, curves
+
+    def _announce(self, store: Store, curves: Sequence[plan.Curve]) -> None:
+        if store.runs():
+            _notices.info("Continuing %s; delete it to measure afresh.", self.folder)
+        for spec, code in dict.fromkeys((c.entry.codec, c.entry.code) for c in curves):
+            if code and (known := store.codes(spec)) and code not in known:
+                _notices.warning(
+                    "The code or the files of %s have changed, so it starts afresh. "
+                    "`fecbench report --all` shows its earlier counts too.",
+                    spec,
+                )
+
+    def _report(self, store: Store, seconds: float = float("inf")) -> Tables:
+        tables = write_report(store.runs()[0], self.folder, seconds)
+        self.reported = True
+        return tables
+
+    def run(self, command: str, watch: Watcher) -> Tables:
+        """Measure and report. A run that cannot go on reports what it has before it stops."""
+        with contextlib.ExitStack() as stack:
+            pool, curves = self._prepare(stack)
+            store = stack.enter_context(open_store(self.folder, write=True))
+            self._announce(store, curves)
+            board = Board(curves, self._record(command), store, pool.task_seconds)
+            board.save()
+            try:
+                measure(board, pool, watch)
+                return self._report(store)
+            except KeyboardInterrupt:
+                self._report(store, _HURRIED_REPORT_SECONDS)
+                raise
+            except InputError:
+                with contextlib.suppress(InputError):
+                    self._report(store)
+                raise

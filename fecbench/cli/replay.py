@@ -1,0 +1,75 @@
+"""fecbench replay"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fecbench._errors import InputError
+from fecbench.cli import options
+from fecbench.cli.options import option
+
+if TYPE_CHECKING:
+    from fecbench._replay import Replay
+
+_MAX_LISTED = 12
+
+
+def _show(frame: "Replay") -> None:
+    print(f"{frame.codec}, {frame.channel} {frame.noise:.12g}, seed {frame.seed}, ", end="")
+    print(f"frame {frame.frame}: {frame.bit_errors} of {len(frame.message)} bits wrong", end="")
+    if frame.recorded_errors is None:
+        print()
+    elif frame.recorded_errors == frame.bit_errors:
+        print(", as in the run")
+    else:
+        print(f", but {frame.recorded_errors} in the run")
+    if frame.ok is not None:
+        print(f"The decoder called it {'right' if frame.ok else 'wrong'}.")
+    if frame.work is not None:
+        print(f"Work: {frame.work:,}")
+    if failed := frame.failed_frames:
+        more = ", ... (results.csv has more)" if len(failed) > _MAX_LISTED else ""
+        print(f"Failed frames: {', '.join(map(str, failed[:_MAX_LISTED]))}{more}")
+    print(f"Saved: {frame.path}")
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run wrote.")],
+    codec: Annotated[str | None, option("--codec", "SPEC", "Its label, spec or name.")] = None,
+    channel: options.Channel = None,
+    noise: Annotated[float | None, option("--noise", "LEVEL", "The point's noise.")] = None,
+    frame: Annotated[
+        int | None, option("--frame", "N", "Its index; the first that failed if not given.")
+    ] = None,
+    plugins: options.Plugins = None,
+    out: Annotated[
+        Path | None, option("--out", "FILE", "An .npz file or a folder; DIR/frames if not given.")
+    ] = None,
+) -> None:
+    """Rebuild a frame of a run as an .npz file, and decode it again.
+
+    Give as much of codec, channel and noise as it takes to single out one point.
+    """
+    from fecbench._replay import replay
+    from fecbench.simulation.bench import blame
+
+    out = out or folder / "frames"
+    try:
+        _show(
+            replay(
+                folder,
+                codec,
+                channel=channel,
+                noise=noise,
+                frame=frame,
+                out=out,
+                plugins=plugins or [],
+            )
+        )
+    except InputError:
+        raise
+    except Exception as error:
+        print(f"fecbench: the codec failed: {blame(error)}; the frame is in {out}", file=sys.stderr)
+        raise typer.Exit(1) from None

@@ -1,0 +1,35 @@
+"""fecbench threshold"""
+
+from typing import Annotated
+
+from fecbench.cli import options
+from fecbench.cli.options import option
+
+
+def command(
+    suite: options.Suite = None,
+    codecs: options.Codecs = None,
+    channel: options.Channel = None,
+    fer: Annotated[float | None, option("--fer", "RATE", "The target; 0.01 if not given.")] = None,
+    ber: Annotated[float | None, option("--ber", "RATE", "A target in bits instead.")] = None,
+    frame_errors: options.FrameErrors = None,
+    max_frames: options.MaxFrames = None,
+    max_seconds: options.MaxSeconds = None,
+    hang_seconds: options.HangSeconds = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    plugins: options.Plugins = None,
+    out: options.Out = None,
+) -> None:
+    """Find the noise at which each codec meets an error rate, and its gap to capacity.
+
+    More frame errors narrow the interval. A folder that already holds results is continued.
+    """
+    given = dict(locals())
+
+    from fecbench._campaign import Campaign, Options, choose_target
+    from fecbench.cli.measuring import carry_out
+
+    target = choose_target(given.pop("fer"), given.pop("ber"))
+    carry_out(Campaign(Options(**given), target))

@@ -1,0 +1,103 @@
+"""Several runs as one set of results, with no frame counted twice."""
+
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from fecbench.results.records import Entry, Measurement, Outcome, Result, Results
+
+
+@dataclass
+class _Section:
+    title: str
+    channel: str
+    rate: float
+    sources: set[int] = field(default_factory=set)
+    curves: dict[str, list[Result]] = field(default_factory=dict)  # by label
+
+    def take(self, curve: list[Result], source: str, earlier: Sequence[str]) -> None:
+        """Join the curve to one of the same code among the `earlier`, or give it its own label."""
+        entry = curve[0].entry
+        same = [name for name in earlier if _same_code(self.curves[name][0].entry, entry)]
+        if same:
+            self.curves[entry.label if entry.label in same else same[0]] += curve
+            return
+        label = entry.label
+        while label in self.curves:
+            label += f" ({source})"
+        self.curves[label] = curve
+
+
+def _same_code(a: Entry, b: Entry) -> bool:
+    return a.code == b.code and (bool(a.code) or a.codec == b.codec)
+
+
+def _comparisons(results: Results) -> list[_Section]:
+    sections: dict[int, _Section] = {}
+    for row in results.rows:
+        entry = row.entry
+        section = sections.setdefault(entry.section, _Section(entry.comparison, entry.channel, 1))
+        section.curves.setdefault(entry.label, []).append(row)
+    for section in sections.values():
+        entries = [curve[0].entry for curve in section.curves.values()]
+        section.rate = statistics.median([e.k / e.n for e in entries if e.k and e.n] or [1])
+    return list(sections.values())
+
+
+def _home(new: _Section, siblings: Sequence[_Section], free: Sequence[_Section]) -> _Section | None:
+    """The comparison of the same title. A run's only one on a channel joins the nearest in rate."""
+    on_channel = [section for section in free if section.channel == new.channel]
+    titled = [section for section in on_channel if section.title == new.title]
+    alone = sum(section.channel == new.channel for section in siblings) == 1
+    candidates = titled or (on_channel if alone else [])
+    return min(candidates, key=lambda old: abs(math.log(old.rate / new.rate)), default=None)
+
+
+def _total(rows: Sequence[Result]) -> Result:
+    """Runs with one seed met the same frames, so the longest stands for all. Seeds add up."""
+    sound = [row for row in rows if not row.outcome.error] or rows[:1]
+    longest = {
+        row.entry.seed: row for row in sorted(sound, key=lambda row: row.measurement.counts.frames)
+    }
+    first, *others = (longest[seed] for seed in sorted(longest))
+    total: Measurement = sum((row.measurement for row in others), first.measurement)
+    # An index names a frame only together with its seed.
+    total = replace(total, counts=replace(total.counts, failures=first.measurement.counts.failures))
+    stops = sorted({row.outcome.stop for row in longest.values()})
+    outcome = Outcome("unfinished" if "unfinished" in stops else "+".join(stops))
+    seeds = tuple(row.entry.seed for row in others)
+    return Result(first.entry, outcome if others else first.outcome, total, seeds)
+
+
+def _rows(number: int, section: _Section) -> Iterator[Result]:
+    for label, curve in section.curves.items():
+        points: dict[tuple[float, str], list[Result]] = {}
+        for row in [row for row in curve if row.entry.noise is not None] or curve:
+            points.setdefault((row.entry.noise or 0, row.entry.experiment), []).append(row)
+        for point in sorted(points):
+            total = _total(points[point])
+            entry = replace(total.entry, section=number, comparison=section.title, label=label)
+            yield replace(total, entry=entry)
+
+
+def combine(sources: Sequence[tuple[str, Results]]) -> Results:
+    """The runs side by side. Their names tell apart different codes that have one label."""
+    sections: list[_Section] = []
+    for index, (name, results) in enumerate(sources):
+        comparisons = _comparisons(results)
+        for new in comparisons:
+            home = _home(new, comparisons, [old for old in sections if index not in old.sources])
+            if home is None:
+                sections.append(home := _Section(new.title, new.channel, new.rate))
+            elif new.title != new.channel and new.title not in home.title:
+                home.title = (
+                    new.title if home.title == new.channel else f"{home.title}; {new.title}"
+                )
+            home.sources.add(index)
+            earlier = list(home.curves)
+            for curve in new.curves.values():
+                home.take(curve, name, earlier)
+    runs = dict.fromkeys(run for _, results in sources for run in results.runs)
+    rows = [row for number, section in enumerate(sections, 1) for row in _rows(number, section)]
+    return Results(list(runs), rows)

@@ -1,0 +1,159 @@
+"""All the points of a run: which there are, which goes next, and what is yet to be saved."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from fecbench.results.records import Entry, Measurement, Outcome, Run, Target
+from fecbench.results.scale import Scale
+from fecbench.results.store import Slot, Store
+from fecbench.simulation import sweep
+from fecbench.simulation.messages import Done, Facts, Lost, Refusal, Task
+from fecbench.simulation.plan import Curve
+from fecbench.simulation.point import Point
+from fecbench.simulation.search import Ground, Request, Search, find_threshold, follow_waterfall
+
+
+@dataclass
+class _Searching:
+    number: int
+    curve: Curve
+    search: Search
+    rows: int = 0
+
+
+def _search(curve: Curve, facts: Facts, target: Target | None) -> Search:
+    entry = curve.entry
+    assert entry.shannon_limit is not None
+    scale = Scale(entry.cleanest, entry.noisiest)
+    ground = Ground(scale, entry.shannon_limit, facts.k, facts.n, curve.limits)
+    return find_threshold(ground, target) if target else follow_waterfall(ground)
+
+
+def _family(point: Point) -> tuple[str, str]:
+    return point.entry.code, point.entry.channel
+
+
+class Board:
+    """Rows that share a measurement share its point, which gets the most generous limits."""
+
+    def __init__(
+        self, curves: Sequence[Curve], run: Run, store: Store, task_seconds: float
+    ) -> None:
+        self._store, self._task_seconds = store, task_seconds
+        self._new_run: Run | None = run
+        self._points: dict[str, Point] = {}
+        self._keys: dict[Point, str] = {}
+        self._curves: dict[Point, int] = {}  # the first that each is in
+        self._open: dict[Point, None] = {}
+        self._families: dict[tuple[str, str], list[Point]] = {}
+        self._rows: dict[Point, dict[Slot, Entry]] = {}
+        self._searches: dict[Point, list[_Searching]] = {}
+        self._unsaved_rows: dict[Slot, tuple[Entry, Outcome]] = {}
+        self._unsaved_points: set[Point] = set()
+        for number, curve in enumerate(curves):
+            self._add(number, curve, run.target)
+        self._settle(list(self._keys))
+
+    @property
+    def points(self) -> list[Point]:
+        return list(self._keys)
+
+    @property
+    def finished(self) -> bool:
+        return not self._open
+
+    def _add(self, number: int, curve: Curve, target: Target | None) -> None:
+        levels = None if target else curve.levels
+        if isinstance(curve.built, Refusal):
+            outcome = Outcome(curve.built.kind, curve.built.cause)
+            for position, noise in enumerate(levels or [None]):
+                self._unsaved_rows[number, position] = replace(curve.entry, noise=noise), outcome
+        elif levels:
+            for position, level in enumerate(levels):
+                self._point(curve, Request(level, curve.limits), (number, position))
+        elif curve.built:
+            self._unsaved_rows[number, 0] = curve.entry, Outcome()  # until it has a point
+            searching = _Searching(number, curve, _search(curve, curve.built, target))
+            self._pursue(searching, next(searching.search))
+
+    def _point(self, curve: Curve, request: Request, slot: Slot) -> Point:
+        (entry, job), limits = curve.at(request.noise), request.limits
+        key = entry.key
+        if request.is_probe:  # kept apart, so that a search that is resumed takes the same path
+            key += f"/probe of {limits.frame_errors} in {limits.max_frames}"
+        if point := self._points.get(key):
+            point.limits = point.limits.widened_by(limits)
+            point.count()
+        else:
+            point = Point(entry, job, limits, self._store.measurement(key), self._task_seconds)
+            point.is_probe = request.is_probe
+            self._points[key], self._keys[point], self._rows[point] = point, key, {}
+            self._curves[point] = slot[0]
+            if not request.is_probe:
+                self._families.setdefault(_family(point), []).append(point)
+        if not request.is_probe:
+            self._rows[point][slot] = entry
+        return point
+
+    def _pursue(self, searching: _Searching, request: Request) -> Point:
+        point = self._point(searching.curve, request, (searching.number, searching.rows))
+        searching.rows += not request.is_probe
+        self._searches.setdefault(point, []).append(searching)
+        return point
+
+    def _resume_searches(self, ended: Point) -> Iterator[Point]:
+        """The points that the searches which waited for this one ask for next."""
+        for searching in self._searches.pop(ended, []):
+            if ended.stop != "failed":
+                try:
+                    yield self._pursue(searching, searching.search.send(ended.measurement.counts))
+                except StopIteration:
+                    continue
+            elif ended.is_probe:
+                entry, _ = searching.curve.at(ended.job.channel.noise)
+                self._rows[ended][searching.number, searching.rows] = entry
+
+    def _review(self, changed: Sequence[Point]) -> Iterator[Point]:
+        """The points that have now been left out of their sweeps, or taken back."""
+        for name in {_family(point) for point in changed if not point.is_probe}:
+            left_out = {point: point.left_out for point in self._families[name]}
+            sweep.review(left_out)
+            yield from (point for point, before in left_out.items() if point.left_out != before)
+
+    def _settle(self, changed: list[Point]) -> None:
+        """Draw the consequences of what has happened to these points."""
+        while changed:
+            touched, changed = [*changed, *self._review(changed)], []
+            self._unsaved_points.update(touched)
+            for point in touched:
+                point.count()
+                if point.stop:
+                    changed += self._resume_searches(point)
+            if any(bool(point.stop) == (point in self._open) for point in touched):
+                # Curve by curve, so that workers need few codecs at a time.
+                still_open = (point for point in [*self._open, *touched] if not point.stop)
+                self._open = dict.fromkeys(sorted(still_open, key=self._curves.__getitem__))
+
+    def next_point(self) -> Point | None:
+        """Workers take a point each. Sharing one risks needless frames, so it comes last."""
+        shared = None
+        for point in filter(Point.wants_work, self._open):
+            if not point.running:
+                return point
+            if shared is None or point.running < shared.running:
+                shared = point
+        return shared
+
+    def accept(self, point: Point, task: Task, reply: Done | Lost) -> None:
+        point.accept(task, reply)
+        self._settle([point])
+
+    def save(self) -> None:
+        measurements: dict[str, Measurement] = {}
+        for point in self._unsaved_points:
+            if point.measurement.counts.frames:
+                measurements[self._keys[point]] = point.measurement
+            for slot, entry in self._rows[point].items():
+                self._unsaved_rows[slot] = entry, point.outcome
+        self._store.save(self._unsaved_rows, measurements, self._new_run)
+        self._unsaved_rows, self._unsaved_points, self._new_run = {}, set(), None

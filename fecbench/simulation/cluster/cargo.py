@@ -1,0 +1,50 @@
+"""The files that codecs need on another machine. A recipe holds its plugin files itself."""
+
+import hashlib
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fecbench._errors import InputError
+from fecbench.simulation.messages import Facts, Job
+
+MODULES = "modules"
+
+
+def _place(path: Path) -> str:
+    """A file keeps its name, which may tell its format."""
+    return f"{hashlib.sha256(bytes(path)).hexdigest()[:16]}/{path.name}"
+
+
+@dataclass(frozen=True)
+class Cargo:
+    run: str
+    files: Mapping[str, bytes]  # by their places in the folder that they are unpacked into
+
+    @classmethod
+    def pack(cls, codecs: Iterable[Facts]) -> "Cargo":
+        paths: dict[str, Path] = {}
+        for fingerprint in (facts.fingerprint for facts in codecs):
+            paths |= {_place(path): path for path in fingerprint.files.values()}
+            paths |= {f"{MODULES}/{place}": path for place, path in fingerprint.modules.items()}
+        try:
+            return cls(
+                uuid.uuid4().hex, {place: path.read_bytes() for place, path in paths.items()}
+            )
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+
+    def unpack(self, folder: Path) -> None:
+        (folder / MODULES).mkdir()
+        for place, data in self.files.items():
+            (folder / place).parent.mkdir(parents=True, exist_ok=True)
+            (folder / place).write_bytes(data)
+
+
+def redirected(job: Job, folder: Path) -> Job:
+    """The job with its files in the folder that its cargo was unpacked into."""
+    moved = tuple(
+        (name, folder / _place(path)) for name, path in job.facts.fingerprint.files.items()
+    )
+    return replace(job, recipe=replace(job.recipe, moved=moved))

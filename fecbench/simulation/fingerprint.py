@@ -1,0 +1,164 @@
+"""Finds all that a codec's counts depend on: its code, its parameters and their files."""
+
+import ast
+import functools
+import hashlib
+import importlib.util
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fecbench.interface import Codec
+from fecbench.registry import CodecRecipe, entry_points
+from fecbench.simulation.messages import Fingerprint
+
+# The harness and the libraries under every codec, whose upgrades must not discard hours of counts.
+_TRUSTED = sys.stdlib_module_names | {"fecbench", "numpy", "scipy", "psutil"}
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _packages_named(texts: Iterable[object]) -> Iterator[str]:
+    """The packages of the installed codecs that these values could be specs of."""
+    names = {text.partition(":")[0].strip().lower() for text in texts if isinstance(text, str)}
+    for point in entry_points("fecbench.codecs"):
+        if point.name.lower() in names:
+            yield point.module.partition(".")[0]
+
+
+def _reachable(node: ast.AST) -> Iterator[ast.AST]:
+    """Every node, but for those that only a script or a type checker enters."""
+    yield node
+    children = ast.iter_child_nodes(node)
+    if isinstance(node, ast.If):
+        test = ast.unparse(node.test)
+        if test.startswith("__name__ ==") or test in ("TYPE_CHECKING", "typing.TYPE_CHECKING"):
+            children = iter(node.orelse)
+    for child in children:
+        yield from _reachable(child)
+
+
+@functools.cache
+def _needs(source: bytes) -> frozenset[str]:
+    """The top-level modules that this code imports, even lazily, or builds a codec from."""
+    try:
+        nodes = list(_reachable(ast.parse(source)))
+    except (SyntaxError, ValueError, RecursionError):  # then it cannot be imported either
+        return frozenset()
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.module and not n.level]
+    names += _packages_named(node.value for node in nodes if isinstance(node, ast.Constant))
+    return frozenset(name.partition(".")[0] for name in names)
+
+
+class _Module(NamedTuple):
+    stamp: str
+    needs: frozenset[str] = frozenset()
+    is_library: bool = False
+    loose: Mapping[str, Path] = {}
+
+
+_distributions = functools.cache(metadata.packages_distributions)
+
+
+@functools.cache  # like the import itself, so that a later edit is not taken for what runs
+def _module(name: str) -> _Module | None:
+    """A library is known by its version; codecs and the user's own code, by their contents."""
+    try:
+        spec = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    if spec is None:
+        return None
+    roots = [Path(root) for root in spec.submodule_search_locations or [spec.origin or ""]]
+    installed = name in {p.module.partition(".")[0] for p in entry_points("fecbench.codecs")}
+    if not installed and {"site-packages", "dist-packages"} & set(roots[0].parts):
+        owners = sorted(set(_distributions().get(name, [])))
+        if owners:
+            versions = (f"{owner} {metadata.version(owner)}" for owner in owners)
+            return _Module(", ".join(versions), is_library=True)
+    files = {
+        path.relative_to(root.parent).as_posix(): path
+        for root in roots
+        for path in ([root] if spec.submodule_search_locations is None else root.rglob("*"))
+        if path.suffix in (".py", ".so") and path.is_file()
+    }
+    contents = {place: files[place].read_bytes() for place in sorted(files)}
+    needs = (_needs(data) for place, data in contents.items() if place.endswith(".py"))
+    stamp = _digest(repr([(place, _digest(data)) for place, data in contents.items()]).encode())
+    return _Module(stamp, frozenset().union(*needs), loose={} if installed else files)
+
+
+def _modules(names: Iterable[str]) -> dict[str, _Module]:
+    found: dict[str, _Module] = {}
+    queue, seen = set(names), set(_TRUSTED)
+    while queue := queue - seen:
+        seen.add(name := queue.pop())
+        if module := _module(name):
+            found[name] = module
+            queue |= module.needs
+    return dict(sorted(found.items()))
+
+
+@functools.cache
+def _files_read() -> set[str]:
+    """Fills, from the first call on, with the files that this process opens only to read."""
+    paths: set[str] = set()
+
+    def note(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open" and isinstance(arguments[0], str | os.PathLike):
+            flags = arguments[2]
+            if isinstance(flags, int) and not flags & (os.O_WRONLY | os.O_RDWR):
+                paths.add(os.path.normpath(arguments[0]))
+
+    sys.addaudithook(note)
+    return paths
+
+
+class Ingredients:
+    """Made before a codec is built, to see which text parameters name files that it reads."""
+
+    def __init__(self, recipe: CodecRecipe, cls: type[Codec], arguments: Mapping[str, Any]) -> None:
+        self._recipe, self._cls, self._arguments = recipe, cls, arguments
+        self._named = {
+            name: value
+            for name, value in arguments.items()
+            if isinstance(value, str | Path) and os.path.isfile(value)  # noqa: PTH113, never raises
+        }
+        if any(isinstance(value, str) for value in self._named.values()):
+            _files_read()
+
+    def _files(self) -> dict[str, Path]:
+        return {
+            name: Path(value).absolute()
+            for name, value in self._named.items()
+            if isinstance(value, Path)
+            or any(Path(read).resolve() == Path(value).resolve() for read in set(_files_read()))
+        }
+
+    def fingerprint(self) -> Fingerprint:
+        parts, needs = {"the class": self._cls.__qualname__}, set[str]()
+        sources = {plugin.module: plugin.source for plugin in self._recipe.plugins}
+        for base in self._cls.__mro__:
+            if (source := sources.get(base.__module__)) is None:
+                needs.add(base.__module__.partition(".")[0])
+            else:
+                parts["the plugin"] = _digest(source)
+                needs |= _needs(source)
+        modules = _modules([*needs, *_packages_named(self._arguments.values())])
+        parts |= {f"the module {name}": module.stamp for name, module in modules.items()}
+        files = self._files()
+        for name, value in self._arguments.items():
+            if name in files:
+                with files[name].open("rb") as file:
+                    parts[f"the file for {name}"] = hashlib.file_digest(file, "sha256").hexdigest()
+            else:
+                parts[f"the value of {name}"] = str(value)
+        libraries = ", ".join(module.stamp for module in modules.values() if module.is_library)
+        loose = {place: path for module in modules.values() for place, path in module.loose.items()}
+        return Fingerprint(parts, libraries, files, loose)

@@ -1,0 +1,121 @@
+"""What is asked of a worker, and what it answers."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from fecbench.channels.base import Channel
+from fecbench.registry import CodecRecipe
+from fecbench.results.records import Measurement
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """All that a codec's counts depend on."""
+
+    parts: Mapping[str, str]  # a digest or a version, by what it is of
+    libraries: str
+    files: Mapping[str, Path]  # by the parameter that names each
+    modules: Mapping[str, Path]  # code that is not installed, by its path below sys.path
+
+    @property
+    def code(self) -> str:
+        return hashlib.sha256(repr(sorted(self.parts.items())).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What building a codec has shown."""
+
+    fingerprint: Fingerprint
+    parameters: str
+    k: int
+    n: int
+    side_bits: int
+    work_unit: str
+    preferred_batch: int
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a codec was not built."""
+
+    kind: Literal["bad input", "skipped", "failed"]
+    cause: str
+    parameters: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Describe:
+    """Asks for `Facts`, or only whether the spec can be read."""
+
+    recipe: CodecRecipe
+    patience: float
+    build: bool
+
+
+def experiment(code: str, channel: Channel) -> str:
+    return hashlib.sha256(f"{code} {channel._identity()}".encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A point, as a worker needs to know it."""
+
+    recipe: CodecRecipe
+    facts: Facts
+    channel: Channel
+    seed: int
+    experiment: str  # a worker that arrives at another has other code, and may not count
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Asks for the frames from `start` on. The worker ends at the first limit that it meets."""
+
+    job: Job
+    start: int
+    stop: int
+    max_errors: int
+    seconds: float
+    batch: int  # frames in one call of decode
+    patience: float  # seconds for one call
+    latency_seconds: float  # left over for timing single frames; negative if overspent
+    record_work: float  # a frame that takes more is timed alone
+
+    @property
+    def recipe(self) -> CodecRecipe:
+        return self.job.recipe
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The codec broke down, and no frame from `at` on can count."""
+
+    cause: str
+    at: int
+    blamed: bool = False  # whether that very frame made it
+
+
+@dataclass(frozen=True)
+class Done:
+    measurement: Measurement
+    ends_in_error: bool = False
+    failure: Failure | None = None
+
+
+@dataclass(frozen=True)
+class Lost:
+    """A request that got no answer, and the frames that were in the codec at the time."""
+
+    how: Literal["hung", "crashed", "killed"]  # the last may be no fault of the codec's
+    cause: str
+    first: int = 0
+    frames: int = 0  # none while it was being built
+
+
+Request = Describe | Task
+Reply = Facts | Refusal | Done | Lost | None
