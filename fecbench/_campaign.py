@@ -2,14 +2,15 @@
 
 import contextlib
 import logging
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 from fecbench._errors import InputError
-from fecbench.report import Tables, write_report
 from fecbench.results.records import Run, Target
 from fecbench.results.store import Store, open_store
 from fecbench.simulation import plan
@@ -21,9 +22,12 @@ from fecbench.simulation.workers import Pool, Workers, cores
 from fecbench.suite import Stop, amend, find_suite, read_suite
 from fecbench.support import check_range, instruction_set, read_text
 
+if TYPE_CHECKING:
+    from fecbench.report import Tables
+
 StrPath = str | os.PathLike[str]
 
-_HURRIED_REPORT_SECONDS = 0.6
+_HURRIED_REPORT_SECONDS = 1
 _DEFAULT_TARGET = Target("fer", 0.01)
 
 _notices = logging.getLogger("fecbench")
@@ -62,7 +66,10 @@ def choose_target(fer: float | None, ber: float | None) -> Target:
 
 
 class Campaign:
-    """A run that has not yet started or written anything. With a target, it finds thresholds."""
+    """A run; with a target, a search for thresholds.
+
+    Entering it builds the codecs, and so checks the last of the input. Only `run` writes anything.
+    """
 
     def __init__(self, options: Options, target: Target | None = None) -> None:
         self._options, self._target = options, target
@@ -88,7 +95,7 @@ class Campaign:
         self._curves = list(
             plan.lay_out(self._suite, path.parent if path else Path(), files, codecs)
         )
-        self.reported = False
+        self.page: Path | None = None  # once it is written
 
     def _record(self, command: str) -> Run:
         started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
@@ -113,10 +120,19 @@ class Campaign:
         cluster.ship(curve.built for curve in curves if isinstance(curve.built, Facts))
         return cluster, curves
 
-    def _announce(self, store: Store, curves: Sequence[plan.Curve]) -> None:
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            self._pool, self._curves = self._prepare(stack)
+            self._resources = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+
+    def _announce(self, store: Store) -> None:
         if store.runs():
             _notices.info("Continuing %s; delete it to measure afresh.", self.folder)
-        for spec, code in dict.fromkeys((c.entry.codec, c.entry.code) for c in curves):
+        for spec, code in dict.fromkeys((c.entry.codec, c.entry.code) for c in self._curves):
             if code and (known := store.codes(spec)) and code not in known:
                 _notices.warning(
                     "The code or the files of %s have changed, so it starts afresh. "
@@ -124,26 +140,27 @@ class Campaign:
                     spec,
                 )
 
-    def _report(self, store: Store, seconds: float = float("inf")) -> Tables:
-        tables = write_report(store.runs()[0], self.folder, seconds)
-        self.reported = True
-        return tables
-
-    def run(self, command: str, watch: Watcher) -> Tables:
+    def run(self, command: str, watch: Watcher) -> "Tables":
         """Measure and report. A run that cannot go on reports what it has before it stops."""
-        with contextlib.ExitStack() as stack:
-            pool, curves = self._prepare(stack)
-            store = stack.enter_context(open_store(self.folder, write=True))
-            self._announce(store, curves)
-            board = Board(curves, self._record(command), store, pool.task_seconds)
+        # This takes seconds: too long before refusing bad input, or after Ctrl-C.
+        from fecbench.report import PAGE_NAME, write_report
+
+        def report(seconds: float = math.inf) -> "Tables":
+            tables = write_report(store.runs()[0], self.folder, seconds)
+            self.page = self.folder / PAGE_NAME
+            return tables
+
+        with open_store(self.folder, write=True) as store:
+            self._announce(store)
+            board = Board(self._curves, self._record(command), store, self._pool.task_seconds)
             board.save()
             try:
-                measure(board, pool, watch)
-                return self._report(store)
+                measure(board, self._pool, watch)
+                return report()
             except KeyboardInterrupt:
-                self._report(store, _HURRIED_REPORT_SECONDS)
+                report(_HURRIED_REPORT_SECONDS)
                 raise
             except InputError:
                 with contextlib.suppress(InputError):
-                    self._report(store)
+                    report()
                 raise

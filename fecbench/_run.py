@@ -26,8 +26,8 @@ def _carry_out(function: str, arguments: dict[str, Any], target: Target | None =
             options[name] = [options[name]]
     if not isinstance(options.get("noise"), str | None):
         options["noise"] = np.ravel(options["noise"]).tolist()
-    campaign = Campaign(Options(**options), target)
-    tables = campaign.run(f"fecbench.{function}({call})", watch=lambda points: None)
+    with Campaign(Options(**options), target) as campaign:
+        tables = campaign.run(f"fecbench.{function}({call})", watch=lambda points: None)
     for trouble in [*wording.troubles(tables.points), *wording.unresolved(tables.thresholds)]:
         warnings.warn(trouble, RuntimeWarning, stacklevel=3)
     return tables

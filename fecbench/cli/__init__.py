@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when run, so that `--help` is quick."""
 
+import gc
 import io
 import logging
 import signal
@@ -65,3 +66,5 @@ def main() -> None:
     except InputError as error:
         print(f"fecbench: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # or the last collection walks all that pandas and matplotlib have made

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from fecbench.cli.options import option
+from fecbench.cli.startup import import_plotting
 
 
 def command(
@@ -23,8 +24,6 @@ def command(
 
     Counts of one code and point are added where the seeds differ; no frame counts twice.
     """
-    from fecbench.cli.results import show_results
-    from fecbench.report import write_report
     from fecbench.results.combining import combine
     from fecbench.results.store import read_runs
 
@@ -38,4 +37,9 @@ def command(
             sources.append((f"{name}, run {len(runs) - age}" if age else name, results))
     out = out or (folders[0] if len(distinct) == 1 else Path("reports", "+".join(short)[:100]))
     results = combine(sources) if len(sources) > 1 else sources[0][1]
+    import_plotting()
+
+    from fecbench.cli.results import show_results
+    from fecbench.report import write_report
+
     show_results(write_report(results, out), out)

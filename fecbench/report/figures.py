@@ -66,8 +66,8 @@ def _svg(figure: Figure) -> Markup:
 
 def _panel(points: pd.DataFrame, ylabel: str, low: float, high: float) -> tuple[Figure, Axes]:
     """Empty axes, whose scale runs in whole decades from below `low` to above `high`."""
-    figure = Figure(figsize=(5.4, 4.1), layout="constrained")
-    axes = figure.add_subplot(yscale="log")
+    figure = Figure(figsize=(5.4, 4.1))
+    axes = figure.add_axes((0.145, 0.125, 0.815, 0.815), yscale="log")  # quicker than a layout
     axes.set_ylim(10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high)))
     axes.yaxis.set_major_locator(LogLocator(numticks=12))
     axes.set(xlabel=points["noise_label"].iloc[0], ylabel=ylabel)

@@ -10,6 +10,7 @@ import jinja2
 import pandas as pd
 
 from fecbench.report import figures
+from fecbench.report.hurry import Overdue, time_limit
 from fecbench.results import wording
 from fecbench.results.records import Run
 
@@ -20,6 +21,10 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_FIGURES = {
+    "Bit error rate against noise": figures.error_figure,
+    "Throughput against noise": figures.speed_figure,
+}
 
 
 def _cautions(points: pd.DataFrame) -> list[str]:
@@ -49,15 +54,13 @@ def _section(
     warnings += wording.unresolved(thresholds)
     if (rows["stop"] == "unfinished").any():
         warnings.append("The run did not finish. Run it again to carry on.")
-    kinds = {
-        "Bit error rate against noise": figures.error_figure,
-        "Throughput against noise": figures.speed_figure,
-    }
-    for description, draw in kinds.items() if points["ber"].notna().any() else ():
-        if time.monotonic() > deadline:
+    if points["ber"].notna().any():
+        try:
+            with time_limit(deadline - time.monotonic()):
+                for description, draw in _FIGURES.items():
+                    drawn.append((description, draw(points, styles, f"{description} {number}")))
+        except Overdue:
             warnings.append("Figures were left out, to stop at once. `fecbench report` draws them.")
-            break
-        drawn.append((description, draw(points, styles, f"{description} {number}")))
     return {
         "number": number,
         "title": rows["comparison"].iloc[0],
@@ -72,7 +75,7 @@ def _section(
 def render(
     runs: Sequence[Run], table: pd.DataFrame, thresholds: pd.DataFrame, deadline: float
 ) -> str:
-    """No figure is begun after the deadline, which is on the monotonic clock."""
+    """Figures that are not drawn by the deadline, on the monotonic clock, are left out."""
     styles = figures.assign_styles(table)
     swatches = {label: figures.swatch(style) for label, style in styles.items()}
     sections = [rows for _, rows in table.groupby("section")]

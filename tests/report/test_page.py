@@ -1,3 +1,4 @@
+import math
 import re
 from html.parser import HTMLParser
 
@@ -16,7 +17,7 @@ CURVE = [
 
 
 class Page(HTMLParser):
-    def __init__(self, folder, points, title="A run", seconds=60):
+    def __init__(self, folder, points, title="A run", seconds=math.inf):
         super().__init__()
         self.tags, self.attributes, self.text = [], [], ""
         store_run(folder, points, title)
