@@ -118,7 +118,8 @@ class Registry(Generic[T]):
             raise InputError(f"{' and '.join(sources)} are both named {name!r}; rename one")
         [(origin, source)] = sources.items()
         try:
-            cls = source.load() if isinstance(source, metadata.EntryPoint) else source
+            # Not by the entry point's own type: importing importlib_metadata changes that.
+            cls = source if isinstance(source, type) else source.load()
         except Exception as error:
             raise InputError(f"{origin} does not load: {describe(error)}") from error
         if not (inspect.isclass(cls) and issubclass(cls, self._base)):

@@ -23,3 +23,9 @@ def on_every_instruction_set(monkeypatch):
         return results
 
     return call
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For tests of what is counted: drawing would take most of their time."""
+    monkeypatch.setattr("fecbench.report.page._FIGURES", {})

@@ -100,6 +100,12 @@ def test_only_the_codec_asked_for_is_imported():
     assert not loaded & {"fecbench_ctree", "fecbench_ldpc", "pandas", "scipy", "matplotlib"}
 
 
+def test_plugins_are_found_once_the_backport_of_metadata_is_imported():
+    pytest.importorskip("importlib_metadata")
+    script = "import importlib_metadata, fecbench; print(fecbench.codec('uncoded:k=7').n)"
+    assert subprocess.check_output([sys.executable, "-Pc", script]) == b"7\n"
+
+
 @pytest.fixture
 def outsider(tmp_path, monkeypatch):
     """Someone else's installed distribution, with one good entry point and some bad ones."""

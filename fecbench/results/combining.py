@@ -56,10 +56,11 @@ def _home(new: _Section, siblings: Sequence[_Section], free: Sequence[_Section])
 
 def _total(rows: Sequence[Result]) -> Result:
     """Runs with one seed met the same frames, so the longest stands for all. Seeds add up."""
-    sound = [row for row in rows if not row.outcome.error] or rows[:1]
-    longest = {
-        row.entry.seed: row for row in sorted(sound, key=lambda row: row.measurement.counts.frames)
-    }
+    ranked = sorted(rows, key=lambda row: (row.measurement.counts.frames, bool(row.outcome.error)))
+    longest = {row.entry.seed: row for row in ranked}
+    # To leave out the seeds on which a codec broke down would flatter it.
+    if broken := [row for row in longest.values() if row.outcome.error]:
+        return broken[0]
     first, *others = (longest[seed] for seed in sorted(longest))
     total: Measurement = sum((row.measurement for row in others), first.measurement)
     # An index names a frame only together with its seed.

@@ -9,8 +9,16 @@ import numpy as np
 from fecbench.results.intervals import ber_interval, fer_interval
 from fecbench.results.records import Counts
 
-# Over a wider ratio of rates, a waterfall bends too much to be taken for a line.
-_STRAIGHT_RATIO = 10
+# A waterfall is taken for a line over at most this ratio of odds, and only between points that
+# are so many half-widths of their intervals apart. Its bend is then small beside their errors.
+_STRAIGHT = math.log(10)
+_STRAIGHT_HALF_WIDTHS = 6
+
+
+def log_odds(rate: float) -> float:
+    """On this scale a waterfall is nearly straight, from top to foot."""
+    rate = min(max(rate, 1e-300), 1 - 1e-9)
+    return math.log(rate / (1 - rate))
 
 
 class Sample(NamedTuple):
@@ -28,6 +36,14 @@ class Sample(NamedTuple):
         errors, frames = counts.frame_errors, counts.frames
         return cls(place, errors / frames, *fer_interval(errors, frames))
 
+    @property
+    def odds(self) -> float:
+        return log_odds(self.rate)
+
+    @property
+    def half_width(self) -> float:
+        return (log_odds(self.high) - log_odds(self.low)) / 2
+
 
 class Crossing(NamedTuple):
     """Places. An end that the points do not show is NaN, and so then is the estimate."""
@@ -44,26 +60,30 @@ def _end(samples: Sequence[Sample], bounds: Sequence[float], target: float, sign
         return math.nan
     last = [*sure, False].index(False, sure.index(True)) - 1
     outer, *inner = samples[last : last + 2]
-    rates = outer.rate, *(sample.rate for sample in inner)
-    if not inner or max(rates) >= _STRAIGHT_RATIO * min(rates):
+    if not inner:
         return outer.place
-    share = math.log(target / bounds[last]) / math.log(bounds[last + 1] / bounds[last])
-    return outer.place + share * (inner[0].place - outer.place)
+    reach = _STRAIGHT_HALF_WIDTHS * min(outer.half_width, inner[0].half_width)
+    if abs(outer.odds - inner[0].odds) > min(reach, _STRAIGHT):
+        return outer.place
+    start, end = map(log_odds, bounds[last : last + 2])
+    return outer.place + (log_odds(target) - start) / (end - start) * (inner[0].place - outer.place)
 
 
 def _fitted(samples: Sequence[Sample], target: float) -> float:
-    """Where a line through the logarithms of the rates near the target meets it."""
-    near = [s for s in samples if target / _STRAIGHT_RATIO < s.rate < target * _STRAIGHT_RATIO]
+    """Where a line through the points near the target meets it."""
+    goal = log_odds(target)
+    near = [sample for sample in samples if abs(sample.odds - goal) < _STRAIGHT]
     if len(near) < 2:
         return math.nan
-    places, rates, lows, highs = np.array(near).T
-    slope, level = np.polyfit(places - places[0], np.log(rates), 1, w=1 / np.log(highs / lows))
-    return float(places[0] + (math.log(target) - level) / slope) if slope > 0 else math.nan
+    offsets = [sample.place - near[0].place for sample in near]
+    weights = [1 / sample.half_width for sample in near]
+    slope, level = np.polyfit(offsets, [sample.odds for sample in near], 1, w=weights)
+    return float(near[0].place + (goal - level) / slope) if slope > 0 else math.nan
 
 
 def crossing(points: Iterable[Sample], target: float) -> Crossing:
     """The interval runs between the places where the points' upper and lower bounds meet the
-    target, each joined by lines on a log scale. It takes the rate to rise with the noise."""
+    target, each joined by lines in log-odds. It takes the rate to rise with the noise."""
     samples = sorted(sample for sample in points if math.isfinite(sample.place))
     clean = _end(samples, [sample.high for sample in samples], target, -1)
     noisy = _end(samples[::-1], [sample.low for sample in samples[::-1]], target, 1)

@@ -7,6 +7,7 @@ from fecbench.simulation.machine import machine
 from yardsticks import Yardsticks
 
 _SPEEDS = pytest.StashKey[list]()
+_RUNS = pytest.StashKey[list]()
 
 
 @pytest.fixture(scope="session")
@@ -29,6 +30,21 @@ def record(request, benchmark):
         request.config.stash.setdefault(_SPEEDS, []).append(line)
 
     return note
+
+
+@pytest.fixture
+def note(request):
+    """Notes figures of a whole run, beside the bounds that their median should keep."""
+
+    def add(values, unit, least=None, most=None):
+        middle, target = np.median(values), ""
+        if least or most:
+            met = middle >= least if least else middle <= most
+            target = f"; target {least or most:g}, {'met' if met else 'not met'}"
+        figure = f"{middle:8.3g} ({min(values):.3g} to {max(values):.3g}) {unit}{target}"
+        request.config.stash.setdefault(_RUNS, []).append(f"{request.node.callspec.id:<36}{figure}")
+
+    return add
 
 
 @pytest.fixture
@@ -76,6 +92,7 @@ def race(benchmark, yardstick, compare):
 @pytest.hookimpl(wrapper=True)
 def pytest_terminal_summary(terminalreporter, config):
     yield  # pytest-benchmark's own table comes first
-    if lines := config.stash.get(_SPEEDS, None):
-        terminalreporter.section(f"message bits a second, one core: {machine()}")
-        terminalreporter.write("\n".join(lines) + "\n")
+    for key, heading in [(_SPEEDS, "message bits a second, one core"), (_RUNS, "whole runs")]:
+        if lines := config.stash.get(key, None):
+            terminalreporter.section(f"{heading}: {machine()}")
+            terminalreporter.write("\n".join(lines) + "\n")

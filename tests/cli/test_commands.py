@@ -3,19 +3,19 @@
 import contextlib
 import os
 import pty
-import signal
+import re
 import subprocess
-import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-import psutil
 import pytest
 
 import plugins
+from running import COMMAND
 from sampling import build
+from stored import store_run
 
-COMMAND = str(Path(sys.executable).with_name("fecbench"))
 SMALL = ["run", "--codec", "uncoded:k=100", "--channel", "bsc", "--noise", "0.1"]
 ENDLESS = [*SMALL[:-1], "0,0.1", "--max-frames", "1e15", "--max-seconds", "300", "--workers", "2"]
 
@@ -63,6 +63,10 @@ def test_list_shows_what_there_is_and_each_parameter():
         ([*SMALL, "--workers", "0"], "workers must be from 1"),
         ([*SMALL, "--out", f"{plugins.FILE}/out"], "cannot write to"),
         (["report", "nowhere"], "has no results.sqlite"),
+        (["replay", "nowhere"], "has no results.sqlite"),
+        (["threshold", *SMALL[1:5], "--fer", "2"], "fer must be from"),
+        (["threshold", *SMALL[1:5], "--fer", "0.1", "--ber", "0.1"], "not both"),
+        ([*SMALL, "--scheduler", "nonsense://127.0.0.1:1"], "(no scheduler answers|needs dask)"),
         (["list", "trubo"], "did you mean 'turbo'"),
     ],
 )
@@ -134,25 +138,27 @@ def test_progress_is_live_on_a_terminal():
     assert b"frames failed" in screen
 
 
-@pytest.mark.parametrize("how", ["ctrl-c", "kill"])
-def test_a_stopped_run_leaves_no_process_and_can_be_reported(how):
-    with subprocess.Popen(
-        [COMMAND, *ENDLESS], stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
-    ) as process:
-        assert b"[1/2]" in next(line for line in process.stderr if line.startswith(b"["))
-        children = psutil.Process(process.pid).children(recursive=True)
-        if how == "kill":
-            process.kill()
-        else:
-            os.killpg(process.pid, signal.SIGINT)  # as a terminal does: to the workers too
-        out, err = process.communicate(timeout=60)
-    alive = psutil.wait_procs(children, timeout=5)[1]
-    assert children
-    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
-    if how == "kill":
-        assert fecbench("report", "reports/run").returncode == 0
-    else:
-        assert (process.returncode, b"Traceback" in err) == (130, False)
-        assert b"reports/run/index.html" in out
-        assert pd.read_csv("reports/run/results.csv")["stop"].tolist()[1] == "frame_errors"
-    assert pd.read_csv("reports/run/results.csv")["stop"].tolist()[0] == "unfinished"
+def test_a_threshold_is_printed_and_its_frames_replay():
+    done = fecbench("threshold", *SMALL[1:5], "--ber", "0.1", "--out", "found")
+    assert done.returncode == 0, done.stderr
+    [row] = pd.read_csv("found/thresholds.csv").itertuples()
+    assert row.threshold_low < 0.1 < row.threshold_high
+    printed = re.search(r"at BER 0.1 .*\n.*\n  (\S+) \[(\S+), (\S+)\]", done.stdout).groups()
+    assert float(printed[1]) <= row.threshold_low < row.threshold_high <= float(printed[2])
+    assert printed[0] in Path("found/index.html").read_text(encoding="utf-8")
+
+    assert "several such points" in fecbench("replay", "found").stderr
+    noise = pd.read_csv("found/results.csv")["noise"][0]
+    replayed = fecbench("replay", "found", "--noise", str(noise))
+    assert (replayed.returncode, "as in the run" in replayed.stdout) == (0, True)
+    assert np.load(replayed.stdout.split("Saved: ")[1].strip())["llr"].shape == (100,)
+
+
+def test_two_folders_go_side_by_side():
+    store_run(Path("a"), [({}, 100, 3, ""), ({"label": "Old", "code": "b"}, 10, 1, "")])
+    store_run(Path("b"), [({"seed": 2}, 50, 1, "")], machine="another")
+    done = fecbench("report", "a", "b", "./a")
+    assert done.returncode == 0, done.stderr
+    assert "Times from another are left out" in done.stdout
+    table = pd.read_csv("reports/a+b/results.csv")
+    assert table[["label", "frames"]].to_numpy().tolist() == [["Code", 150], ["Old", 10]]

@@ -1,7 +1,12 @@
 """Codecs as users write them, good and bad, for tests to load as a plugin file."""
 
+import ctypes
 import os
+import signal
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -40,12 +45,63 @@ class Sleepy(Repetition):
         return super().decode(llr)
 
 
+class Logged(Repetition):
+    """Notes in a file the size of each batch that it decodes."""
+
+    name = "logged"
+
+    def __init__(self, log: str, k: int = 100):
+        super().__init__(k)
+        self.log = log
+
+    def decode(self, llr):
+        with Path(self.log).open("a") as file:
+            print(len(llr), file=file)
+        return super().decode(llr)
+
+
+class Moody(Repetition):
+    """A call costs 4 ms, and a rare frame 30 ms more. Its work is the bits that look like 1."""
+
+    name = "moody"
+
+    def encode(self, bits):
+        time.sleep(1e-5 * len(bits))
+        return super().encode(bits)
+
+    def decode(self, llr):
+        work = (llr < 0).sum(axis=1)
+        time.sleep(0.004 + 0.03 * np.count_nonzero(work > 195))
+        return fecbench.Decoded(super().decode(llr), work=work)
+
+
+class Threaded(Repetition):
+    """Its work is the threads that its process has after a product of matrices."""
+
+    name = "threaded"
+
+    def decode(self, llr):
+        np.ones((300, 300)) @ np.ones((300, 300))
+        threads = len(list(Path("/proc/self/task").iterdir()))
+        return fecbench.Decoded(super().decode(llr), work=np.full(len(llr), threads))
+
+
+def is_rare(llr):
+    return (llr[:, :8] < 0).all(axis=1)
+
+
 class Faulty(Repetition):
+    """Breaks down on every frame, or on the rare ones."""
+
     name = "faulty"
 
-    def __init__(self, fault="raise"):
+    def __init__(self, fault="raise", rarely=False):
         super().__init__()
-        self.fault = fault
+        self.fault, self.rarely = fault, rarely
+        if fault == "unbuilt":
+            raise KeyError("table")
+        if fault == "stillborn":
+            os._exit(4)
 
     def encode(self, bits):
         if self.fault == "cheat":
@@ -54,11 +110,24 @@ class Faulty(Repetition):
 
     def decode(self, llr):
         bits = super().decode(llr)
+        if self.rarely and not is_rare(llr).any():
+            return bits
         match self.fault:
             case "raise":
                 raise RuntimeError("<b>no luck</b>")
+            case "exit":
+                sys.exit(0)
             case "die":
                 os._exit(3)
+            case "kill":
+                os.kill(os.getpid(), signal.SIGKILL)
+            case "hang":  # with the GIL, and with a child that must not be left behind
+                subprocess.Popen(["sleep", "600"])
+                ctypes.PyDLL(None).sleep(600)
+            case "scribble":
+                llr *= 2
+            case "batch" if len(llr) > 1:
+                raise IndexError("one at a time")
             case "shape":
                 return bits[:, 1:]
             case "values":

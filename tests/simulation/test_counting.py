@@ -1,23 +1,18 @@
 """Whole runs, against a loop simple enough to be plainly right."""
 
-import shutil
-from pathlib import Path
+import json
+import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fecbench
 import plugins
-from gf2 import HAMMING, alist_text
+from running import run
 from sampling import assert_binomial, trial
 
-COUNTS = ["frames", "frame_errors", "bit_errors"]
-
-
-def run(out, *codecs, noise=0.05, plugin=plugins.FILE, **options):
-    return fecbench.run(
-        None, out, codecs=codecs, channel="bsc", noise=noise, plugins=plugin, **options
-    )
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 @pytest.mark.parametrize("workers", [1, 3])
@@ -69,50 +64,49 @@ def test_a_time_limit_gives_a_prefix_and_speed_is_time_in_decode(tmp_path):
     assert 0 < row.sim_mbps <= row.decode_mbps <= 100 / 0.002 / 1e6  # it sleeps 2 ms a frame
 
 
-def test_a_second_run_carries_on_to_the_same_counts(tmp_path):
-    first = run(tmp_path / "a", "repetition", frame_errors=40)
-    assert run(tmp_path / "a", "repetition", frame_errors=40).equals(first), "nothing is redone"
-    resumed = run(tmp_path / "a", "repetition", frame_errors=300)
-    assert resumed[COUNTS].equals(run(tmp_path / "b", "repetition", frame_errors=300)[COUNTS])
-    assert resumed["frame_errors"].item() == 300
-
-
-def test_an_edited_plugin_starts_afresh_and_the_old_counts_survive(tmp_path):
-    plugin = Path(shutil.copy(plugins.FILE, tmp_path))
-    source = plugin.read_text()
-    before = run(tmp_path, "repetition", plugin=plugin)
-    plugin.write_text(source.replace("sum(axis=1) < 0", "sum(axis=1) > 0"))
-    assert run(tmp_path, "repetition", plugin=plugin)["ber"].item() > 0.9
-    plugin.write_text(source)
-    assert run(tmp_path, "repetition", plugin=plugin).equals(before)
-
-
-def test_an_edited_matrix_starts_afresh_and_paths_start_at_the_suite(tmp_path):
-    suite = tmp_path / "suite.toml"
-    suite.write_text('[[comparison]]\nchannel="bsc"\nnoise=0.1\ncodecs="ldpc:matrix=h.alist"')
-    frames = []
-    for matrix, limit in [(HAMMING, 50), (HAMMING[:, ::-1], 20)]:
-        (tmp_path / "h.alist").write_text(alist_text(matrix))
-        frames += fecbench.run(suite, tmp_path, max_frames=limit)["frames"].tolist()
-    assert frames == [50, 20]
-
-
 def test_one_measurement_under_two_names_is_made_once(tmp_path):
     table = run(tmp_path, "repetition", "repetition:copies=3")
     assert table["decode_mbps"].nunique() == table["frames"].nunique() == 1
 
 
-def test_a_faulty_codec_fails_alone_and_by_name(tmp_path):
-    causes = {
-        "raise": r"RuntimeError: <b>no luck</b> \(plugins.py, line \d+\)",
-        "die": "worker died",
-        "shape": r"result of decode must have shape \(1, 100\), not \(1, 99\)",
-        "values": "0 or 1",
-        "verdict": "Decoded.ok",
-    }
-    with pytest.warns(RuntimeWarning, match="faulty.* failed"):
-        table = run(tmp_path, *(f"faulty:fault={fault}" for fault in causes), "repetition")
-    assert table["stop"].tolist() == ["failed"] * 5 + ["frame_errors"]
-    assert table[["fer", "ber_high", "decode_mbps"]][:5].isna().all(axis=None)
-    for index, cause in enumerate(causes.values()):
-        assert table["error"].str.contains(cause)[index]
+def test_a_point_records_its_work_latency_and_failed_frames(tmp_path):
+    [row] = run(tmp_path, "moody", frame_errors=10**6, max_frames=4000).itertuples()
+    errors, out = trial(plugins.Moody(), "bsc", 0.05, 4000)
+    assert json.loads(row.failed_frames) == np.flatnonzero(errors)[:100].tolist()
+    exact = np.percentile(out.work, [50, 99, 100], method="inverted_cdf")
+    assert [row.work_median, row.work_p99, row.work_max] == pytest.approx(exact, rel=1 / 64)
+    bins = pd.read_csv(tmp_path / "work.csv")
+    for edge in bins["work"]:
+        above = bins[bins["work"] > edge]
+        assert above["frames"].sum() == np.count_nonzero(out.work > edge)
+        assert above["frame_errors"].sum() == np.count_nonzero(errors[out.work > edge])
+    # Sleep gives lower bounds that no busy machine can break. A batch over its size would be 0.1.
+    assert 4 <= row.latency_median_ms <= row.latency_p99_ms <= row.latency_worst_ms
+    assert row.latency_frames > 1
+    assert 0 < np.count_nonzero(out.work > 195) < 5
+    assert row.latency_worst_ms >= 34, "the hardest frame is timed, though no sample would hold it"
+    assert row.sim_mbps < row.encode_mbps <= 100 / 1e-5 / 1e6
+    assert f"numpy {np.__version__}" in row.software
+    assert row.machine.endswith(fecbench.support.instruction_set())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_libraries_get_no_threads_of_their_own(tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "4")
+    table = run(tmp_path, "threaded", max_frames=3)
+    assert table["work_max"].item() == 2, "the worker, and what watches for its parent's death"
+
+
+def test_error_free_points_are_cut_short_and_named(tmp_path):
+    limits = {"noise": [0, 1e-6, 1e-5, 0.05], "max_seconds": 0.6, "max_frames": 10**6}
+    table = run(tmp_path, "sleepy", **limits)
+    assert table["stop"].tolist()[:3] == ["error_free", "error_free", "max_seconds"]
+    assert 0 < table["frames"][:2].max() <= 100, "a whole limit would hold 300 of these frames"
+    assert "sleepy was cut short at bsc 0, 1e-06" in (tmp_path / "index.html").read_text()
+    assert run(tmp_path, "sleepy", **limits).equals(table)
+    assert run(tmp_path, "sleepy", in_full=True, **limits)["stop"][:3].eq("max_seconds").all()
+
+
+def test_a_point_that_would_reach_its_frame_limit_is_never_cut_short(tmp_path):
+    table = run(tmp_path, "sleepy", noise=[0, 1e-6, 1e-5], max_frames=600, max_seconds=20)
+    assert table["frames"].tolist() == [600] * 3

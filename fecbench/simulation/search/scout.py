@@ -52,6 +52,7 @@ class Fall(NamedTuple):
 
     foot: float
     top: float
+    width: float  # of the fall itself, which lies somewhere between them
     probes: Mapping[float, Counts]
 
 
@@ -93,5 +94,6 @@ def scout(
             ends = max(inner[:2], inner[-2:], key=lambda pair: pair[-1] - pair[0])
             gap = ends[-1] - ends[0]
             if gap <= max((top - foot) / 3, narrowest) or len(probes) >= _MAX_PROBES:
-                return Fall(foot, top, probes)
+                slack = (inner[:2][-1] - foot + top - inner[-2:][0]) / 2
+                return Fall(foot, top, max(top - foot - slack, narrowest), probes)
             place, slack = ends[0] + gap / 2, gap / 8

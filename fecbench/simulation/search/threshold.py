@@ -1,42 +1,38 @@
 """`fecbench threshold`: points just either side of the noise at which a codec meets a target."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from fecbench.results.crossing import Sample
+from fecbench.results.crossing import Sample, log_odds
 from fecbench.results.records import Counts, Target
 from fecbench.simulation.search.scout import (
     CLEANEST_PLACE,
     NOISIEST_PLACE,
+    PROBE_ERRORS,
+    Fall,
     Ground,
     Request,
     Search,
     scout,
 )
-from fecbench.suite import MAX_COUNT
+from fecbench.suite import MAX_COUNT, Stop
 
-_MAX_POINTS = 10
+_MAX_POINTS = 12
 _SPAN = 3  # the scout looks for the target times this, and over it
 _PROBE_ERRORS_AT_TARGET = 8
 # In half-widths of a point's interval: where to aim, so that it just excludes the target, and how
 # far off a point may be and still serve.
-_AIM, _NEAR = 1.7, 4
+_AIM, _NEAR = 1.7, 3.2
 _SPARE_FRAMES = 3  # times those that a point should need, in case it lands far too clean
 
 
-def _odds(rate: float) -> float:
-    """On this scale a waterfall is nearly straight, from top to foot."""
-    rate = min(max(rate, 1e-300), 1 - 1e-9)
-    return math.log(rate / (1 - rate))
-
-
-def _half_width(sample: Sample) -> float:
-    return (_odds(sample.high) - _odds(sample.low)) / 2
+def _has_odds(sample: Sample) -> bool:
+    return 0 < sample.rate < 1
 
 
 class _Hunt:
     def __init__(self, ground: Ground, target: Target) -> None:
-        self._ground, self._target, self._goal = ground, target, _odds(target.rate)
+        self._ground, self._target, self._goal = ground, target, log_odds(target.rate)
         self._points: list[Sample] = []
 
     def _sample(self, place: float, counts: Counts) -> Sample:
@@ -44,55 +40,82 @@ class _Hunt:
 
     def _frames_for(self, errors: float, seen: Mapping[float, Counts]) -> float:
         """The frames that hold so many failures at the target rate."""
-        burst, k = 1.0, 1
+        share = 1.0  # of a failed frame that counts as wrong
         if self._target.measure == "ber":
-            k = self._ground.k
-            if failing := [place for place in seen if seen[place].frame_errors]:
-                burst = seen[min(failing)].bit_errors / seen[min(failing)].frame_errors
-        return errors * max(1, burst / k / self._target.rate)
+            cleanest = Counts()
+            for place in sorted(seen):
+                if cleanest.frame_errors < PROBE_ERRORS:
+                    cleanest += seen[place]
+            share = max(cleanest.bit_errors, 1) / max(cleanest.frame_errors, 1) / self._ground.k
+        return errors * max(1, share / self._target.rate)
 
-    def _lacks(self, side: int, half_width: float) -> bool:
+    def _half_width(self) -> float:
+        """That of a point near the target."""
+        if usable := list(filter(_has_odds, self._points)):
+            near = min(usable, key=lambda point: abs(point.odds - self._goal))
+            return near.half_width * math.sqrt((1 - near.rate) / (1 - self._target.rate))
+        return 1.96 / math.sqrt(self._ground.limits.frame_errors * (1 - self._target.rate))
+
+    def _lacks(self, side: int) -> bool:
         """Whether no point on the noisy side (1) or the clean one (-1) is both sure and near."""
-        rate = self._target.rate
+        rate, near = self._target.rate, _NEAR * self._half_width()
         return not any(
             (point.low > rate if side > 0 else point.high < rate)
-            and abs(_odds(point.rate) - self._goal) < _NEAR * half_width
+            and abs(point.odds - self._goal) < near
             for point in self._points
         )
 
-    def _place_for(self, aim: float, probes: Sequence[Sample], width: float) -> float:
-        """A step of Newton's method from the nearest point, kept between those on either side."""
-        known = self._points or probes
-        usable = [sample for sample in known if 0 < sample.rate < 1]
-        cleaner = max((s.place for s in self._points if _odds(s.rate) < aim), default=-math.inf)
-        noisier = min((s.place for s in self._points if _odds(s.rate) >= aim), default=math.inf)
-        if usable:
-            near = min(usable, key=lambda sample: abs(_odds(sample.rate) - aim))
-            step = (aim - _odds(near.rate)) / self._slope(near, width)
-            place = near.place + min(max(step, -width), width)
-        else:
-            place = math.nan
-        if cleaner < place < noisier or (cleaner > noisier and usable):
-            return place
-        if math.isfinite(cleaner + noisier):
-            return (cleaner + noisier) / 2
-        return cleaner + width / 2 if math.isfinite(cleaner) else noisier - width / 2
-
-    def _slope(self, near: Sample, width: float) -> float:
+    def _slope(self, at: Sample, fall: Fall) -> float:
         """Towards the nearest point that differs beyond doubt, or else across the scout's fall."""
         slopes = {
-            abs(other.place - near.place): (_odds(other.rate) - _odds(near.rate))
-            / (other.place - near.place)
-            for other in self._points
-            if 0 < other.rate < 1
-            and other.place != near.place
-            and (other.low > near.high or other.high < near.low)
+            abs(other.place - at.place): (other.odds - at.odds) / (other.place - at.place)
+            for other in filter(_has_odds, self._points)
+            if other.place != at.place and (other.low > at.high or other.high < at.low)
         }
         slope = slopes[min(slopes)] if slopes else 0
-        return slope if slope > 0 else 3 * math.log(_SPAN) / width
+        return slope if slope > 0 else 2 * math.log(_SPAN) / self._width(fall)
+
+    def _width(self, fall: Fall) -> float:
+        """It grows with each point after the second, in case chance misled the scout."""
+        return fall.width * 2.0 ** max(len(self._points) - 2, 0)
+
+    def _step(self, start: Sample, aim: float, direction: int, fall: Fall) -> float:
+        """One of Newton's method."""
+        longest = 2 * self._width(fall)
+        if not _has_odds(start):
+            return start.place + direction * longest / 4
+        rise = max(direction * (aim - start.odds), self._half_width() if self._points else 0)
+        return start.place + direction * min(rise / self._slope(start, fall), longest)
+
+    def _place_for(self, side: int, aim: float, fall: Fall) -> float:
+        if not self._points:
+            probes = [self._sample(*probe) for probe in fall.probes.items()]
+            near = min(probes, key=lambda probe: abs(probe.odds - aim))
+            if not _has_odds(near):
+                return (fall.foot + fall.top) / 2
+            return self._step(near, aim, 1 if near.odds < aim else -1, fall)
+        below = max((point for point in self._points if point.odds < aim), default=None)
+        above = min((point for point in self._points if point.odds >= aim), default=None)
+        if below and above and below.place < above.place:
+            straight = _has_odds(below) and _has_odds(above)
+            share = (aim - below.odds) / (above.odds - below.odds) if straight else 0.5
+            return below.place + min(max(share, 0.1), 0.9) * (above.place - below.place)
+        if below and (side > 0 or not above):
+            return self._step(below, aim, 1, fall)
+        assert above
+        return self._step(above, aim, -1, fall)
+
+    def _limits(self, aim: float, seen: Mapping[float, Counts]) -> Stop:
+        """The usual limit on frames would put low targets out of reach, so it must be asked for."""
+        limits = self._ground.limits
+        spare = _SPARE_FRAMES * math.exp(min(max(self._goal - aim, 0), 5))
+        frames = min(math.ceil(self._frames_for(spare * limits.frame_errors, seen)), MAX_COUNT)
+        if "max_frames" in limits.model_fields_set:
+            frames = min(frames, limits.max_frames)
+        return limits.model_copy(update={"max_frames": frames})
 
     def run(self) -> Search:
-        ground, rate, errors = self._ground, self._target.rate, self._ground.limits.frame_errors
+        ground, rate = self._ground, self._target.rate
         ceiling = 0.5 if self._target.measure == "ber" else 1 - 0.5**ground.k
         fall = yield from scout(
             ground,
@@ -101,31 +124,22 @@ class _Hunt:
             min(rate * _SPAN, (rate + ceiling) / 2),
             lambda seen: self._frames_for(_PROBE_ERRORS_AT_TARGET, seen),
         )
-        seen, width = dict(fall.probes), max(fall.top - fall.foot, 1e-6)
-        probes = [self._sample(*probe) for probe in seen.items()]
-        half_width = 1.96 / math.sqrt(errors * (1 - rate))
+        seen = dict(fall.probes)
         for _ in range(_MAX_POINTS):
-            if not (side := next((s for s in (1, -1) if self._lacks(s, half_width)), 0)):
+            if not (side := next(filter(self._lacks, (1, -1)), 0)):
                 return
-            aim = self._goal + side * _AIM * half_width
-            place = self._place_for(aim, probes, width)
-            place = place if math.isfinite(place) else (fall.foot + fall.top) / 2
-            place = min(max(place, CLEANEST_PLACE), NOISIEST_PLACE)
-            noise = ground.scale.round_noise(place, min(half_width, 1) * width / 20)
-            place = ground.scale.place(noise)
-            if any(point.place == place for point in self._points):
+            aim = self._goal + side * _AIM * self._half_width()
+            place = min(max(self._place_for(side, aim, fall), CLEANEST_PLACE), NOISIEST_PLACE)
+            gaps = [abs(place - point.place) / 4 for point in self._points]
+            slack = min([min(self._half_width(), 1) * fall.width / 10, *gaps])
+            place = ground.scale.place(noise := ground.scale.round_noise(place, slack))
+            beyond = not CLEANEST_PLACE + 1 < place < NOISIEST_PLACE - 1
+            if self._points and (beyond or any(point.place == place for point in self._points)):
                 return
-            spare = _SPARE_FRAMES * math.exp(max(0, min(self._goal - aim, 10)))
-            frames = min(math.ceil(self._frames_for(spare * errors, seen)), MAX_COUNT)
-            limits = ground.limits
-            if "max_frames" not in limits.model_fields_set or frames < limits.max_frames:
-                limits = limits.model_copy(update={"max_frames": frames})
-            seen[place] = counts = yield Request(noise, limits)
+            seen[place] = counts = yield Request(noise, self._limits(aim, seen))
             self._points.append(point := self._sample(place, counts))
             if not counts.frame_errors and point.high >= rate:
                 return  # within these limits, no point can be shown to be below the target
-            if usable := [point for point in self._points if 0 < point.rate < 1]:
-                half_width = _half_width(min(usable, key=lambda p: abs(_odds(p.rate) - self._goal)))
 
 
 def find_threshold(ground: Ground, target: Target) -> Search:

@@ -8,7 +8,7 @@ from fecbench.simulation.search.scout import CLEANEST_PLACE, Ground, Request, Se
 
 _FOOT = 0.01
 _PROBE_FRAMES = 100
-_STEPS_IN_THE_FALL = 3.5
+_STEPS_IN_THE_FALL = 2.8
 _MAX_POINTS = 16
 _FEW_ERRORS = 3
 
@@ -20,12 +20,12 @@ def _fer(counts: Counts) -> float:
 class _Steps:
     """Round levels: evenly spaced, or by ratio where the fall spans much of the way to no noise."""
 
-    def __init__(self, scale: Scale, foot: float, top: float) -> None:
-        self._scale, self._stride = scale, max(top - foot, 1e-6) / _STEPS_IN_THE_FALL
-        noisy, clean = scale.noise(top), scale.noise(top - _STEPS_IN_THE_FALL * self._stride)
+    def __init__(self, scale: Scale, top: float, width: float) -> None:
+        self._scale, self._stride = scale, width / _STEPS_IN_THE_FALL
+        noisy, clean = scale.noise(top), scale.noise(top - width)
         self._step = 0.0
         self.noise = scale.round_noise(top, self._stride / 4)
-        if abs(clean - scale.cleanest) > 2 * abs(noisy - clean):
+        if abs(clean - scale.cleanest) > 2 * abs(noisy - clean) > 1e-9 * abs(noisy):
             step = round_step(abs(noisy - clean) / _STEPS_IN_THE_FALL)
             level = on_grid(noisy, step)
             if math.isfinite(scale.place(level)):
@@ -44,7 +44,7 @@ class _Steps:
 def follow_waterfall(ground: Ground) -> Search:
     guessing = 1 - 0.5**ground.k  # the FER of a decoder that is told nothing
     fall = yield from scout(ground, _fer, _FOOT, guessing / 2, lambda _: _PROBE_FRAMES)
-    levels, steps, before = _Steps(ground.scale, fall.foot, fall.top), 1, 1.0
+    levels, steps, before = _Steps(ground.scale, fall.top, fall.width), 1, 1.0
     for _ in range(_MAX_POINTS):
         counts = yield Request(levels.noise, ground.limits)
         fer, few = _fer(counts), min(_FEW_ERRORS, ground.limits.frame_errors)

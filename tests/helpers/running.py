@@ -1,0 +1,53 @@
+"""Whole runs, for tests."""
+
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+import fecbench
+import plugins
+from fecbench.results.store import read_runs
+
+COMMAND = str(Path(sys.executable).with_name("fecbench"))
+COUNTS = ["frames", "frame_errors", "bit_errors", "undetected", "work_mean", "failed_frames"]
+
+
+def run(out, *codecs, noise=0.05, plugin=plugins.FILE, **options):
+    return fecbench.run(
+        None, out, codecs=codecs, channel="bsc", noise=noise, plugins=plugin, **options
+    )
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def stored_frames(folder):
+    """What a run has saved so far."""
+    try:
+        return sum(row.measurement.counts.frames for row in read_runs(Path(folder))[0].rows)
+    except fecbench.InputError:
+        return 0
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def workers_of(process):
+    found = []
+    for child in process.children(recursive=True):
+        try:
+            found += [child] * ("fecbench.simulation.serve" in child.cmdline())
+        except psutil.NoSuchProcess:
+            continue
+    return found

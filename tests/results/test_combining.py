@@ -1,0 +1,67 @@
+import pytest
+
+from fecbench.results.combining import combine
+from fecbench.results.store import read_runs
+from fecbench.results.table import point_table
+from stored import store_run
+
+OTHER = {"code": "b", "experiment": "b"}
+
+
+def combined(folder, *runs, machines="xxx"):
+    for name, points, machine in zip("ABC", runs, machines, strict=False):
+        store_run(folder / name, points, machine=machine)
+    sources = [(name, read_runs(folder / name)[0]) for name in "ABC"[: len(runs)]]
+    return point_table(combine(sources).rows)
+
+
+@pytest.mark.parametrize(
+    ("others", "frames", "failed"),
+    [
+        ([({}, 100, 3, "")], 100, 3),
+        ([({}, 40, 1, "")], 100, 3),
+        ([({}, 400, 9, "")], 400, 9),
+        ([({"label": "Renamed"}, 400, 9, "")], 400, 9),
+        ([({"seed": 2}, 40, 1, "")], 140, 4),
+        ([({"seed": 2}, 40, 1, ""), ({"seed": 2}, 70, 2, "")], 170, 5),
+        ([({"seed": 2}, 40, 1, ""), ({}, 70, 2, "")], 140, 4),
+    ],
+)
+def test_only_frames_that_differ_are_added(tmp_path, others, frames, failed):
+    [row] = combined(tmp_path, [({}, 100, 3, "")], *([point] for point in others)).itertuples()
+    assert (row.frames, row.frame_errors, row.bit_errors) == (frames, failed, 5 * failed)
+
+
+def test_different_code_under_one_label_stays_apart(tmp_path):
+    table = combined(tmp_path, [({}, 100, 3, "")], [(OTHER | {"seed": 2}, 40, 1, "")])
+    assert table[["section", "label", "frames"]].to_numpy().tolist() == [
+        [1, "Code", 100],
+        [1, "Code (B)", 40],
+    ]
+
+
+def test_points_join_their_curve_and_other_channels_get_their_own_comparison(tmp_path):
+    more = [
+        ({"noise": 0.04, "experiment": "cleaner"}, 7, 0, ""),
+        ({"channel": "bec", "section": 2, "experiment": "erased"}, 8, 0, ""),
+    ]
+    table = combined(tmp_path, [({}, 100, 3, "")], more)
+    assert table[["section", "noise", "frames"]].to_numpy().tolist() == [
+        [1, 0.04, 7],
+        [1, 0.05, 100],
+        [2, 0.05, 8],
+    ]
+
+
+def test_a_breakdown_in_one_run_is_not_hidden_by_another(tmp_path):
+    table = combined(tmp_path, [({}, 100, 3, "")], [({"seed": 2}, 5, 0, "it broke")])
+    assert table[["stop", "error"]].to_numpy().tolist() == [["failed", "it broke"]]
+    assert table["fer"].isna().all()
+
+
+def test_speeds_of_two_machines_are_not_pooled(tmp_path):
+    runs = [({}, 1000, 3, "")], [({"seed": 2}, 3000, 3, "")]
+    [row] = combined(tmp_path, *runs, machines="xy").itertuples()
+    assert row.decode_mbps == {"x": 0.1, "y": 0.3}[row.machine]
+    assert {row.machine, row.other_machines} == {"x", "y"}
+    assert (row.frames, row.seed) == (4000, "1, 2")
