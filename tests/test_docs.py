@@ -12,7 +12,7 @@ import pytest
 import fecbench
 from fecbench import registry
 from fecbench._parameters import parameters_of
-from fecbench.results.table import COLUMNS
+from fecbench.results import table, thresholds
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,13 +36,19 @@ def test_the_package_docstring():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/running.md", "docs/correction-tree.md", "docs/matrices.md"]
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("running", "long-runs", "correction-tree", "matrices")),
+    ],
 )
+@pytest.mark.usefixtures("no_figures")
 def test_python_examples(page):
     assert "assert" in block(page, "python")
     exec(block(page, "python"), {})
 
 
+@pytest.mark.usefixtures("no_figures")
 def test_the_example_suite():
     Path("suite.toml").write_text(block("docs/running.md", "toml"))
     assert fecbench.run("suite.toml", max_frames=1)["frames"].tolist() == [1] * 8
@@ -59,7 +65,8 @@ def test_the_example_plugin():
 
 
 def test_every_column_and_parameter_is_documented():
-    assert not [name for name in COLUMNS if f"`{name}`" not in text("docs/running.md")]
+    columns = [*table.COLUMNS, *thresholds.COLUMNS]
+    assert not [name for name in columns if f"`{name}`" not in text("docs/running.md")]
     for codec in ("ctree", "ldpc", "turbo", "uncoded", "commpy-ldpc", "commpy-turbo", "pyldpc"):
         sections = text("docs/built-in.md").split("\n## ")
         [section] = [part for part in sections if f"`{codec}`" in part.partition("\n")[0]]

@@ -17,7 +17,8 @@ from running import COMMAND, stored_frames, wait_for
 ROUNDS = 3
 NO_LIMIT = "--frame-errors 1e15 --max-seconds inf"
 SCALING = {
-    "one point": "--codec turbo:k=1024 --channel awgn --noise 1 --max-frames 5e5 --frame-errors 1e9",
+    "one point": "--codec turbo:k=1024 --channel awgn --noise 1 --max-frames 5e5 "
+    "--frame-errors 1e9",
     "twelve points": "--codec ldpc:n=2000 --codec ctree:symbols=256,max_steps=1e5 --channel bsc "
     "--noise 0.06:0.004:0.08 --max-frames 5e4 --frame-errors 1000",
 }
