@@ -19,7 +19,7 @@ class Uncoded(Codec):
     def __init__(self, k: int = 8192) -> None:
         check_range("k", k, 1, 1 << 24)
         self.k = self.n = k
-        self.preferred_batch = min(128, (1 << 20) // k + 1)  # a call must outlast its overhead
+        self.preferred_batch = min(64, (1 << 19) // k + 1)  # a call must outlast its overhead
 
     def encode(self, bits: Bits) -> Bits:
         return as_bits(bits, self.k).copy()

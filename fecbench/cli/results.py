@@ -8,7 +8,7 @@ import pandas as pd
 from fecbench.report import PAGE_NAME, Tables
 from fecbench.results import wording
 
-_LINE = "{:>6} {:>9} {:>6}  {:<23}  {:<23} {:>6}"
+_LINE = "{:>7} {:>9} {:>6}  {:<23} {:<23} {:>6}"
 
 
 def _show_points(table: pd.DataFrame) -> None:

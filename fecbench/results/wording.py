@@ -41,6 +41,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
 
 
+def whole(value: float) -> str:
+    """As `amount`, but a count has no decimals."""
+    return f"{value:,.0f}" if value % 1 == 0 else amount(value)
+
+
 def level(noise: float) -> str:
     return f"{noise:.12g}"
 

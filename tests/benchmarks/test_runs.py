@@ -20,7 +20,7 @@ SCALING = {
     "one point": "--codec turbo:k=1024 --channel awgn --noise 1 --max-frames 5e5 "
     "--frame-errors 1e9",
     "twelve points": "--codec ldpc:n=2000 --codec ctree:symbols=256,max_steps=1e5 --channel bsc "
-    "--noise 0.06:0.004:0.08 --max-frames 5e4 --frame-errors 1000",
+    "--noise 0.06:0.004:0.08 --max-frames 2e4 --frame-errors 400",
 }
 SIZES = {
     "tiny frames": ("--codec uncoded:k=8 --channel bsc --noise 0.1", 3 * 10**7),
