@@ -100,8 +100,8 @@ class Campaign:
     def _record(self, command: str) -> Run:
         started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
         plugins = tuple(str(plugin.path) for plugin in self._curves[0].recipe.plugins)
-        seed, here = self._suite.seed, str(Path.cwd())
-        return Run(self._title, seed, started, command, self._text, here, plugins, self._target)
+        seed = self._suite.seed
+        return Run(self._title, seed, started, command, self._text, plugins, self._target)
 
     def _prepare(self, stack: contextlib.ExitStack) -> tuple[Pool, list[plan.Curve]]:
         """Codecs are first built here, where their files are, even for a cluster."""

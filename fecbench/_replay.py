@@ -1,9 +1,10 @@
 """One frame of a stored run, rebuilt and decoded again."""
 
+import contextlib
 import io
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fecbench import registry
-from fecbench._errors import InputError
+from fecbench._errors import InputError, describe
 from fecbench._files import write_whole
 from fecbench.interface import Bits, LLRs
 from fecbench.results.records import KEPT_FAILURES, Result, Run
@@ -77,9 +78,13 @@ def _fold(text: str) -> str:
 
 
 def _matching(
-    rows: Sequence[Result], codec: str | None, channel: str | None, noise: float | None
+    rows: Sequence[Result],
+    codec: str | None,
+    channel: str | None,
+    noise: float | None,
+    seed: int | None,
 ) -> list[Result]:
-    found = [row for row in rows if noise in (None, row.entry.noise)]
+    found = [r for r in rows if noise in (None, r.entry.noise) and seed in (None, r.entry.seed)]
     if channel is not None:
         name = registry.clean_channel(channel).name
         wanted = f"{name}:{_fold(channel).partition(':')[2]}".rstrip(":")
@@ -93,13 +98,13 @@ def _matching(
 
 
 def _choose(
-    folder: Path, codec: str | None, channel: str | None, noise: float | None, frame: int | None
+    folder: Path, select: Callable[[list[Result]], list[Result]], frame: int | None
 ) -> tuple[Run, Result]:
     """The point that is meant, in the latest run that has one like it."""
     known: list[Result] = []
     for results in read_runs(folder, every=True):
         known += (rows := [row for row in results.rows if row.entry.experiment])
-        found = _matching(rows, codec, channel, noise)
+        found = select(rows)
         likely = [r for r in found if (_suspects(r) if frame is None else frame in _suspects(r))]
         if len(found := likely or found) == 1:
             return results.runs[0], found[0]
@@ -134,6 +139,15 @@ def _bench(run: Run, result: Result, plugins: Sequence[StrPath]) -> Bench:
     return bench
 
 
+@contextlib.contextmanager
+def _codec_at_fault() -> Iterator[None]:
+    """What a codec returns is not the user's input."""
+    try:
+        yield
+    except (InputError, SystemExit) as error:
+        raise RuntimeError(describe(error)) from error
+
+
 def _save(path: Path | None, arrays: dict[str, Any]) -> None:
     if path:
         np.savez_compressed(data := io.BytesIO(), **arrays)
@@ -146,6 +160,7 @@ def replay(
     *,
     channel: str | None = None,
     noise: float | None = None,
+    seed: int | None = None,
     frame: int | None = None,
     out: StrPath | None = None,
     plugins: Sequence[StrPath] = (),
@@ -154,6 +169,7 @@ def replay(
 
     Args:
         codec: A label, spec or name. With `channel` and `noise`, it must single out one point.
+        seed: If the folder has runs with several. The latest that has such a point is used.
         frame: Its index. If not given, the frame that broke the codec, or else the first it lost.
         out: An `.npz` file to write, or a folder for one. It is first written before decoding, so
             that it is there even if the decoder raises or crashes.
@@ -161,7 +177,9 @@ def replay(
     """
     if frame is not None:
         check_range("frame", frame, 0, 2**63 - 1)
-    run, result = _choose(Path(folder).expanduser(), codec, channel, noise, frame)
+    run, result = _choose(
+        Path(folder).expanduser(), lambda rows: _matching(rows, codec, channel, noise, seed), frame
+    )
     if frame is None and not _suspects(result):
         raise InputError(f"no frame of {_name(result)} failed; name any other with --frame")
     frame = _suspects(result)[0] if frame is None else frame
@@ -175,11 +193,13 @@ def replay(
     saved: dict[str, Any] = {name: vars(entry)[name] for name in ("codec", "channel", "noise")}
     saved |= {"seed": entry.seed, "frame": frame, "message": message[0]}
     _save(path, saved)
-    codeword = as_bits(bench.encode(message.copy())[0], what="the result of encode").copy()
+    with _codec_at_fault():
+        codeword = as_bits(bench.encode(message.copy())[0], what="the result of encode").copy()
     llr = bench.transmit(codeword, link, entry.seed, frame)
     saved |= {"codeword": codeword[0], "llr": llr[0]}
     _save(path, saved)
-    decoded, _ = bench.decode(llr.copy())
+    with _codec_at_fault():
+        decoded, _ = bench.decode(llr.copy())
     saved["decoded"] = decoded.bits[0].copy()
     _save(path, saved)
     return Replay(

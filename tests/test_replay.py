@@ -33,6 +33,7 @@ def test_a_frame_is_rebuilt_as_the_run_met_it(tmp_path):
     for arguments, cause in [
         ({"codec": "turbo"}, "several such points .*turbo:k=40 at awgn 1; turbo:k=40 at awgn 2"),
         ({"noise": 3}, "no such point; it has ctree"),
+        ({"seed": 1}, "no such point"),
         ({"frame": -1}, "frame must be from 0"),
     ]:
         with pytest.raises(fecbench.InputError, match=cause):

@@ -40,6 +40,7 @@ def command(
     codec: Annotated[str | None, option("--codec", "SPEC", "Its label, spec or name.")] = None,
     channel: options.Channel = None,
     noise: Annotated[float | None, option("--noise", "LEVEL", "The point's noise.")] = None,
+    seed: Annotated[int | None, option("--seed", "N", "The run's, if there are several.")] = None,
     frame: Annotated[
         int | None, option("--frame", "N", "Its index; the first that failed if not given.")
     ] = None,
@@ -63,6 +64,7 @@ def command(
                 codec,
                 channel=channel,
                 noise=noise,
+                seed=seed,
                 frame=frame,
                 out=out,
                 plugins=plugins or [],

@@ -25,7 +25,6 @@ class Run:
     started: str
     command: str
     suite: str  # the text of the suite file, if there was one
-    folder: str = ""  # where it was started
     plugins: Sequence[str] = ()
     target: Target | None = None
 

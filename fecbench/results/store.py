@@ -32,7 +32,7 @@ _SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, title TEXT, seed INTEGER, started TEXT, command TEXT, suite TEXT,
-    folder TEXT, plugins TEXT, target TEXT
+    plugins TEXT, target TEXT
 );
 CREATE TABLE entries (
     run INTEGER REFERENCES runs, curve INTEGER, position INTEGER, section INTEGER,

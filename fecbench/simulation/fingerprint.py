@@ -1,9 +1,11 @@
 """Finds all that a codec's counts depend on: its code, its parameters and their files."""
 
 import ast
+import enum
 import functools
 import hashlib
 import importlib.util
+import numbers
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -157,7 +159,9 @@ class Ingredients:
             if name in files:
                 with files[name].open("rb") as file:
                     parts[f"the file for {name}"] = hashlib.file_digest(file, "sha256").hexdigest()
-            else:
+            elif isinstance(value, str | Path | numbers.Number | enum.Enum | None):
+                # No spec can give any other, so it is a default: part of the code, and its text
+                # may hold an address.
                 parts[f"the value of {name}"] = str(value)
         libraries = ", ".join(module.stamp for module in modules.values() if module.is_library)
         loose = {place: path for module in modules.values() for place, path in module.loose.items()}

@@ -50,13 +50,13 @@ class Logged(Repetition):
 
     name = "logged"
 
-    def __init__(self, log: str, k: int = 100):
-        super().__init__(k)
-        self.log = log
+    def __init__(self, log: str, note=lambda llr: len(llr)):  # a default that prints as an address
+        super().__init__()
+        self.log, self.note = log, note
 
     def decode(self, llr):
         with Path(self.log).open("a") as file:
-            print(len(llr), file=file)
+            print(self.note(llr), file=file)
         return super().decode(llr)
 
 

@@ -59,6 +59,13 @@ def test_a_breakdown_in_one_run_is_not_hidden_by_another(tmp_path):
     assert table["fer"].isna().all()
 
 
+def test_a_later_run_in_a_folder_says_why_a_point_ended(tmp_path):
+    store_run(tmp_path, [({}, 5, 0, "it hung")])
+    store_run(tmp_path, [({}, 100, 3, "")])
+    [row] = combine([("", results) for results in read_runs(tmp_path, every=True)]).rows
+    assert (row.outcome.stop, row.measurement.counts.frames) == ("max_frames", 100)
+
+
 def test_speeds_of_two_machines_are_not_pooled(tmp_path):
     runs = [({}, 1000, 3, "")], [({"seed": 2}, 3000, 3, "")]
     [row] = combined(tmp_path, *runs, machines="xy").itertuples()

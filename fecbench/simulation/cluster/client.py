@@ -61,9 +61,9 @@ class Cluster:
                 address.strip(), timeout=_CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError, RuntimeError) as error:
-            cause = str(error.__cause__ or error).rpartition(">: ")[2].partition("\n")[0]
+            cause = str(error).partition("\n")[0]
             remedy = "start one with `dask scheduler`, and give its address as tcp://HOST:8786"
-            raise InputError(f"no scheduler answers at {address} ({cause}); {remedy}") from None
+            raise InputError(f"no scheduler answers at {address}: {cause}; {remedy}") from None
         for name in _CHATTY:  # we report what matters, without tracebacks
             logging.getLogger(name).setLevel(logging.CRITICAL)
 
