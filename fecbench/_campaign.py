@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from fecbench._errors import InputError
+from fecbench._files import StrPath
 from fecbench.results.records import Run, Target
 from fecbench.results.store import Store, open_store
 from fecbench.simulation import plan
@@ -24,8 +24,6 @@ from fecbench.support import check_range, instruction_set, read_text
 
 if TYPE_CHECKING:
     from fecbench.report import Tables
-
-StrPath = str | os.PathLike[str]
 
 _HURRIED_REPORT_SECONDS = 1
 _DEFAULT_TARGET = Target("fer", 0.01)
@@ -82,9 +80,7 @@ class Campaign:
         path = None if named is None else find_suite(named)
         words = [path.stem] if path else []
         name = "-".join([*words, "threshold"] if target else words or ["run"])
-        self.folder = (
-            Path("reports", name) if options.out is None else Path(options.out).expanduser()
-        )
+        self.folder = Path(f"reports/{name}" if options.out is None else options.out).expanduser()
         limits = {name: getattr(options, name) for name in Stop.model_fields}
         limits = {name: value for name, value in limits.items() if value is not None}
         written = read_suite(path) if path else None

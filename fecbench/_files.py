@@ -14,6 +14,8 @@ from pathlib import Path
 
 from fecbench._errors import InputError
 
+StrPath = str | os.PathLike[str]
+
 _MAX_BYTES = 1 << 28
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
@@ -22,7 +24,7 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
 }
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: StrPath) -> bytes:
     """A file of at most 256 MB, unpacked if it is gzip, bzip2 or xz."""
     try:
         with Path(path).open("rb") as file:
@@ -41,7 +43,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     return data
 
 
-def as_text(data: bytes, path: str | os.PathLike[str]) -> str:
+def as_text(data: bytes, path: StrPath) -> str:
     """A file's text as editors save it: UTF-8 or UTF-16, any line ending, or else Windows-1252."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
@@ -62,7 +64,7 @@ def as_text(data: bytes, path: str | os.PathLike[str]) -> str:
     raise InputError(f"{path} is not UTF-8 or UTF-16 text; unpack it, or save it as UTF-8")
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: StrPath) -> str:
     """`read_bytes`, then `as_text`."""
     return as_text(read_bytes(path), path)
 

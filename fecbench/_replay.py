@@ -13,14 +13,12 @@ import numpy as np
 
 from fecbench import registry
 from fecbench._errors import InputError, describe
-from fecbench._files import write_whole
+from fecbench._files import StrPath, write_whole
 from fecbench.interface import Bits, LLRs
 from fecbench.results.records import KEPT_FAILURES, Result, Run
 from fecbench.results.store import read_runs
 from fecbench.simulation.bench import Bench
 from fecbench.support import as_bits, check_range
-
-StrPath = str | os.PathLike[str]
 
 _MAX_LISTED = 8
 

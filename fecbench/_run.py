@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fecbench._campaign import Campaign, Options, StrPath, choose_target
+from fecbench._campaign import Campaign, Options, choose_target
+from fecbench._files import StrPath
 from fecbench.report import Tables
 from fecbench.results import wording
 from fecbench.results.records import Target

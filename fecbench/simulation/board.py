@@ -126,8 +126,11 @@ class Board:
             touched, changed = [*changed, *self._review(changed)], []
             self._unsaved_points.update(touched)
             for point in touched:
+                before = point.measurement
                 point.count()
-                if point.stop:
+                if point.measurement is not before:  # it had been left out with results waiting
+                    changed.append(point)
+                elif point.stop:
                     changed += self._resume_searches(point)
             if any(bool(point.stop) == (point in self._open) for point in touched):
                 # Curve by curve, so that workers need few codecs at a time.
