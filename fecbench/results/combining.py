@@ -56,8 +56,9 @@ def _home(new: _Section, siblings: Sequence[_Section], free: Sequence[_Section])
 
 def _total(rows: Sequence[Result]) -> Result:
     """Runs with one seed met the same frames, so the longest stands for all. Seeds add up."""
-    ranked = sorted(rows[::-1], key=lambda row: row.measurement.counts.frames)
-    longest = {row.entry.seed: row for row in ranked}  # of equals, the first: the latest run
+    longest: dict[int, Result] = {}
+    for row in sorted(rows, key=lambda row: -row.measurement.counts.frames):
+        longest.setdefault(row.entry.seed, row)  # of equals the first, which is the latest run
     # To leave out the seeds on which a codec broke down would flatter it.
     if broken := [row for row in longest.values() if row.outcome.error]:
         return broken[0]
