@@ -1,6 +1,7 @@
 """A codec in this process, with what it returns checked on every call."""
 
 import json
+import re
 import time
 import traceback
 import warnings
@@ -22,10 +23,14 @@ from fecbench.support import as_bits
 _TICK = 1e-9  # so that a speed is finite even on a coarse clock
 
 
+def _without_address(value: object) -> str:
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", str(value))
+
+
 def shown(arguments: Mapping[str, Any]) -> str:
     """Parameters as JSON."""
     short = {name: v.name if isinstance(v, Path) else v for name, v in arguments.items()}
-    return json.dumps(short, default=str, ensure_ascii=False, sort_keys=True)
+    return json.dumps(short, default=_without_address, ensure_ascii=False, sort_keys=True)
 
 
 def blame(error: BaseException) -> str:

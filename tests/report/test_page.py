@@ -1,5 +1,6 @@
 import math
 import re
+import time
 from html.parser import HTMLParser
 
 import matplotlib as mpl
@@ -87,8 +88,10 @@ def test_unusual_results_render(tmp_path, points, words):
     assert words in Page(tmp_path, points).text
 
 
-def test_a_hurried_page_has_its_tables_and_says_what_it_lacks(tmp_path):
-    page = Page(tmp_path, CURVE, seconds=0)
+@pytest.mark.parametrize("seconds", [0, 1])
+def test_a_hurried_page_has_its_tables_and_says_what_it_lacks(tmp_path, monkeypatch, seconds):
+    monkeypatch.setattr("fecbench.report.page._FIGURES", {"Slow": lambda *_: time.sleep(30)})
+    page = Page(tmp_path, CURVE, seconds=seconds)
     assert "figure" not in page.tags
     assert "< 3.7e-3" in page.text
     assert "Figures were left out" in page.text

@@ -11,6 +11,7 @@ from fecbench.registry import CodecRecipe, Plugin
 from fecbench.results.combining import combine
 from fecbench.results.store import read_runs
 from fecbench.simulation.bench import Bench
+from fecbench.simulation.loop import measure
 from gf2 import HAMMING, alist_text
 from running import COUNTS, run
 
@@ -54,6 +55,20 @@ def test_an_edited_matrix_starts_afresh_and_paths_start_at_the_suite(tmp_path):
         (tmp_path / "h.alist").write_text(alist_text(matrix))
         frames += fecbench.run(suite, tmp_path, max_frames=limit)["frames"].tolist()
     assert frames == [50, 20]
+
+
+def test_a_worker_that_meets_another_matrix_than_the_run_began_with_counts_nothing(
+    tmp_path, monkeypatch
+):
+    def edit_and_measure(board, pool, watch):
+        pool.close()  # as if its workers had died
+        matrix.write_text(alist_text(HAMMING[:, ::-1]))
+        measure(board, pool, watch)
+
+    (matrix := tmp_path / "h.alist").write_text(alist_text(HAMMING))
+    monkeypatch.setattr("fecbench._campaign.measure", edit_and_measure)
+    with pytest.warns(RuntimeWarning, match="the file for matrix is not the same on a worker"):
+        assert run(tmp_path, f"ldpc:matrix={matrix}")["frames"].item() == 0
 
 
 LAYERED = """

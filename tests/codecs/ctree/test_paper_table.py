@@ -1,6 +1,7 @@
 """The cheap cells of the paper's results table, and the suite that runs them all."""
 
 import csv
+from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 from scipy import stats
 
 import fecbench
-from fecbench.simulation.plan import Planner
+from fecbench.simulation import plan
+from fecbench.simulation.workers import Workers
 from fecbench.suite import find_suite, read_suite
 from reference import FOLDER
 from sampling import ALPHA, Z, trial
@@ -57,6 +59,7 @@ def test_the_suite_has_every_cell():
 
 def test_the_suite_plans_48_points():
     path = find_suite("paper-table")
-    points = Planner(read_suite(path), path.parent, [], []).points()
-    assert len({point.entry.key for point in points}) == 48
-    assert {(point.entry.side_bits, point.stop.max_frames) for point in points} == {(64, 1000)}
+    with closing(Workers(1)) as pool:
+        curves = plan.build(list(plan.lay_out(read_suite(path), path.parent, [], [])), pool)
+    assert len({curve.at(noise)[0].key for curve in curves for noise in curve.levels}) == 48
+    assert {(curve.entry.side_bits, curve.limits.max_frames) for curve in curves} == {(64, 1000)}
