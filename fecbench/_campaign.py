@@ -126,7 +126,7 @@ class Campaign:
         self._resources.close()
 
     def _announce(self, store: Store) -> None:
-        if store.runs():
+        if store.has_runs():
             _notices.info("Continuing %s; delete it to measure afresh.", self.folder)
         for spec, code in dict.fromkeys((c.entry.codec, c.entry.code) for c in self._curves):
             if code and (known := store.codes(spec)) and code not in known:

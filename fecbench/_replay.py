@@ -84,8 +84,7 @@ def _matching(
 ) -> list[Result]:
     found = [r for r in rows if noise in (None, r.entry.noise) and seed in (None, r.entry.seed)]
     if channel is not None:
-        name = registry.clean_channel(channel).name
-        wanted = f"{name}:{_fold(channel).partition(':')[2]}".rstrip(":")
+        wanted = registry.channel_name(channel)
         exact = [row for row in found if row.entry.channel == wanted]
         found = exact or [row for row in found if row.entry.channel.partition(":")[0] == wanted]
     if codec is not None:

@@ -197,6 +197,12 @@ def clean_channel(spec: str) -> Channel:
     return channel(spec, channels().load(parse_spec(spec)[0]).noise_range[0])
 
 
+def channel_name(spec: str) -> str:
+    """The spec as results hold it: no alias, capitals or spaces."""
+    options = "".join(spec.lower().split()).partition(":")[2]
+    return f"{clean_channel(spec).name}:{options}".rstrip(":")
+
+
 def channel(spec: str, /, noise: float, **options: Any) -> Channel:
     """Build a channel at one level of noise: `channel("bsc", 0.07)`."""
     return _construct(spec, *channels().resolve(spec, {"noise": noise, **options}, Path()))

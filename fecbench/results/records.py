@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fecbench.results.histogram import Histogram
+from fecbench.results.scale import Scale
 
 KEPT_FAILURES = 100
 
@@ -60,6 +61,10 @@ class Entry:
     def key(self) -> str:
         """Equal for entries that meet the same frames with the same code."""
         return f"{self.experiment}/{self.seed}"
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self.cleanest, self.noisiest)
 
 
 @dataclass(frozen=True)

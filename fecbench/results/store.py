@@ -131,6 +131,9 @@ class Store:
         timings = {Host(row["machine"], row["software"]): _record(Timing, row) for row in rows}
         return Measurement(_record(Counts, point), timings, point["spent_seconds"])
 
+    def has_runs(self) -> bool:
+        return self._db.execute("SELECT 1 FROM runs").fetchone() is not None
+
     def codes(self, spec: str) -> set[str]:
         """The fingerprints under which runs have measured this spec."""
         sql = "SELECT DISTINCT code FROM entries WHERE codec = ? AND code != ''"

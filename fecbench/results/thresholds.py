@@ -8,7 +8,6 @@ import pandas as pd
 
 from fecbench.results.crossing import Sample, crossing
 from fecbench.results.records import Result, Results, Target
-from fecbench.results.scale import Scale
 
 COLUMNS = [
     *["codec", "k", "n", "channel", "measure", "target"],
@@ -29,7 +28,7 @@ def _row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
     row["rate"] = entry.k / entry.n
     if ending == "failed":
         return row
-    scale = Scale(entry.cleanest, entry.noisiest)
+    scale = entry.scale
     samples = [
         Sample.of(scale.place(point.entry.noise), point.measurement.counts, target.measure, entry.k)
         for point in curve

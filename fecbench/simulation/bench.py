@@ -5,7 +5,7 @@ import re
 import time
 import traceback
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -59,9 +59,14 @@ def _per_frame(values: Any, frames: int, name: str) -> NDArray[Any] | None:
     return array
 
 
-class Bench:
-    """Times are for one core: a codec that runs threads pays for all of them."""
+def _timed(method: Callable[[Any], Any], frames: NDArray[Any]) -> tuple[Any, float]:
+    """The result, and its time on one core: a codec that runs threads pays for all of them."""
+    wall, processor = time.perf_counter(), time.process_time()
+    result = method(frames)
+    return result, max(time.process_time() - processor, time.perf_counter() - wall, _TICK)
 
+
+class Bench:
     def __init__(self, recipe: CodecRecipe) -> None:
         with warnings.catch_warnings(record=True) as caught:
             cls, arguments = recipe.resolve()
@@ -80,9 +85,8 @@ class Bench:
         self.warm = False
 
     def encode(self, bits: Bits) -> tuple[NDArray[Any], float]:
-        frames, wall, processor = len(bits), time.perf_counter(), time.process_time()
-        words = self._codec.encode(bits)
-        seconds = max(time.process_time() - processor, time.perf_counter() - wall, _TICK)
+        frames = len(bits)
+        words, seconds = _timed(self._codec.encode, bits)
         return _shaped(words, frames, self.facts.n, "the result of encode"), seconds
 
     def transmit(self, words: NDArray[Any], channel: Channel, seed: int, start: int) -> LLRs:
@@ -90,9 +94,8 @@ class Bench:
         return channel.transmit(words, seed, start=start, rate=rate, side_bits=side_bits)
 
     def decode(self, llr: LLRs) -> tuple[Decoded, float]:
-        frames, wall, processor = len(llr), time.perf_counter(), time.process_time()
-        out = self._codec.decode(llr)
-        seconds = max(time.process_time() - processor, time.perf_counter() - wall, _TICK)
+        frames = len(llr)
+        out, seconds = _timed(self._codec.decode, llr)
         out, what = out if isinstance(out, Decoded) else Decoded(out), "the result of decode"
         bits = as_bits(_shaped(out.bits, frames, self.facts.k, what), what=what)
         ok, work = _per_frame(out.ok, frames, "ok"), _per_frame(out.work, frames, "work")

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from fecbench.results.records import Entry, Measurement, Outcome, Run, Target
-from fecbench.results.scale import Scale
 from fecbench.results.store import Slot, Store
 from fecbench.simulation import sweep
 from fecbench.simulation.messages import Done, Facts, Lost, Refusal, Task
@@ -24,8 +23,7 @@ class _Searching:
 def _search(curve: Curve, facts: Facts, target: Target | None) -> Search:
     entry = curve.entry
     assert entry.shannon_limit is not None
-    scale = Scale(entry.cleanest, entry.noisiest)
-    ground = Ground(scale, entry.shannon_limit, facts.k, facts.n, curve.limits)
+    ground = Ground(entry.scale, entry.shannon_limit, facts.k, facts.n, curve.limits)
     return find_threshold(ground, target) if target else follow_waterfall(ground)
 
 
@@ -42,7 +40,6 @@ class Board:
         self._store, self._task_seconds = store, task_seconds
         self._new_run: Run | None = run
         self._points: dict[str, Point] = {}
-        self._keys: dict[Point, str] = {}
         self._curves: dict[Point, int] = {}  # the first that each is in
         self._open: dict[Point, None] = {}
         self._families: dict[tuple[str, str], list[Point]] = {}
@@ -52,11 +49,11 @@ class Board:
         self._unsaved_points: set[Point] = set()
         for number, curve in enumerate(curves):
             self._add(number, curve, run.target)
-        self._settle(list(self._keys))
+        self._settle(self.points)
 
     @property
     def points(self) -> list[Point]:
-        return list(self._keys)
+        return list(self._points.values())
 
     @property
     def finished(self) -> bool:
@@ -83,11 +80,10 @@ class Board:
             key += f"/probe of {limits.frame_errors} in {limits.max_frames}"
         if point := self._points.get(key):
             point.limits = point.limits.widened_by(limits)
-            point.count()
         else:
             point = Point(entry, job, limits, self._store.measurement(key), self._task_seconds)
             point.is_probe = request.is_probe
-            self._points[key], self._keys[point], self._rows[point] = point, key, {}
+            self._points[key], self._rows[point] = point, {}
             self._curves[point] = slot[0]
             if not request.is_probe:
                 self._families.setdefault(_family(point), []).append(point)
@@ -128,7 +124,7 @@ class Board:
             for point in touched:
                 before = point.measurement
                 point.count()
-                if point.measurement is not before:  # it had been left out with results waiting
+                if point.measurement is not before:  # it was reopened, with results waiting
                     changed.append(point)
                 elif point.stop:
                     changed += self._resume_searches(point)
@@ -153,9 +149,11 @@ class Board:
 
     def save(self) -> None:
         measurements: dict[str, Measurement] = {}
-        for point in self._unsaved_points:
+        for key, point in self._points.items():
+            if point not in self._unsaved_points:
+                continue
             if point.measurement.counts.frames:
-                measurements[self._keys[point]] = point.measurement
+                measurements[key] = point.measurement
             for slot, entry in self._rows[point].items():
                 self._unsaved_rows[slot] = entry, point.outcome
         self._store.save(self._unsaved_rows, measurements, self._new_run)

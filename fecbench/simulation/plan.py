@@ -56,8 +56,7 @@ def lay_out(
     files = tuple(dict.fromkeys(map(Plugin.read, [*named, *plugins])))
     for section, comparison in enumerate(suite.comparison, 1):
         channel = registry.clean_channel(comparison.channel)
-        options = "".join(comparison.channel.lower().split()).partition(":")[2]
-        name, labels = f"{channel.name}:{options}".rstrip(":"), set()
+        name, labels = registry.channel_name(comparison.channel), set()
         for entrant in comparison.codecs:
             start = Path.cwd() if entrant.spec in local else folder.absolute()
             recipe = CodecRecipe(entrant.spec.strip(), start, files)
@@ -65,7 +64,8 @@ def lay_out(
                 raise InputError(f"{label} is in comparison {section} twice; remove or relabel one")
             labels.add(label)
             noise = entrant.noise or comparison.noise
-            for level in [] if noise == "auto" else noise:
+            levels = None if noise == "auto" else noise
+            for level in levels or []:
                 registry.channel(comparison.channel, level)
             entry = Entry(
                 section,
@@ -79,7 +79,7 @@ def lay_out(
                 folder=str(start),
             )
             limits = suite.stop.overridden_by(comparison.stop).overridden_by(entrant.stop)
-            yield Curve(entry, recipe, limits, None if noise == "auto" else noise)
+            yield Curve(entry, recipe, limits, levels)
 
 
 def _ask(requests: Sequence[Describe], pool: Pool) -> dict[CodecRecipe, Facts | Refusal]:

@@ -33,19 +33,19 @@ def _bench(recipe: CodecRecipe) -> Bench:
 
 
 def _describe(request: Describe) -> Facts | Refusal | None:
-    parameters = ""
     try:
         if request.build:
             return _bench(request.recipe).facts
         request.recipe.resolve()
         return None
     except BaseException as error:
+        if isinstance(error, InputError) and not isinstance(error, UnavailableError):
+            return Refusal("bad input", str(error))
+        parameters = ""
         with contextlib.suppress(InputError):
             parameters = shown(request.recipe.resolve()[1])
         if isinstance(error, UnavailableError):
             return Refusal("skipped", str(error), parameters)
-        if isinstance(error, InputError):
-            return Refusal("bad input", str(error))
         return Refusal("failed", f"it cannot be built: {blame(error)}", parameters)
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 
-from fecbench.results.scale import Scale
 from fecbench.simulation.point import Point
 
 _LEAST_FRAMES = 10  # fewer say nothing of cleaner points
@@ -25,7 +24,7 @@ def _is_idle(point: Point) -> bool:
 
 
 def _place(point: Point) -> float:
-    return Scale(point.entry.cleanest, point.entry.noisiest).place(point.job.channel.noise)
+    return point.entry.scale.place(point.job.channel.noise)
 
 
 def review(family: Iterable[Point]) -> None:

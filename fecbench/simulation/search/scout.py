@@ -37,14 +37,19 @@ class Ground:
     n: int
     limits: Stop
 
+    @property
+    def guessing(self) -> float:
+        """The FER of a decoder that is told nothing."""
+        return 1 - 0.5**self.k
+
     def probe(self, noise: float, frames: float) -> Request:
         limits = {
             "frame_errors": PROBE_ERRORS,
             "max_frames": min(math.ceil(frames), MAX_COUNT),
             "max_seconds": self.limits.max_seconds / 2,
+            "hang_seconds": self.limits.patience,
         }
-        patience = {"hang_seconds": self.limits.patience}
-        return Request(noise, self.limits.model_copy(update=limits | patience), is_probe=True)
+        return Request(noise, self.limits.model_copy(update=limits), is_probe=True)
 
 
 class Fall(NamedTuple):

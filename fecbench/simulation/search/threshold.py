@@ -116,7 +116,7 @@ class _Hunt:
 
     def run(self) -> Search:
         ground, rate = self._ground, self._target.rate
-        ceiling = 0.5 if self._target.measure == "ber" else 1 - 0.5**ground.k
+        ceiling = 0.5 if self._target.measure == "ber" else ground.guessing
         fall = yield from scout(
             ground,
             lambda counts: self._sample(0, counts).rate,

@@ -42,8 +42,7 @@ class _Steps:
 
 
 def follow_waterfall(ground: Ground) -> Search:
-    guessing = 1 - 0.5**ground.k  # the FER of a decoder that is told nothing
-    fall = yield from scout(ground, _fer, _FOOT, guessing / 2, lambda _: _PROBE_FRAMES)
+    fall = yield from scout(ground, _fer, _FOOT, ground.guessing / 2, lambda _: _PROBE_FRAMES)
     levels, steps, before = _Steps(ground.scale, fall.top, fall.width), 1, 1.0
     for _ in range(_MAX_POINTS):
         counts = yield Request(levels.noise, ground.limits)
