@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from fecbench import InputError
+from fecbench.limits import bec_pareto_rate, bsc_pareto_rate
 from fecbench.support import as_rate, check_choice, check_range
 from fecbench_ctree._codec import Direction
 
@@ -28,14 +29,15 @@ __all__ = ["TailFit", "bec_exponent", "bec_noise", "bsc_exponent", "bsc_noise", 
 
 _Rate = Fraction | float | str
 
+_STEEPEST = -1000.0
 _LEAST_FRAMES = 100
 _TAIL_FRAMES = 50  # enough to fix the tail's height to about 15%
 
 
-def _redundancy(rate: _Rate) -> float:
+def _searchable(rate: _Rate) -> float:
     if (exact := as_rate(rate)) == 1:
         raise InputError("rate must be below 1: without redundancy there is nothing to search")
-    return float(1 - exact)
+    return float(exact)
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
@@ -45,61 +47,40 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(optimize.brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
 
 
-def _bsc_need(flip: float, exponent: float) -> float:
-    """The redundancy a bit that gives this exponent: Renyi's entropy of order 1 / (1 - c)."""
-    shares = np.array([flip, 1 - flip])
-    if exponent == 0:
-        return float(special.entr(shares).sum()) / math.log(2)
-    gap = -exponent / (1 - exponent)
-    # The sum of share^order, less 1, in a form that keeps its digits as the order nears 1.
-    excess = sum(share * math.expm1(-gap * math.log(share)) for share in shares if share)
-    return math.log1p(excess) / math.log(2) / gap
-
-
-def _bec_need(erasure: float, exponent: float) -> float:
-    """The same for erasures: lg of the mean of 2^(-c x), over -c, where x is 1 for a lost bit."""
-    if exponent == 0:
-        return erasure
-    return math.log1p(erasure * math.expm1(-exponent * math.log(2))) / math.log(2) / -exponent
-
-
-_STEEPEST = -1000.0
-
-
-def _exponent(need: Callable[[float, float], float], noise: float, rate: _Rate) -> float:
-    redundancy = _redundancy(rate)
-    exponent = _root(lambda c: redundancy - need(noise, c), _STEEPEST, 0.0)
+def _exponent(most: Callable[[float, float], float], noise: float, rate: _Rate) -> float:
+    share = _searchable(rate)
+    exponent = _root(lambda c: most(noise, c) - share, _STEEPEST, 0.0)
     return -math.inf if exponent == _STEEPEST else exponent
 
 
 def _noise(
-    need: Callable[[float, float], float], exponent: float, rate: _Rate, worst: float
+    most: Callable[[float, float], float], exponent: float, rate: _Rate, worst: float
 ) -> float:
     check_range("exponent", exponent, _STEEPEST, 0)
-    redundancy = _redundancy(rate)
-    return _root(lambda noise: need(noise, exponent) - redundancy, 0.0, worst)
+    share = _searchable(rate)
+    return _root(lambda noise: share - most(noise, exponent), 0.0, worst)
 
 
 def bsc_exponent(flip: float, rate: _Rate) -> float:
     """The exponent c on the binary symmetric channel: -inf with no noise, 0 from capacity on."""
     check_range("flip", flip, 0, 1)
-    return _exponent(_bsc_need, flip, rate)
+    return _exponent(bsc_pareto_rate, flip, rate)
 
 
 def bec_exponent(erasure: float, rate: _Rate) -> float:
     """The exponent c of the list decoder on erasures: -inf with no noise, 0 from capacity on."""
     check_range("erasure", erasure, 0, 1)
-    return _exponent(_bec_need, erasure, rate)
+    return _exponent(bec_pareto_rate, erasure, rate)
 
 
 def bsc_noise(exponent: float, rate: _Rate) -> float:
     """The flip probability, at most 1/2, at which c reaches a value such as -1 or -1/2."""
-    return _noise(_bsc_need, exponent, rate, 0.5)
+    return _noise(bsc_pareto_rate, exponent, rate, 0.5)
 
 
 def bec_noise(exponent: float, rate: _Rate) -> float:
     """The erasure probability at which c reaches a value such as -1 or -1/2."""
-    return _noise(_bec_need, exponent, rate, 1.0)
+    return _noise(bec_pareto_rate, exponent, rate, 1.0)
 
 
 @dataclass(frozen=True)

@@ -35,18 +35,20 @@ class Adapter(LDPC):
         seed: int = 0,
         punctured: Columns | None = None,
         transposed: bool | None = None,
+        degrees: str | None = None,
     ) -> None:
         """The parameters are those of `ldpc`.
 
         Args:
             n: Bits in a codeword; 1008 if not given.
             rate: k/n; 1/2 if not given.
-            matrix: A parity-check matrix, in place of n, rate, profile and seed.
+            matrix: A parity-check matrix, in place of n, rate, profile, degrees and seed.
             iterations: The most to run.
             profile: The column weights.
             seed: Picks one code of the construction.
             punctured: Columns that are not sent, counted from 0, as in 0,8-15.
             transposed: Whether the matrix has a row for each bit.
+            degrees: Column weights with their shares, as in 2:1,3:2, in place of the profile.
         """
         super().__init__(
             n=1008 if n is None and matrix is None else n,
@@ -57,6 +59,7 @@ class Adapter(LDPC):
             seed=seed,
             punctured=punctured,
             transposed=transposed,
+            degrees=degrees,
         )
         if len(self.checks.rows) * self.checks.n > _MAX_CELLS:
             raise InputError(

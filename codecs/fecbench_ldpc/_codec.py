@@ -49,8 +49,8 @@ class LDPC(Codec):
     Args:
         n: Bits in a codeword; 8192 if not given.
         rate: k/n, with k rounded to a whole number; 1/2 if not given.
-        matrix: A file to use in place of n, rate, profile and seed: alist, .qc, Matrix Market,
-            .npz, text or CSV. From Python, also a numpy or scipy.sparse array.
+        matrix: A file to use in place of n, rate, profile, degrees and seed: alist, .qc, Matrix
+            Market, .npz, text or CSV. From Python, also a numpy or scipy.sparse array.
         algorithm: sum-product is exact, in floats; min-sum is normalised, in whole numbers.
         schedule: layered needs about half the iterations of flooding.
         iterations: The most to run. A frame stops as soon as it meets every check.
@@ -64,6 +64,8 @@ class LDPC(Codec):
         transposed: Whether the matrix has a row for each bit. A file's shape usually tells.
         precision: Min-sum's bits: 8 is faster. If not given, 8 where every column has weight 3 or
             4 and is sent, and else 16.
+        degrees: Column weights in place of the profile, each with its share of the columns:
+            2:1,3:2 gives a third of them weight 2. The checks are about equally heavy.
 
     Attributes:
         checks: The parity-check matrix, with its punctured columns.
@@ -89,6 +91,7 @@ class LDPC(Codec):
         punctured: Columns | None = None,
         transposed: bool | None = None,
         precision: Literal[8, 16] | None = None,
+        degrees: str | None = None,
     ) -> None:
         check_choice("algorithm", algorithm, Algorithm)
         check_choice("schedule", schedule, Schedule)
@@ -98,9 +101,11 @@ class LDPC(Codec):
             if transposed is not None:
                 raise InputError("transposed describes a matrix; give one, or leave it out")
             length, share = 8192 if n is None else n, as_rate("1/2" if rate is None else rate)
-            self.checks, plan = construct(length, share, profile, seed)
-        elif (n, rate, profile, seed) != (None, None, "regular", 0):
-            raise InputError("a matrix fixes the code; leave out n, rate, profile and seed")
+            self.checks, plan = construct(length, share, profile, seed, degrees)
+        elif (n, rate, profile, degrees, seed) != (None, None, "regular", None, 0):
+            raise InputError(
+                "a matrix fixes the code; leave out n, rate, profile, degrees and seed"
+            )
         else:
             self.checks, plan = load(matrix, transposed)
         if punctured is not None:

@@ -1,6 +1,7 @@
 """Seeded codes with no 4-cycles and exactly the rate asked for."""
 
 import functools
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Literal
@@ -31,9 +32,29 @@ def _weights(n: int, m: int, profile: Profile) -> Iterator[list[int]]:
         yield [3] * full + [2] * (n - full)
 
 
+def _shared_out(n: int, degrees: str) -> list[int]:
+    """The weights of n columns, lightest first, from weight:share pairs."""
+    pattern = r" *([0-9]{1,3}) *(?:: *([0-9]{1,9}(?:\.[0-9]{1,20})?) *)?"
+    items = [re.fullmatch(pattern, item) for item in str(degrees).split(",")]
+    shares = {int(item[1]): Fraction(item[2] or 1) for item in items if item}
+    if len(shares) != len(items) or 0 in shares or not any(shares.values()):
+        raise InputError(
+            f"cannot read degrees={degrees}; write each column weight once, with its share of "
+            "the columns, as in 2:1,3:2"
+        )
+    weights: list[int] = []
+    so_far = Fraction(0)
+    for weight, share in sorted(shares.items()):
+        so_far += share / sum(shares.values())
+        weights += [weight] * (round(n * so_far) - len(weights))
+    if not any(weight % 2 for weight in weights):
+        raise InputError(f"with degrees={degrees} the checks sum to zero; add an odd weight")
+    return weights
+
+
 @functools.lru_cache(maxsize=4)  # comparisons often put several decoders on one code
 def construct(
-    n: int, rate: Fraction, profile: Profile, seed: int
+    n: int, rate: Fraction, profile: Profile, seed: int, degrees: str | None = None
 ) -> tuple[ParityChecks, EncodingPlan]:
     check_range("n", n, 2, MAX_CONSTRUCTED)
     check_choice("profile", profile, Profile)
@@ -42,7 +63,9 @@ def construct(
     if not 0 < k < n:
         raise InputError(f"n={n} at rate {rate} has {k} message bits; it needs 1 to {n - 1}")
     m = n - k
-    for weights in _weights(n, m, profile):
+    if degrees is not None and profile != "regular":
+        raise InputError("degrees takes the place of profile; leave one out")
+    for weights in _weights(n, m, profile) if degrees is None else [_shared_out(n, degrees)]:
         # Without 4-cycles, no two columns share a pair of checks.
         if sum(weight * (weight - 1) for weight in weights) > m * (m - 1):
             continue
@@ -54,5 +77,5 @@ def construct(
                     return checks, plan
     raise InputError(
         f"{m} checks are too few for {n} columns without 4-cycles; "
-        "raise n, lower the rate, or give matrix=FILE"
+        f"raise n, lower the rate{' or the degrees' if degrees else ''}, or give matrix=FILE"
     )

@@ -1,5 +1,6 @@
-"""What no code can beat."""
+"""What no code can beat, and what the best codes of a given length reach."""
 
+from fecbench.limits._sequential import bec_pareto_rate, bsc_pareto_rate
 from fecbench.limits._shannon import (
     awgn_capacity,
     awgn_limit,
@@ -9,4 +10,13 @@ from fecbench.limits._shannon import (
     bsc_limit,
 )
 
-__all__ = ["awgn_capacity", "awgn_limit", "bec_capacity", "bec_limit", "bsc_capacity", "bsc_limit"]
+__all__ = [
+    "awgn_capacity",
+    "awgn_limit",
+    "bec_capacity",
+    "bec_limit",
+    "bec_pareto_rate",
+    "bsc_capacity",
+    "bsc_limit",
+    "bsc_pareto_rate",
+]

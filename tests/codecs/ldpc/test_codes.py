@@ -63,6 +63,15 @@ def test_tight_constructions_have_no_4_cycle(code):
     assert rank(matrix) == len(matrix)
 
 
+@pytest.mark.parametrize("degrees", ["2:1,3:2", "3:1280, 2:640", "2:0.5,3"])
+def test_degrees_are_met_exactly(degrees):
+    codec = fecbench.codec(f"ldpc:n=1920,rate=1/3,degrees={degrees}")
+    matrix = codec.checks.to_array()
+    assert codec.k == 640
+    assert np.bincount(matrix.sum(axis=0)).tolist() == [0, 0, 640, 1280]
+    assert np.mean(matrix.sum(axis=1) == 4) > 0.95
+
+
 def test_the_seed_picks_the_code():
     a, b = (fecbench.codec("ldpc:n=200", seed=seed).checks for seed in (1, 2))
     assert a != b
@@ -83,6 +92,13 @@ def test_a_constructed_code_is_as_good_as_a_random_one():
         ("n=100,rate=0.9", "too few .* raise n"),
         ("n=1e9", "n must be from"),
         ("rate=1", "message bits"),
+        ("degrees=2:1,2:3", "each column weight once"),
+        ("degrees=two", "cannot read degrees"),
+        ("degrees=0:1,3:1", "cannot read degrees"),
+        ("degrees=3:0", "cannot read degrees"),
+        ("degrees=4", "add an odd weight"),
+        ("degrees=3,profile=irregular", "leave one out"),
+        ("n=40,degrees=9", "lower the rate or the degrees"),
         ("iterations=0", "iterations must be from"),
         ("matrix=x.alist,n=100", "leave out n"),
         ("precision=8", "add algorithm=min-sum"),
