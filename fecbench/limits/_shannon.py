@@ -16,13 +16,20 @@ def bec_capacity(p: float) -> float:
     return 1 - p
 
 
-def awgn_capacity(esn0_db: float) -> float:
-    """Capacity of BPSK in Gaussian noise at an Es/N0 in dB."""
-    # 1 - E lg(1 + e^-L). The trapezoid rule converges geometrically on so smooth an integrand.
+def information_moments(esn0_db: float) -> tuple[float, float]:
+    """The mean and the variance of the bits that BPSK carries through Gaussian noise."""
+    # Of 1 - lg(1 + e^-L). The trapezoid rule converges geometrically on so smooth an integrand.
     mean = 4 * 10 ** (esn0_db / 10)
     z = np.linspace(-12, 12, 961)
     loss = np.logaddexp(0, -(mean + math.sqrt(2 * mean) * z)) / math.log(2)
-    return 1 - float(np.average(loss, weights=np.exp(-z * z / 2)))
+    weights = np.exp(-z * z / 2)
+    mean_loss = float(np.average(loss, weights=weights))
+    return 1 - mean_loss, float(np.average((loss - mean_loss) ** 2, weights=weights))
+
+
+def awgn_capacity(esn0_db: float) -> float:
+    """Capacity of BPSK in Gaussian noise at an Es/N0 in dB."""
+    return information_moments(esn0_db)[0]
 
 
 def bsc_limit(rate: float) -> float:
