@@ -51,8 +51,8 @@ setup(
     package_dir={"fecbench": "fecbench"} | {family.name: str(family) for family in FAMILIES},
     include_package_data=False,
     package_data={
-        "": ["*.pyi", "py.typed", "*.toml", "*.csv", "*.html", "*.css"],
-        "fecbench": ["include/*", "suites/*"],
+        "": ["*.pyi", "py.typed", "*.toml", "*.csv"],
+        "fecbench": ["include/*", "suites/*.toml", "suites/published/*", "report/templates/*"],
     },
     entry_points={
         "console_scripts": ["fecbench = fecbench.cli:main"],

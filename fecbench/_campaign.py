@@ -3,12 +3,13 @@
 import contextlib
 import logging
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from fecbench._briefing import briefs_of
 from fecbench._errors import InputError
 from fecbench._files import StrPath
 from fecbench.results.records import Run, Target
@@ -19,7 +20,7 @@ from fecbench.simulation.cluster import Cluster
 from fecbench.simulation.loop import Watcher, measure
 from fecbench.simulation.messages import Facts
 from fecbench.simulation.workers import Pool, Workers, cores
-from fecbench.suite import Stop, amend, find_suite, read_suite
+from fecbench.suite import Stop, amend, fill_in, find_suite, read_suite
 from fecbench.support import check_range, instruction_set, read_text
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ class Options:
     workers: int | None
     scheduler: str | None
     plugins: Sequence[StrPath] | None
+    variables: Mapping[str, object] | None
+    figures: bool
     noise: str | Sequence[float] | None = None
     in_full: bool | None = None
 
@@ -84,20 +87,23 @@ class Campaign:
         limits = {name: getattr(options, name) for name in Stop.model_fields}
         limits = {name: value for name, value in limits.items() if value is not None}
         written = read_suite(path) if path else None
-        self._suite = amend(written, codecs, options.channel, options.noise, options.seed, limits)
+        amended = amend(written, codecs, options.channel, options.noise, options.seed, limits)
+        self._suite, filled = fill_in(amended, options.variables or {})
         self._title = self._suite.title or (path.stem if path else "fecbench")
         self._text = read_text(path) if path else ""
         files = [Path(plugin).expanduser() for plugin in options.plugins or []]
-        self._curves = list(
-            plan.lay_out(self._suite, path.parent if path else Path(), files, codecs)
-        )
+        home = path.parent if path else Path()
+        self._curves = list(plan.lay_out(self._suite, home, files, [*codecs, *filled]))
+        self._briefs = tuple(briefs_of(self._suite, home))
         self.page: Path | None = None  # once it is written
 
     def _record(self, command: str) -> Run:
         started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
         plugins = tuple(str(plugin.path) for plugin in self._curves[0].recipe.plugins)
-        seed = self._suite.seed
-        return Run(self._title, seed, started, command, self._text, plugins, self._target)
+        run = Run(
+            self._title, self._suite.seed, started, command, self._text, plugins, self._target
+        )
+        return replace(run, description=self._suite.description, briefs=self._briefs)
 
     def _prepare(self, stack: contextlib.ExitStack) -> tuple[Pool, list[plan.Curve]]:
         """Codecs are first built here, where their files are, even for a cluster."""
@@ -142,7 +148,7 @@ class Campaign:
         from fecbench.report import PAGE_NAME, write_report
 
         def report(seconds: float = math.inf) -> "Tables":
-            tables = write_report(store.runs()[0], self.folder, seconds)
+            tables = write_report(store.runs()[0], self.folder, self._options.figures, seconds)
             self.page = self.folder / PAGE_NAME
             return tables
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ def _was_given(value: object) -> bool:
 
 
 def _carry_out(function: str, arguments: dict[str, Any], target: Target | None = None) -> Tables:
-    call = ", ".join(f"{name}={value!r}" for name, value in arguments.items() if _was_given(value))
+    given = {name: value for name, value in arguments.items() if _was_given(value)}
+    call = ", ".join(f"{name}={value!r}" for name, value in given.items() if name != "figures")
     options = {name: value for name, value in arguments.items() if name not in ("fer", "ber")}
     for name in ("codecs", "plugins"):
         if isinstance(options[name], str | os.PathLike):
@@ -29,7 +30,8 @@ def _carry_out(function: str, arguments: dict[str, Any], target: Target | None =
         options["noise"] = np.ravel(options["noise"]).tolist()
     with Campaign(Options(**options), target) as campaign:
         tables = campaign.run(f"fecbench.{function}({call})", watch=lambda points: None)
-    for trouble in [*wording.troubles(tables.points), *wording.unresolved(tables.thresholds)]:
+    unresolved = wording.unresolved(tables.thresholds.to_dict("records"))
+    for trouble in [*wording.troubles(tables.points), *unresolved]:
         warnings.warn(trouble, RuntimeWarning, stacklevel=3)
     return tables
 
@@ -50,10 +52,14 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     plugins: Sequence[StrPath] = (),
+    variables: Mapping[str, object] | None = None,
+    figures: bool = True,
 ) -> pd.DataFrame:
     """Run a suite, write its report into `out`, and return the results, one row a point.
 
-    The arguments are those of `fecbench run`. A folder that already holds results is continued.
+    The arguments are those of `fecbench run`; `variables` is its --set. A folder that already
+    holds results is continued.
+
     A codec that fails or is not installed raises a warning. Its rows have `stop` "failed" or
     "skipped", and the cause in `error`.
     """
@@ -76,6 +82,8 @@ def threshold(
     workers: int | None = None,
     scheduler: str | None = None,
     plugins: Sequence[StrPath] = (),
+    variables: Mapping[str, object] | None = None,
+    figures: bool = True,
 ) -> pd.DataFrame:
     """Find the noise at which each codec meets a FER or a BER, and return a row for each codec.
 

@@ -11,11 +11,14 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from fecbench._errors import InputError, suggest
-from fecbench.support import read_text
+from fecbench.support import as_rate, read_text
 
 SHIPPED = Path(__file__).parent / "suites"
 MAX_NOISE_LEVELS = 1000
 MAX_COUNT = 2**62
+FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival", "histogram", "exponents")
+
+_VARIABLE = re.compile(r"\$\{([\w-]+)\}")
 
 
 def _number(text: str) -> Decimal:
@@ -66,9 +69,18 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _figure(name: Any) -> str:
+    if (folded := str(name).strip().lower()) not in FIGURES:
+        raise ValueError(f"unknown figure {name!r}; {suggest(str(name), FIGURES)}")
+    return folded
+
+
 Noise = Annotated[list[float] | Literal["auto"], BeforeValidator(_noise)]
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_COUNT)]
 Seconds = Annotated[float, Field(gt=0)]
+ErrorRate = Annotated[float, Field(ge=1e-15, le=0.99)]
+Texts = Annotated[list[str], BeforeValidator(_listed)]
+Figures = Annotated[list[Annotated[str, BeforeValidator(_figure)]], BeforeValidator(_listed)]
 
 
 class _Table(BaseModel):
@@ -114,6 +126,27 @@ class Stop(_Table):
         return self.model_copy(update=other.model_dump(exclude_unset=True))
 
 
+class Sequential(_Table):
+    """A sequential decoder, for the theory of its work. The rate leaves out any tail."""
+
+    rate: Annotated[float, BeforeValidator(lambda rate: float(as_rate(rate)))]
+    trees: Annotated[int, Field(ge=1, le=2)] = 1
+
+
+class Published(_Table):
+    """A file of other people's curves."""
+
+    file: str
+    curves: Texts = []
+    label: str | None = None
+    source: str | None = None
+
+
+def _as_overlays(value: Any) -> Any:
+    items = value if isinstance(value, list) else [value]
+    return [{"file": item} if isinstance(item, str) else item for item in items]
+
+
 class Entrant(_Table):
     """A codec in a comparison."""
 
@@ -121,6 +154,7 @@ class Entrant(_Table):
     label: str | None = None
     noise: Noise | None = None
     stop: Stop = Stop()
+    pareto: Sequential | None = None
 
 
 def _as_entrant(value: Any) -> Any:
@@ -129,6 +163,7 @@ def _as_entrant(value: Any) -> Any:
 
 class Comparison(_Table):
     title: str | None = None
+    description: str = ""
     channel: str
     noise: Noise = "auto"
     codecs: Annotated[
@@ -137,13 +172,20 @@ class Comparison(_Table):
         BeforeValidator(_listed),
     ]
     stop: Stop = Stop()
+    reference_fer: ErrorRate | None = None
+    figures: Figures | None = None
+    overview: bool = False
+    published: Annotated[list[Published], BeforeValidator(_as_overlays)] = []
 
 
 class Suite(_Table):
     title: str | None = None
+    description: str = ""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
-    plugins: Annotated[list[str], BeforeValidator(_listed)] = []
+    plugins: Texts = []
     stop: Stop = Stop()
+    reference_fer: ErrorRate | None = None
+    variables: dict[str, Annotated[str, BeforeValidator(str)]] = {}
     comparison: Annotated[list[Comparison], Field(min_length=1)]
 
 
@@ -221,3 +263,24 @@ def amend(
         for entrant in comparison["codecs"]:
             entrant["stop"] = entrant.get("stop", {}) | stop
     return _validated(Suite, data, "options")
+
+
+def fill_in(suite: Suite, settings: Mapping[str, object]) -> tuple[Suite, list[str]]:
+    """Replace each ${name} in a spec. Also lists the specs that then hold one of the settings."""
+    values = {name.lower(): value for name, value in suite.variables.items()}
+    given = {name.strip().lower(): str(value) for name, value in settings.items()}
+
+    def value_of(name: str) -> str:
+        if name.lower() not in values:
+            raise InputError(f"the suite has no variable {name!r}; {suggest(name, values)}")
+        return given.get(name.lower(), values[name.lower()])
+
+    for name in given:
+        value_of(name)
+    data, touched = suite.model_dump(exclude_unset=True), []
+    for entrant in (entrant for table in data["comparison"] for entrant in table["codecs"]):
+        names = {name.lower() for name in _VARIABLE.findall(entrant["spec"])}
+        entrant["spec"] = _VARIABLE.sub(lambda found: value_of(found[1]), entrant["spec"])
+        if names & given.keys():
+            touched.append(entrant["spec"])
+    return _validated(Suite, data, "options"), touched

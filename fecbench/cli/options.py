@@ -1,9 +1,12 @@
 """The arguments that several commands take."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from fecbench._errors import InputError
 
 
 def option(name: str, metavar: str, text: str) -> Any:
@@ -36,3 +39,19 @@ Plugins = Annotated[
     list[Path] | None, option("--plugin", "FILE", "A Python file with codecs; repeatable.")
 ]
 Out = Annotated[Path | None, option("--out", "DIR", "A folder in reports/ if not given.")]
+Variables = Annotated[
+    list[str] | None, option("--set", "NAME=VALUE", "A variable of the suite; repeatable.")
+]
+Figures = Annotated[
+    bool,
+    typer.Option(" /--no-figures", show_default=False, help="Save seconds: write tables alone."),
+]
+
+
+def settings(items: Sequence[str] | None) -> dict[str, str]:
+    """What --set was given."""
+    pairs = [item.partition("=") for item in items or []]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"--set {name} has no value; write --set NAME=VALUE")
+    return {name: value for name, _, value in pairs}

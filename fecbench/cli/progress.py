@@ -22,7 +22,8 @@ def _status(point: Point) -> str:
     entry, counts = point.entry, point.measurement.counts
     noise = f"{'probing ' * point.is_probe}{entry.channel} {wording.level(point.job.channel.noise)}"
     state = point.outcome.error or f"{counts.frame_errors:,} of {counts.frames:,} frames failed"
-    return f"{entry.label}, {noise}: {state}{', cut short' * (point.stop == 'error_free')}"
+    cut = ", cut short" * (point.stop == "error_free")
+    return wording.printable(f"{entry.label}, {noise}: {state}{cut}")
 
 
 def _reported(points: Sequence[Point]) -> list[Point]:

@@ -7,17 +7,18 @@ import pandas as pd
 
 from fecbench.report import PAGE_NAME, Tables
 from fecbench.results import wording
+from fecbench.results.wording import printable
 
 _LINE = "{:>7} {:>9} {:>6}  {:<23} {:<23} {:>6}"
 
 
 def _show_points(table: pd.DataFrame) -> None:
     for _, points in wording.attempted(table).groupby("section"):
-        print(f"\n{points['comparison'].iloc[0]}")
+        print(f"\n{printable(points['comparison'].iloc[0])}")
         print(_LINE.format("noise", "frames", "failed", "FER [95%]", "BER [95%]", "Mb/s"))
         for label, curve in points.groupby("label", sort=False):
             rows = curve.to_dict("records")
-            print(f"{label}  ({wording.code(rows[0])})")
+            print(f"{printable(str(label))}  ({wording.code(rows[0])})")
             for row in rows:
                 rates = (
                     f"{wording.rate(row, x)} {wording.interval(row, x)}" for x in ("fer", "ber")
@@ -30,13 +31,14 @@ def _show_points(table: pd.DataFrame) -> None:
 def _show_thresholds(table: pd.DataFrame) -> None:
     for _, rows in table[table["k"].notna()].groupby(["section", "measure", "target"]):
         first = rows.iloc[0].to_dict()
-        print(f"\n{first['comparison']}: {first['noise_label']} at {wording.target(first)} [95%]")
+        title = f"{first['comparison']}: {first['noise_label']} at {wording.target(first)} [95%]"
+        print(f"\n{printable(title)}")
         for row in rows.to_dict("records"):
             found = wording.estimate(row, "threshold")
             line = found if row["status"] == "found" else f"{found} ({row['status']})"
             if (gap := wording.estimate(row, "gap")) != wording.NO_VALUE:
                 line += f", Shannon limit {row['shannon_limit']:.4f}, gap {gap}"
-            print(f"{row['label']}  ({wording.code(row)})\n  {line}")
+            print(f"{printable(row['label'])}  ({wording.code(row)})\n  {line}")
 
 
 def show_results(tables: Tables, folder: Path) -> int:
@@ -46,8 +48,8 @@ def show_results(tables: Tables, folder: Path) -> int:
     _show_thresholds(thresholds)
     print(flush=True)
     for remark in [*wording.omissions(points), *wording.machine_warning(points)]:
-        print(remark, flush=True)
-    for trouble in [*wording.unresolved(thresholds), *wording.troubles(points)]:
-        print(f"fecbench: {trouble}", file=sys.stderr)
+        print(printable(remark), flush=True)
+    for trouble in [*wording.unresolved(thresholds.to_dict("records")), *wording.troubles(points)]:
+        print(f"fecbench: {printable(trouble)}", file=sys.stderr)
     print(f"Report: {folder / PAGE_NAME}")
     return int((points["stop"] == "failed").any())

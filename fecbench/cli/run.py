@@ -26,13 +26,15 @@ def command(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     plugins: options.Plugins = None,
+    variables: options.Variables = None,
+    figures: options.Figures = True,
     out: options.Out = None,
 ) -> None:
     """Measure a suite, or codecs on one channel, and write a report.
 
     With no arguments, the suite is quick. A folder that already holds results is continued.
     """
-    given = dict(locals())
+    given = dict(locals()) | {"variables": options.settings(variables)}
 
     from fecbench._campaign import Campaign, Options
     from fecbench.cli.measuring import carry_out

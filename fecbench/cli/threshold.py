@@ -20,13 +20,15 @@ def command(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     plugins: options.Plugins = None,
+    variables: options.Variables = None,
+    figures: options.Figures = True,
     out: options.Out = None,
 ) -> None:
     """Find the noise at which each codec meets an error rate, and its gap to capacity.
 
     More frame errors narrow the interval. A folder that already holds results is continued.
     """
-    given = dict(locals())
+    given = dict(locals()) | {"variables": options.settings(variables)}
 
     from fecbench._campaign import Campaign, Options, choose_target
     from fecbench.cli.measuring import carry_out

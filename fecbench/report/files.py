@@ -1,5 +1,6 @@
 """Writes a report's files."""
 
+import contextlib
 import math
 import time
 from pathlib import Path
@@ -8,7 +9,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from fecbench._files import write_whole
+from fecbench.report.gallery import FILE_NAMES, Gallery
 from fecbench.report.page import render
+from fecbench.report.sections import sections_of
 from fecbench.results.records import Results
 from fecbench.results.table import point_table, to_csv, work_table
 from fecbench.results.thresholds import threshold_table
@@ -21,18 +24,33 @@ class Tables(NamedTuple):
     thresholds: pd.DataFrame  # empty unless they were searched for
 
 
-def write_report(results: Results, folder: Path, seconds: float = math.inf) -> Tables:
+def _remove_figures(folder: Path) -> None:
+    """Those of an earlier report would pass for this one's."""
+    with contextlib.suppress(OSError):
+        for path in folder.iterdir():
+            if FILE_NAMES.fullmatch(path.name):
+                path.unlink()
+
+
+def write_report(
+    results: Results, folder: Path, figures: bool = True, seconds: float = math.inf
+) -> Tables:
     """After so many seconds, the figures that remain are left out."""
 
-    def write(name: str, text: str) -> None:
+    def write(name: str, data: bytes) -> None:
         remedy = "the results are stored, and `fecbench report --out` can write it elsewhere"
-        write_whole(folder / name, text.encode(), remedy)
+        write_whole(folder / name, data, remedy)
 
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + (seconds if figures else 0)
     tables = Tables(point_table(results.rows), threshold_table(results))
-    write("results.csv", to_csv(tables.points))
-    write("work.csv", to_csv(work_table(results.rows)))
+    write("results.csv", csv := to_csv(tables.points).encode())
+    write("work.csv", to_csv(work_table(results.rows)).encode())
     if len(tables.thresholds):
-        write("thresholds.csv", to_csv(tables.thresholds))
-    write(PAGE_NAME, render(results.runs, *tables, deadline))
+        write("thresholds.csv", to_csv(tables.thresholds).encode())
+    sections = sections_of(results, tables.points)
+    gallery = Gallery(sections, deadline)
+    write(PAGE_NAME, render(results.runs, sections, gallery, csv).encode())
+    _remove_figures(folder / "figures")
+    for name, data in gallery.files.items():
+        write(f"figures/{name}", data)
     return tables

@@ -1,93 +1,82 @@
 """Puts the page together."""
 
+import base64
 import math
-import time
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import pandas as pd
+from markupsafe import Markup, escape
 
-from fecbench.report import figures
-from fecbench.report.hurry import Overdue, time_limit
+from fecbench.report import findings
+from fecbench.report.gallery import Gallery
+from fecbench.report.looks import swatch
+from fecbench.report.panel import padded
+from fecbench.report.sections import Section
 from fecbench.results import wording
 from fecbench.results.records import Run
+from fecbench.results.standings import Standing, ranks
 
 _TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_FIGURES = {
-    "Bit error rate against noise": figures.error_figure,
-    "Throughput against noise": figures.speed_figure,
+
+
+def _whole_options(text: str) -> Markup:
+    """A browser would break a line after any hyphen of an option."""
+    return Markup(
+        re.sub(r"(?<!\S)--[\w-]{1,30}", r'<span class="whole">\g<0></span>', escape(text))
+    )
+
+
+def _ruler(field: Sequence[Standing]) -> Callable[[float], str]:
+    """Where a level of noise lies in the strip beside the standings: further right is noisier."""
+    sign = 1 if field[0].row["noisiest"] > field[0].row["cleanest"] else -1
+    ends = [end for standing in field for end in (standing.least, standing.most)]
+    ends += [sign * s.row["shannon_limit"] for s in field if s.known and s.row["k"] != s.row["n"]]
+    low, high = padded(ends) if any(map(math.isfinite, ends)) else (0, 1)
+    return lambda level: f"{min(max((sign * level - low) / (high - low), 0), 1):.1%}"
+
+
+def _is_about_errors(section: Section) -> bool:
+    """One that draws only its decoders' work has no place among the findings."""
+    figures = section.brief.figures
+    return not figures or bool(set(figures) - {"survival", "histogram", "exponents"})
+
+
+_TEMPLATES.filters |= {"whole_options": _whole_options, "count": "{:,}".format}
+_TEMPLATES.globals |= {
+    "wording": wording,
+    "findings": findings,
+    "finite": math.isfinite,
+    "swatch": swatch,
+    "ranks": ranks,
+    "ruler": _ruler,
+    "is_about_errors": _is_about_errors,
 }
 
 
-def _cautions(points: pd.DataFrame) -> list[str]:
-    """What makes a comparison less than even."""
-    rates, lengths = points["rate"], points["n"]
-    checks = {
-        f"Rates differ, from {rates.min():.3f} to {rates.max():.3f}: a lower rate survives more "
-        "noise.": rates.max() > 1.05 * rates.min(),
-        f"Lengths differ, from {lengths.min():,} to {lengths.max():,} bits: a longer code can "
-        "survive more noise.": lengths.max() > 1.25 * lengths.min(),
-        "An aided codec is handed some bits undamaged.": points["aided"].any(),
-    }
-    return [caution for caution, applies in checks.items() if applies]
+def render(runs: Sequence[Run], sections: Sequence[Section], gallery: Gallery, csv: bytes) -> str:
+    def distinct(column: str) -> list[str]:
+        return list(dict.fromkeys(text for s in sections for text in s.table[column] if text))
 
-
-def _distinct(column: "pd.Series[str]") -> list[str]:
-    return [text for text in column.unique() if text]
-
-
-def _section(
-    rows: pd.DataFrame, thresholds: pd.DataFrame, styles: figures.Styles, deadline: float
-) -> dict[str, Any]:
-    number, points, drawn = rows["section"].iloc[0], wording.attempted(rows), []
-    thresholds = thresholds[(thresholds["section"] == number) & thresholds["k"].notna()]
-    warnings = wording.troubles(rows) + (_cautions(points) if len(points) else [])
-    warnings += wording.machine_warning(rows) + wording.omissions(rows)
-    warnings += wording.unresolved(thresholds)
-    if (rows["stop"] == "unfinished").any():
-        warnings.append("The run did not finish. Run it again to carry on.")
-    if points["ber"].notna().any():
-        try:
-            with time_limit(deadline - time.monotonic()):
-                for description, draw in _FIGURES.items():
-                    drawn.append((description, draw(points, styles, f"{description} {number}")))
-        except Overdue:
-            warnings.append("Figures were left out, to stop at once. `fecbench report` draws them.")
-    return {
-        "number": number,
-        "title": rows["comparison"].iloc[0],
-        "noise_label": rows["noise_label"].iloc[0],
-        "figures": drawn,
-        "thresholds": thresholds.to_dict("records"),
-        "curves": [curve.to_dict("records") for _, curve in points.groupby("label", sort=False)],
-        "warnings": warnings,
-    }
-
-
-def render(
-    runs: Sequence[Run], table: pd.DataFrame, thresholds: pd.DataFrame, deadline: float
-) -> str:
-    """Figures that are not drawn by the deadline, on the monotonic clock, are left out."""
-    styles = figures.assign_styles(table)
-    swatches = {label: figures.swatch(style) for label, style in styles.items()}
-    sections = [rows for _, rows in table.groupby("section")]
+    # A point that several comparisons show was measured once.
+    points = [point for section in sections for curve in section.curves for point in curve.points]
+    frames = {point.result.entry.key: point.row["frames"] for point in points}
     return _TEMPLATES.get_template("page.html").render(
         title=" and ".join(dict.fromkeys(run.title for run in runs)),
+        descriptions=dict.fromkeys(run.description for run in runs if run.description),
         started=max(run.started for run in runs),
         runs=runs,
-        sections=[_section(rows, thresholds, styles, deadline) for rows in sections],
-        swatches=swatches,
-        machines=_distinct(table["machine"]),
-        software=_distinct(table["software"]),
-        frames=int(table["frames"].sum()),
-        wording=wording,
-        finite=math.isfinite,
+        sections=sections,
+        gallery=gallery,
+        machines=distinct("machine"),
+        software=distinct("software"),
+        frames=sum(frames.values()),
+        csv=base64.b64encode(csv).decode(),
     )

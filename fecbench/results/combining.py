@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from fecbench.results.briefs import Brief
 from fecbench.results.records import Entry, Measurement, Outcome, Result, Results
 
 
@@ -13,6 +14,7 @@ class _Section:
     title: str
     channel: str
     rate: float
+    brief: Brief = field(default_factory=Brief)
     sources: set[int] = field(default_factory=set)
     curves: dict[str, list[Result]] = field(default_factory=dict)  # by label
 
@@ -39,7 +41,8 @@ def _comparisons(results: Results) -> list[_Section]:
         entry = row.entry
         section = sections.setdefault(entry.section, _Section(entry.comparison, entry.channel, 1))
         section.curves.setdefault(entry.label, []).append(row)
-    for section in sections.values():
+    for number, section in sections.items():
+        section.brief = results.briefs.get(number, section.brief)
         entries = [curve[0].entry for curve in section.curves.values()]
         section.rate = statistics.median([e.k / e.n for e in entries if e.k and e.n] or [1])
     return list(sections.values())
@@ -97,9 +100,11 @@ def combine(sources: Sequence[tuple[str, Results]]) -> Results:
                     new.title if home.title == new.channel else f"{home.title}; {new.title}"
                 )
             home.sources.add(index)
+            home.brief = home.brief.joined(new.brief)
             earlier = list(home.curves)
             for curve in new.curves.values():
                 home.take(curve, name, earlier)
     runs = dict.fromkeys(run for _, results in sources for run in results.runs)
     rows = [row for number, section in enumerate(sections, 1) for row in _rows(number, section)]
-    return Results(list(runs), rows)
+    briefs = {number: section.brief for number, section in enumerate(sections, 1)}
+    return Results(list(runs), rows, briefs)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fecbench.results.briefs import Brief
 from fecbench.results.histogram import Histogram
 from fecbench.results.scale import Scale
 
@@ -28,6 +29,8 @@ class Run:
     suite: str  # the text of the suite file, if there was one
     plugins: Sequence[str] = ()
     target: Target | None = None
+    description: str = ""
+    briefs: tuple[Brief, ...] = ()  # one for each comparison
 
 
 @dataclass(frozen=True)
@@ -161,3 +164,4 @@ class Results:
 
     runs: Sequence[Run]
     rows: Sequence[Result]
+    briefs: Mapping[int, Brief] = field(default_factory=dict)  # by section

@@ -27,6 +27,11 @@ class Scale:
     cleanest: float
     noisiest: float
 
+    @property
+    def sign(self) -> int:
+        """1 where a higher level is noisier, and -1 where it is cleaner."""
+        return 1 if self.noisiest > self.cleanest else -1
+
     def place(self, noise: float) -> float:
         share = (noise - self.cleanest) / (self.noisiest - self.cleanest)
         if not 0 < share < 1:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fecbench._errors import InputError
+from fecbench.results.briefs import Brief
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import (
     Counts,
@@ -25,14 +26,14 @@ from fecbench.results.records import (
 )
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _APPLICATION_ID = int.from_bytes(b"FECb", "big")
 
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, title TEXT, seed INTEGER, started TEXT, command TEXT, suite TEXT,
-    plugins TEXT, target TEXT
+    plugins TEXT, target TEXT, description TEXT DEFAULT '', briefs TEXT DEFAULT '[]'
 );
 CREATE TABLE entries (
     run INTEGER REFERENCES runs, curve INTEGER, position INTEGER, section INTEGER,
@@ -57,6 +58,14 @@ PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
+# Format 2 lacks these columns. It is read as it is, and brought up to date before it is written to.
+_FROM_FORMAT_2 = """
+BEGIN;
+ALTER TABLE runs ADD COLUMN description TEXT DEFAULT '';
+ALTER TABLE runs ADD COLUMN briefs TEXT DEFAULT '[]';
+PRAGMA user_version = 3;
+COMMIT;
+"""
 
 # The curve of a row, and how many of its rows were made before it.
 Slot = tuple[int, int]
@@ -72,6 +81,7 @@ def _histogram(stored: Mapping[str, Any]) -> Histogram:
 _READERS: dict[str, Callable[[Any], Any]] = {
     "plugins": tuple,
     "target": lambda stored: Target(*stored),
+    "briefs": lambda stored: tuple(map(Brief.restore, stored)),
     "failures": lambda stored: tuple(map(tuple, stored)),
     **dict.fromkeys(["work_of_all", "work_of_failed", "latency"], _histogram),
 }
@@ -82,11 +92,14 @@ def _cell(name: str, value: Any) -> Any:
         value = {"bins": sorted(value.bins.items()), "largest": repr(value.largest)}
     if isinstance(value, str):  # a path or an error may hold bytes that are not UTF-8
         return value.encode(errors="backslashreplace").decode()
+    if name == "briefs":
+        value = [vars(brief) for brief in value]
     return json.dumps(value) if name in _READERS and value is not None else value
 
 
 def _record(kind: type[_Record], row: sqlite3.Row) -> _Record:
-    values = {field.name: row[field.name] for field in fields(kind)}
+    stored = set(row.keys())
+    values = {field.name: row[field.name] for field in fields(kind) if field.name in stored}
     for name in values.keys() & _READERS.keys():
         values[name] = values[name] and _READERS[name](json.loads(values[name]))
     return kind(**values)
@@ -145,7 +158,8 @@ class Store:
         for row in self._db.execute(sql, (run["id"],)).fetchall():
             entry = _record(Entry, row)
             rows.append(Result(entry, _record(Outcome, row), self.measurement(entry.key)))
-        return Results([_record(Run, run)], rows)
+        record = _record(Run, run)
+        return Results([record], rows, dict(enumerate(record.briefs, 1)))
 
     def runs(self, *, every: bool = False) -> list[Results]:
         """The latest run, or every run from the latest back, as they stood at one moment."""
@@ -172,11 +186,13 @@ def _sole_writer(folder: Path) -> Iterator[None]:
         yield
 
 
-def _check_format(db: sqlite3.Connection, path: Path) -> None:
+def _check_format(db: sqlite3.Connection, path: Path, write: bool) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(f"{path} holds no fecbench results; use another folder")
     version = db.execute("PRAGMA user_version").fetchone()[0]
-    if version != FORMAT_VERSION:
+    if version == 2 and write:
+        db.executescript(_FROM_FORMAT_2)
+    elif version not in (2, FORMAT_VERSION):
         remedy = "upgrade fecbench" if version > FORMAT_VERSION else "use another folder"
         raise InputError(
             f"{path} has format {version}, and this fecbench reads {FORMAT_VERSION}; {remedy}"
@@ -198,7 +214,7 @@ def open_store(folder: Path, *, write: bool = False) -> Iterator[Store]:
                 if not write:
                     raise _no_run(folder)
                 db.executescript(_SCHEMA)
-            _check_format(db, path)
+            _check_format(db, path, write)
             yield Store(db)
         except sqlite3.DatabaseError as error:
             if error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR")):

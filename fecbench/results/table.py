@@ -15,7 +15,7 @@ from fecbench.results.records import Counts, Host, Result, Timing
 _RATES = ["fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high"]
 _WORK = ["work_mean", "work_median", "work_p99", "work_max"]
 _SPEEDS = ["decode_mbps", "decode_mbps_low", "decode_mbps_high", "sim_mbps", "encode_mbps"]
-_LATENCIES = ["latency_median_ms", "latency_p99_ms", "latency_worst_ms", "latency_frames"]
+_LATENCIES = [*(f"latency_{x}_ms" for x in ("median", "p90", "p99", "worst")), "latency_frames"]
 _MEASURED = [*_RATES, *_WORK, *_SPEEDS, *_LATENCIES]
 COLUMNS = [
     *["codec", "k", "n", "channel", "noise", "frames", "frame_errors", "bit_errors", "undetected"],
@@ -26,15 +26,15 @@ COLUMNS = [
 ]
 
 
-def _spread(histogram: Histogram, unit: float = 1) -> list[float]:
-    values = histogram.percentile(50), histogram.percentile(99), histogram.largest
+def _spread(histogram: Histogram, percents: Sequence[int], unit: float = 1) -> list[float]:
+    values = *map(histogram.percentile, percents), histogram.largest
     return [value / unit if histogram.bins else math.nan for value in values]
 
 
 def _of_counts(counts: Counts, k: int) -> list[float]:
     work = [math.nan] * len(_WORK)
     if counts.work is not None:
-        work = [counts.work / counts.frames, *_spread(counts.work_of_all)]
+        work = [counts.work / counts.frames, *_spread(counts.work_of_all, (50, 99))]
     fer = counts.frame_errors / counts.frames, *fer_interval(counts.frame_errors, counts.frames)
     return [*fer, counts.bit_errors / counts.frames / k, *ber_interval(counts, k), *work]
 
@@ -44,7 +44,7 @@ def _of_timing(timing: Timing, k: int) -> list[float]:
     decode, loop, encode = (timing.timed_frames * k / 1e6 / part for part in seconds)
     factor = speed_factor(timing)
     speeds = decode, decode / factor, decode * factor, loop, encode
-    return [*speeds, *_spread(timing.latency, 1e-3), timing.latency.size]
+    return [*speeds, *_spread(timing.latency, (50, 90, 99), 1e-3), timing.latency.size]
 
 
 def _ranked_hosts(results: Sequence[Result]) -> list[Host]:

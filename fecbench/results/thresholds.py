@@ -15,14 +15,15 @@ COLUMNS = [
     *["gap_high", "status", "section", "comparison", "label", "rate", "aided", "noise_label"],
 ]
 _ENDINGS = ("failed", "skipped", "unfinished")
+_NUMBERS = [name for name in COLUMNS if name.startswith(("threshold", "gap"))]
 
 
-def _row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
+def threshold_row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
     entry = curve[0].entry
     stops = {result.outcome.stop for result in curve}
     ending = next((stop for stop in _ENDINGS if stop in stops), None)
     row = vars(entry) | {"measure": target.measure, "target": target.rate, "status": ending}
-    row["aided"] = entry.side_bits > 0
+    row |= dict.fromkeys(_NUMBERS, math.nan) | {"aided": entry.side_bits > 0}
     if not (entry.k and entry.n and entry.shannon_limit is not None):
         return row
     row["rate"] = entry.k / entry.n
@@ -35,12 +36,11 @@ def _row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
         if point.entry.noise is not None and point.measurement.counts.frames
     ]
     estimate, clean, noisy = map(scale.noise, crossing(samples, target.rate))
-    rising = 1 if entry.noisiest > entry.cleanest else -1
     row["threshold"] = estimate
-    row["threshold_low"], row["threshold_high"] = (clean, noisy)[::rising]
+    row["threshold_low"], row["threshold_high"] = (clean, noisy)[:: scale.sign]
     if entry.k < entry.n:  # without redundancy, the limit is no noise at all
         for name, level in {"gap": estimate, "gap_low": noisy, "gap_high": clean}.items():
-            row[name] = rising * (entry.shannon_limit - level)
+            row[name] = scale.sign * (entry.shannon_limit - level)
     return row | {"status": ending or ("unresolved" if math.isnan(estimate) else "found")}
 
 
@@ -50,7 +50,6 @@ def threshold_table(results: Results) -> pd.DataFrame:
     for result in results.rows:
         curves.setdefault((result.entry.section, result.entry.label), []).append(result)
     targets = dict.fromkeys(run.target for run in results.runs if run.target)
-    rows = [_row(curve, target) for target in targets for curve in curves.values()]
-    numbers = [name for name in COLUMNS if name.startswith(("threshold", "gap"))]
-    types = dict.fromkeys([*numbers, "target", "rate", "shannon_limit"], "float64")
+    rows = [threshold_row(curve, target) for target in targets for curve in curves.values()]
+    types = dict.fromkeys([*_NUMBERS, "target", "rate", "shannon_limit"], "float64")
     return pd.DataFrame(rows, columns=COLUMNS).astype(types | {"k": "Int64", "n": "Int64"})

@@ -1,15 +1,32 @@
 """Results in words and rounded figures, the same in the terminal and the report."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 import pandas as pd
 
+from fecbench.results.briefs import PublishedCurve, PublishedPoint
+
 Row = Mapping[Any, Any]
 
 NO_VALUE = "\N{EN DASH}"
+
+
+def printable(text: str) -> str:
+    """On one line, and without the codes that would steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda c: " " if c[0].isspace() else "\ufffd", text)
+
+
+def shortened(text: str, letters: int) -> str:
+    return printable(text if len(text) <= letters else f"{text[: letters - 3]}...")
+
+
+def in_sentence(label: str) -> str:
+    """Flip probability loses its capital, and Eb/N0 keeps it."""
+    return label[:1].lower() + label[1:] if re.match(r"[A-Z][a-z]{2}", label) else label
 
 
 def scientific(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -80,6 +97,28 @@ def target(row: Row) -> str:
     return f"{row['measure'].upper()} {row['target']:g}"
 
 
+def published_rate(point: PublishedPoint, value: float | None) -> str:
+    if value is None:
+        return NO_VALUE
+    return f"< {scientific(value, ROUND_CEILING)}" if point.kind == "bound" else scientific(value)
+
+
+def published_kind(point: PublishedPoint) -> str:
+    if point.kind == "bound":
+        return "no error seen" if point.frame_errors == 0 else "upper bound"
+    return "extrapolated" if point.kind == "extrapolated" else "published"
+
+
+def published(curve: PublishedCurve, point: PublishedPoint) -> str:
+    """All that is known of a published point."""
+    lines = [f"{curve.label}, at {level(point.noise)}", f"{curve.source}: {published_kind(point)}"]
+    if point.frames and point.frame_errors is not None:
+        lines.append(f"{point.frame_errors:,} of {point.frames:,} frames lost")
+    rates = {"FER": point.fer, "BER": point.ber}
+    lines += [f"{name} {published_rate(point, value)}" for name, value in rates.items() if value]
+    return "\n".join(lines)
+
+
 def _trouble(row: Row) -> str:
     line = f"{row['label']} {row['stop']}: {row['error']}"
     if pd.isna(row["error_frame"]):
@@ -114,11 +153,12 @@ def machine_warning(table: pd.DataFrame) -> list[str]:
     return []
 
 
-def unresolved(thresholds: pd.DataFrame) -> list[str]:
+def unresolved(thresholds: Iterable[Row]) -> list[str]:
     return [
         f"{row['label']} was not seen on both sides of {target(row)} on {row['channel']}: "
         "if it can get there, raise --max-seconds or --max-frames."
-        for row in thresholds[thresholds["status"] == "unresolved"].to_dict("records")
+        for row in thresholds
+        if row["status"] == "unresolved"
     ]
 
 

@@ -1,0 +1,79 @@
+"""What AFF3CT prints, and its reference files, which put a few lines of metadata before that."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from fecbench._errors import InputError
+from fecbench.published.points import Axis, checked
+from fecbench.results.briefs import PublishedCurve, PublishedPoint
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_HEADING = re.compile(r"^[ \t]*#.*\|\s*FRA\s*\|.*\bFE\s*\|.*\bBER\s*\|\s*FER\b", re.MULTILINE)
+_ROW = re.compile(r"\s*[-+]?[0-9.]")
+
+
+def recognises(text: str) -> bool:
+    return bool(_HEADING.search(_COLOUR.sub("", text)))
+
+
+def _cells(line: str) -> list[str]:
+    return [cell.strip() for cell in re.split(r"\|+", line.strip().removeprefix("#"))]
+
+
+def _last(pattern: str, text: str) -> str | None:
+    found = re.findall(pattern, text, re.MULTILINE)
+    return found[-1].strip() if found else None
+
+
+def _point(line: str, headings: Sequence[str], noise: int) -> PublishedPoint:
+    cells = _cells(line)
+    places = [noise, *map(headings.index, ("BER", "FER", "FRA", "FE"))]
+    try:
+        numbers = [float(cells[place].split()[0]) for place in places]
+    except (IndexError, ValueError):
+        numbers = [math.nan]
+    if len(cells) != len(headings) or not all(0 <= abs(number) < math.inf for number in numbers):
+        raise InputError("the row is cut short or damaged; mend it, or delete it")
+    level, ber, fer, frames, errors = numbers
+    return PublishedPoint(level, ber, fer, "measured", round(frames), round(errors))
+
+
+def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]:
+    """Each table in the text, after the lines that stand before it."""
+    starts = [found.start() for found in _HEADING.finditer(text)]
+    for before, start, end in zip([0, *starts], starts, [*starts[1:], len(text)], strict=False):
+        preamble, (heading, *lines) = text[before:start], text[start:end].split("\n")
+        channel = _last(r"\* Channel -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
+        if channel and axis.is_other_than(channel):
+            raise InputError(
+                f"its channel is {channel}, and the comparison's is {axis.channel}; "
+                "move it to a comparison on its own channel"
+            )
+        headings, points = _cells(heading), {}
+        noise = axis.column(headings)
+        for number, line in enumerate(lines, text.count("\n", 0, start) + 2):
+            if _ROW.match(line) and ("|" in line or len(line.split()) == 1):
+                try:
+                    point = _point(line, headings, noise)
+                    if point.frames:  # a row is printed again as it grows, and the last holds
+                        points[point.noise] = checked(point, axis)
+                except InputError as error:
+                    raise InputError(f"line {number}: {error}") from None
+        if points:
+            yield preamble, [points[level] for level in sorted(points)]
+
+
+def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
+    curves: list[PublishedCurve] = []
+    for preamble, points in _tables(_COLOUR.sub("", text), axis):
+        label = _last(r"^title\s*=(.*)", preamble) or path.stem
+        if any(curve.label == label for curve in curves):
+            label += f" ({len(curves) + 1})"
+        k = _last(r"\*\* Info\. bits \(K\)\s*=\s*(\d+)", preamble)
+        n = _last(r"\*\* Frame size \(N\)\s*=\s*(\d+)", preamble)
+        modem = _last(r"\* Modem -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
+        facts = ["AFF3CT", k and n and f"k={k}, n={n}", modem not in ("BPSK", "OOK") and modem]
+        curves.append(PublishedCurve(label, ", ".join(filter(None, facts)), tuple(points)))
+    return curves

@@ -1,0 +1,80 @@
+"""What the kinds of figure share."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from fecbench.report.looks import Look
+from fecbench.report.panel import Line, Panel
+from fecbench.report.sections import Curve
+from fecbench.results import wording
+
+
+class Chart(NamedTuple):
+    """A figure that is yet to be drawn."""
+
+    name: str  # part of its files' names
+    title: str
+    caption: str
+    draw: Callable[[Panel], None]
+
+
+def add_key(panel: Panel, curve: Curve, remark: str = "") -> None:
+    row = curve.row
+    facts = [f"rate {row['rate']:.3f}", "aided" * bool(row["aided"]), remark]
+    panel.key(curve.name, curve.look, curve.label, ", ".join(filter(None, facts)))
+
+
+def heading(row: wording.Row) -> str:
+    """The first line of what hovering tells."""
+    noise = f"{wording.in_sentence(row['noise_label'])} {wording.level(row['noise'])}"
+    return f"{row['label']}, {noise}"
+
+
+def counts(row: wording.Row) -> str:
+    """What hovering over a point tells."""
+    lost = f"{row['frame_errors']:,} of {row['frames']:,} frames lost"
+    rates = (
+        f"{x.upper()} {wording.rate(row, x)} {wording.interval(row, x)}" for x in ("fer", "ber")
+    )
+    speed = f"{wording.amount(row['decode_mbps'])} Mb/s"
+    return "\n".join([heading(row), f"{lost}, {row['bit_errors']:,} wrong bits", *rates, speed])
+
+
+def _nested(shown: Mapping[Curve, Sequence[wording.Row]], column: str) -> dict[Curve, Look]:
+    """A curve that later ones would cover gets larger markers, so that each shows as a ring."""
+    places = {
+        curve: {row["noise"]: row[column] or row[f"{column}_high"] for row in rows}
+        for curve, rows in shown.items()
+    }
+    covers = dict.fromkeys(shown, 0)
+    for below, above in itertools.combinations(shown, 2):
+        own, other = places[below], places[above]
+        hidden = sum(math.isclose(y, other.get(x, 0), rel_tol=0.05) for x, y in own.items())
+        covers[below] += 2 * hidden > len(own)
+    return {c: replace(c.look, size=c.look.size + 3.5 * min(n, 3)) for c, n in covers.items()}
+
+
+def against_noise(panel: Panel, shown: Mapping[Curve, Sequence[wording.Row]], column: str) -> None:
+    """A column with its interval. Where it is 0 the line breaks, and its upper end is a bound."""
+    lines = []
+    for curve, look in _nested(shown, column).items():
+        for positive, group in itertools.groupby(shown[curve], lambda row: row[column] > 0):
+            rows = list(group)
+            noise, values, low, high = (
+                [row[name] for row in rows]
+                for name in ("noise", column, f"{column}_low", f"{column}_high")
+            )
+            line = Line(curve.name, look, noise, values if positive else high)
+            if positive:
+                lines.append(line)
+                panel.band(line, low, high)
+                panel.bars(line, low, high)
+            else:
+                panel.upper_bounds(line)
+            for row, y in zip(rows, line.y, strict=True):
+                panel.spot(curve.name, row["noise"], y, counts(row))
+        add_key(panel, curve)
+    panel.curves(lines)

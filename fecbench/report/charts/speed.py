@@ -1,0 +1,115 @@
+"""Throughput, what it costs in noise, and latency."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from fecbench.report.charts import bounds
+from fecbench.report.charts.common import Chart, add_key, against_noise, heading
+from fecbench.report.looks import Look
+from fecbench.report.panel import Line, Panel, Scale, padded
+from fecbench.report.sections import Section
+from fecbench.results import wording
+
+# Each percentile is drawn only if the sample is large enough to tell it from the worst.
+_PERCENTILES = {
+    "median": ("Median", 1),
+    "p90": ("90%", 10),
+    "p99": ("99%", 100),
+    "worst": ("Worst", 1),
+}
+
+
+def _logarithmic(label: str, values: Iterable[float]) -> Scale:
+    known = [value for value in values if value > 0]
+    margin = max(1.5, (max(known) / min(known)) ** 0.07)
+    return Scale(label, min(known) / margin, max(known) * margin, "log")
+
+
+def _speed_scale(speeds: Iterable[float]) -> Scale:
+    return _logarithmic("Decoder throughput (Mb/s, one core)", speeds)
+
+
+def throughput(section: Section) -> Iterator[Chart]:
+    shown = {c: [point.row for point in c.measured] for c in section.curves if c.measured}
+    rows = [row for rows in shown.values() for row in rows]
+
+    def draw(panel: Panel) -> None:
+        levels = [*(row["noise"] for row in rows), *bounds.shannon_limits(section)]
+        noise = Scale(section.entry.noise_label, *padded(levels))
+        panel.frame(noise, _speed_scale(row["decode_mbps"] for row in rows))
+        against_noise(panel, shown, "decode_mbps")
+        bounds.draw_shannon(panel, section)
+
+    caption = "Higher is better. Message bits over the time in the decoder, lost frames included."
+    yield Chart("throughput", "Throughput", caption, draw)
+
+
+def tradeoff(section: Section) -> Iterator[Chart]:
+    found = {c: standing for c in section.curves if (standing := section.standing(c)).found}
+    target = wording.target(section.fields[0][0].row)
+
+    def draw(panel: Panel) -> None:
+        ends = [s.row[end] for s in found.values() for end in ("threshold_low", "threshold_high")]
+        levels = padded([*ends, *bounds.shannon_limits(section)])
+        speeds = _speed_scale(standing.speed[0] for standing in found.values())
+        panel.frame(Scale(f"{section.entry.noise_label} at {target}", *levels), speeds)
+        lines = []
+        for curve, standing in found.items():
+            row, (speed, low, high) = standing.row, standing.speed
+            lines.append(Line(curve.name, replace(curve.look, size=8), [row["threshold"]], [speed]))
+            panel.bars(lines[-1], [low], [high])
+            across = [row["threshold_low"], row["threshold_high"]]
+            panel.line(Line(curve.name, Look(curve.look.colour), across, [speed, speed]), 2)
+            survived = f"{target} at {wording.estimate(row, 'threshold')}"
+            text = f"{curve.label}\n{survived}\n{wording.amount(speed)} Mb/s there"
+            panel.spot(curve.name, row["threshold"], speed, text)
+            add_key(panel, curve)
+        panel.curves(lines)
+        bounds.draw_shannon(panel, section)
+
+    if found:
+        side = "right" if section.entry.scale.sign > 0 else "left"
+        caption = (
+            f"Up and to the {side} is better. Each codec at the noise where it meets {target}."
+        )
+        if len(found) < len(section.curves):
+            caption += " Codecs that were not seen to cross it are left out."
+        yield Chart("tradeoff", "Speed against noise survived", caption, draw)
+
+
+def _latencies(row: wording.Row) -> dict[int, float]:
+    """By their places on the axis."""
+    return {
+        place: row[f"latency_{name}_ms"]
+        for place, (name, (_, fewest)) in enumerate(_PERCENTILES.items())
+        if (row["latency_frames"] or 0) >= fewest and row[f"latency_{name}_ms"] > 0
+    }
+
+
+def latency(section: Section) -> Iterator[Chart]:
+    nearest = {curve: section.standing(curve).nearest for curve in section.curves}
+    timed = {c: point.row for c, point in nearest.items() if point and _latencies(point.row)}
+    names = [name for name, _ in _PERCENTILES.values()]
+
+    def draw(panel: Panel) -> None:
+        times = [time for row in timed.values() for time in _latencies(row).values()]
+        shares = Scale("Percentile of frames", -0.3, len(names) - 0.7)
+        panel.frame(shares, _logarithmic("Time to decode one frame (ms)", times))
+        panel.axes.set_xticks(range(len(names)), names)
+        lines = []
+        for curve, row in timed.items():
+            found = _latencies(row)
+            lines.append(Line(curve.name, curve.look, list(found), list(found.values())))
+            for place, time in found.items():
+                told = f"{names[place]}: {wording.amount(time)} ms"
+                sample = f"{row['latency_frames']:,} frames timed"
+                panel.spot(curve.name, place, time, f"{heading(row)}\n{told}\n{sample}")
+            add_key(panel, curve, f"at {wording.level(row['noise'])}")
+        panel.curves(lines)
+
+    if timed:
+        target = wording.target(section.fields[0][0].row)
+        caption = (
+            f"Lower is better. One frame decoded alone, at each codec's point nearest to {target}."
+        )
+        yield Chart("latency", "Latency", caption, draw)

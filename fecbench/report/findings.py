@@ -1,0 +1,203 @@
+"""What a comparison shows, in sentences, and what should make a reader careful."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from fecbench.report.sections import Curve, Section
+from fecbench.results import wording
+from fecbench.results.standings import Standing
+from fecbench.results.tails import Slope, Work, tail_slope, theory_slope
+
+_UNFAIR_RATES, _UNFAIR_LENGTHS = 1.05, 1.25
+_DRIFT = 1.3  # of a machine's speed between points, which no interval covers
+_UNKNOWN_SPREAD = 2  # taken for a speed that had too few batches for an interval
+_MOST_NAMES, _MOST_TIES = 5, 3
+
+
+def _names(labels: Iterable[str]) -> str:
+    """Labels may hold commas, so each is quoted."""
+    *others, last = quoted = [
+        f"\N{LEFT DOUBLE QUOTATION MARK}{x}\N{RIGHT DOUBLE QUOTATION MARK}" for x in labels
+    ]
+    if len(quoted) > _MOST_NAMES:
+        others, last = quoted[: _MOST_NAMES - 1], f"{len(quoted) - _MOST_NAMES + 1} others"
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _of(group: Iterable[Standing]) -> str:
+    return _names(standing.label for standing in group)
+
+
+def _ties(field: Sequence[Standing]) -> list[list[Standing]]:
+    """The largest groups whose intervals all share a point."""
+    groups = [
+        [other for other in field if other.least <= first.least < other.most] for first in field
+    ]
+    labels = [{standing.label for standing in group} for group in groups]
+    return [
+        group
+        for at, (group, own) in enumerate(zip(groups, labels, strict=True))
+        if len(group) > 1 and own not in labels[:at] and not any(own < other for other in labels)
+    ]
+
+
+def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
+    """Of codecs with a result, the best first."""
+    leader, target = field[0], wording.target(field[0].row)
+    rivals = [other for other in field[1:] if not leader.beats(other)]
+    noise = wording.in_sentence(section.entry.noise_label)
+    where = f"{noise} {wording.estimate(leader.row, 'threshold')}"
+    if rivals:
+        yield (
+            f"No clear winner at {target}: the data cannot tell {_of([leader])} apart from "
+            f"{_of(rivals)}, because their intervals overlap."
+        )
+    elif len(field) == 1:
+        yield f"{_of(field)} meets {target} at {where}."
+    else:
+        yield f"{_of([leader])} survives the most noise at {target}: {where}."
+    ties = [group for group in _ties(field) if all(member is not leader for member in group)]
+    if len(ties) > _MOST_TIES:
+        yield "Further down, the data cannot tell apart codecs whose ranks overlap."
+    elif ties:
+        groups = "; nor ".join(map(_of, ties))
+        yield f"Further down, intervals overlap: the data cannot tell apart {groups}."
+
+
+def _speed_ends(standing: Standing) -> tuple[float, float]:
+    speed, low, high = standing.speed
+    if math.isnan(low + high):
+        return speed / _UNKNOWN_SPREAD, speed * _UNKNOWN_SPREAD
+    return low, high
+
+
+def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
+    found = [standing for standing in field if standing.found]
+    if not found or len(set(section.table["machine"]) - {""}) > 1:
+        return
+    fastest = max(found, key=lambda standing: standing.speed[0])
+    close = [
+        s for s in found if s is fastest or _speed_ends(s)[1] * _DRIFT >= _speed_ends(fastest)[0]
+    ]
+    speed = f"{wording.amount(fastest.speed[0])} Mb/s"
+    leader = f"{_of(field[:1])} decodes {wording.amount(field[0].speed[0])} Mb/s there."
+    if len(found) == 1:
+        yield f"{_of(found)} decodes {speed} there."
+    elif len(close) > 1:
+        best = f"{_of(close)} are the fastest, at up to {speed}, and too close to tell apart."
+        yield f"{leader} {best}" if field[0].found and field[0] not in close else best
+    elif fastest is field[0] or not field[0].found:
+        yield f"{_of([fastest])} is {'also ' * (fastest is field[0])}the fastest, at {speed}."
+    else:
+        yield f"{leader} {_of([fastest])} is the fastest, at {speed}."
+
+
+def _at_a_shared_level(section: Section) -> Iterator[str]:
+    """Curves that never cross the target can still be compared where they were all measured."""
+    curves = [{p.row["noise"]: p.row for p in c.measured} for c in section.curves if c.measured]
+    levels = sorted(set.intersection(*map(set, curves))) if len(curves) > 1 else []
+
+    def told_apart(level: float) -> int:
+        pairs = itertools.permutations([curve[level] for curve in curves], 2)
+        return sum(a["fer_high"] < b["fer_low"] for a, b in pairs)
+
+    if levels:
+        level = max(levels, key=told_apart)
+        best, *others = sorted((c[level] for c in curves), key=lambda r: (r["fer"], r["fer_high"]))
+        rivals = [row["label"] for row in others if row["fer_low"] <= best["fer_high"]]
+        where = f"At {wording.in_sentence(section.entry.noise_label)} {wording.level(level)}"
+        name, rate = _names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
+        if rivals:
+            yield (
+                f"{where}, the data cannot tell {name} ({rate}) apart from {_names(rivals)}, "
+                "because their intervals overlap."
+            )
+        else:
+            yield f"{where}, {name} loses the fewest frames: {rate}."
+
+
+def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
+    """Who wins, at what cost, and how sure that is. The first sentence is the main one."""
+    measured = [standing for standing in field if standing.nearest]
+    if not measured:
+        return []
+    known, target = [standing for standing in field if standing.known], wording.target(field[0].row)
+    if not any(standing.found for standing in field):
+        return [
+            *_at_a_shared_level(section),
+            f"No curve was seen to cross {target}. More levels of noise, or more frames, would "
+            "show where.",
+        ]
+    noise = list(_noise(section, known))
+    sentences = [noise[0], *_cost(section, known), *noise[1:]]
+    if unknown := [standing for standing in field if not standing.known]:
+        sentences.append(f"That leaves out {_of(unknown)}, with no result at {target}.")
+    return sentences
+
+
+def slopes(section: Section) -> Iterator[tuple[Curve, wording.Row, float | None, Slope | None]]:
+    """Each tail's slope in theory and as measured."""
+    for curve in section.curves:
+        if pareto := section.pareto(curve):
+            for result, row in curve.measured:
+                theory = theory_slope(pareto, section.entry.channel, row["noise"])
+                yield curve, row, theory, tail_slope(Work.of(result.measurement.counts))
+
+
+def of_work(section: Section) -> str:
+    """For a comparison that shows its decoders' work alone."""
+    agreed = [
+        fit.low <= theory <= fit.high for *_, theory, fit in slopes(section) if theory and fit
+    ]
+    if agreed:
+        return (
+            f"The slope in theory lies within the interval of the measured one for {sum(agreed)} "
+            f"of the {len(agreed)} tails that had frames enough."
+        )
+    sentences = []
+    for curve in section.curves[:_MOST_NAMES]:
+        rows = [point.row for point in curve.measured if math.isfinite(point.row["work_median"])]
+        ends = dict.fromkeys(
+            f"{wording.whole(row['work_median'])} at {wording.level(row['noise'])}"
+            for row in rows[:1] + rows[-1:]
+        )
+        if ends:
+            unit = curve.entry.work_unit or "work"
+            sentences.append(
+                f"Median {unit} a frame for {_names([curve.label])}: {', and '.join(ends)}."
+            )
+    return " ".join(sentences)
+
+
+def cautions(section: Section) -> list[str]:
+    """What makes a comparison less than even."""
+    rows = [curve.row for curve in section.curves]
+    if not rows:
+        return []
+    rates, lengths = [row["rate"] for row in rows], [row["n"] for row in rows]
+    aided = [row["label"] for row in rows if row["aided"]]
+    found = []
+    if max(rates) > _UNFAIR_RATES * min(rates):
+        found.append(
+            f"Rates differ, from {min(rates):.3f} to {max(rates):.3f}, which is unfair: a lower "
+            "rate survives more noise. Compare the gaps."
+        )
+    if max(lengths) > _UNFAIR_LENGTHS * min(lengths):
+        found.append(
+            f"Lengths differ, from {min(lengths):,} to {max(lengths):,} bits, which is unfair: a "
+            "longer code can survive more noise."
+        )
+    if 0 < len(aided) < len(rows):
+        found.append(f"Some bits arrive undamaged for {_names(aided)}, which no other codec gets.")
+    return found + wording.machine_warning(section.table)
+
+
+def mishaps(section: Section) -> list[str]:
+    """What is missing from a comparison, and why."""
+    rows = [standing.row for field in section.fields for standing in field]
+    found = wording.troubles(section.table) + wording.omissions(section.table)
+    found += wording.unresolved(rows) if section.searched else []
+    if (section.table["stop"] == "unfinished").any():
+        found.append("The run did not finish. Run it again to carry on.")
+    return found

@@ -1,0 +1,213 @@
+"""One pair of axes, with what the page needs to make it answer: its legend and its hover spots."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Literal, NamedTuple, TypeVar
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.transforms import Bbox
+
+from fecbench.report.looks import INK, Look
+from fecbench.results import wording
+
+# In points, which at 72 dots an inch are also the figure's own pixels. A fixed frame is much
+# quicker than a computed layout.
+WIDTH, HEIGHT = 380, 280
+FRAME = Bbox.from_extents(58, 38, WIDTH - 14, HEIGHT - 18)
+TAG = "curve:"
+
+_NOTE_SIZE = 8
+_ARROW = Path([(0, -0.28), (0, -1), (-0.16, -0.76), (0, -1), (0.16, -0.76)], [1, 2, 1, 2, 2])
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+_A = TypeVar("_A", bound=Artist)
+
+
+class Key(NamedTuple):
+    """An entry of the legend. One without a name explains a mark, and hides nothing."""
+
+    name: str
+    look: Look
+    label: str
+    detail: str = ""
+
+
+class Spot(NamedTuple):
+    name: str
+    x: float
+    y: float
+    text: str
+
+
+class Line(NamedTuple):
+    name: str
+    look: Look
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+class Scale(NamedTuple):
+    label: str
+    low: float
+    high: float
+    kind: Literal["linear", "log", "rate"] = "linear"  # a rate is logarithmic, in powers of ten
+
+
+@contextmanager
+def theme() -> Iterator[None]:
+    """Seaborn's look for the figures made inside, leaving the caller's own settings alone."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        sns.set_style("whitegrid", {"grid.color": "#ebebeb", "font.sans-serif": ["DejaVu Sans"]})
+        mpl.rcParams.update(
+            {
+                "text.parse_math": False,  # a label is text, whatever dollar signs it holds
+                "svg.fonttype": "none",
+                "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+                "axes.formatter.useoffset": False,
+                "axes.labelsize": 10,
+                "xtick.labelsize": 9,
+                "ytick.labelsize": 9,
+                "lines.solid_capstyle": "butt",
+            }
+        )
+        yield
+
+
+def padded(values: Iterable[float]) -> tuple[float, float]:
+    """The ends of a linear axis for these values."""
+    finite = [value for value in values if math.isfinite(value)]
+    margin = (max(finite) - min(finite)) * 0.05 or abs(finite[0]) * 0.1 or 0.1
+    return min(finite) - margin, max(finite) + margin
+
+
+def _power(value: float) -> str:
+    mantissa, exponent = f"{value:.0e}".split("e")
+    if int(exponent) == 0:
+        return mantissa
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if mantissa == "1" else f"{mantissa}\N{MIDDLE DOT}{power}"
+
+
+def _log_ticks(scale: Scale) -> dict[float, str]:
+    first, last = math.floor(math.log10(scale.low)), math.ceil(math.log10(scale.high))
+    span = math.log10(scale.high / scale.low)
+    steps = range(1, 10) if span < 0.7 else (1, 2, 5) if span < 2.2 else (1,)
+    powers = [power for power in range(first, last + 1) if power % math.ceil(span / 10) == 0]
+    ticks = [float(f"{step}e{power}") for power in powers for step in steps]
+    ticks = [tick for tick in ticks if scale.low <= tick <= scale.high]
+    plain = all(1e-3 <= tick <= 1e4 for tick in ticks) and (scale.kind == "log" or span < 2.2)
+    return {tick: f"{tick:,g}" if plain else _power(tick) for tick in ticks}
+
+
+def new_figure() -> Figure:
+    return Figure(figsize=(WIDTH / 72, HEIGHT / 72), dpi=72)
+
+
+class Panel:
+    """What belongs to a curve carries its name, so that the page can hide it all."""
+
+    def __init__(self, figure: Figure) -> None:
+        self.axes: Axes = figure.add_axes(FRAME.transformed(figure.transFigure.inverted()).bounds)
+        self.keys: dict[Key, None] = {}
+        self.spots: list[Spot] = []
+        self._notes: list[Bbox] = []
+
+    def frame(self, x: Scale, y: Scale) -> None:
+        axes = self.axes
+        for axis, name, scale in ((axes.xaxis, "x", x), (axes.yaxis, "y", y)):
+            kind = "linear" if scale.kind == "linear" else "log"
+            axes.set(**{f"{name}scale": kind})
+            axes.set(**{f"{name}lim": (scale.low, scale.high)})
+            axis.set_label_text(wording.shortened(scale.label, 48))
+            if kind == "log":
+                ticks = _log_ticks(scale)
+                axis.set_ticks(list(ticks), list(ticks.values()))
+                axis.set_ticks([], minor=True)
+            else:
+                axes.locator_params(axis=name, nbins=7, steps=[1, 2, 5, 10])  # type: ignore[arg-type]
+        axes.xaxis.set_label_coords(0.5, -21 / FRAME.height)
+        axes.yaxis.set_label_coords(-43 / FRAME.width, 0.5)
+
+    def tagged(self, name: str, artist: _A) -> _A:
+        if name:
+            artist.set_gid(TAG + name)
+        return artist
+
+    def key(self, name: str, look: Look, label: str, detail: str = "") -> None:
+        self.keys[Key(name, look, label, detail)] = None
+
+    def place(self, x: float, y: float) -> tuple[float, float]:
+        """In points, from the figure's lower left corner."""
+        across, up = self.axes.transData.transform((x, y))
+        return float(across), float(up)
+
+    def spot(self, name: str, x: float, y: float, text: str) -> None:
+        """What hovering there tells."""
+        if self.axes.bbox.padded(1).contains(*(place := self.place(x, y))):
+            self.spots.append(Spot(name, *place, text))
+
+    def curves(self, lines: Sequence[Line]) -> None:
+        """The measured curves, above all else."""
+        lines, before = [line for line in lines if len(line.x)], len(self.axes.lines)
+        if not lines:
+            return
+        sns.lineplot(
+            x=[x for line in lines for x in line.x],
+            y=[y for line in lines for y in line.y],
+            units=[index for index, line in enumerate(lines) for _ in line.x],
+            estimator=None, sort=False, legend=False, ax=self.axes,
+        )  # fmt: skip
+        for line, drawn in zip(lines, self.axes.lines[before:], strict=True):
+            self.tagged(line.name, drawn).set(**line.look.properties(), zorder=3, clip_on=False)
+
+    def line(self, line: Line, layer: float = 1.5) -> Line2D:
+        drawn = Line2D(line.x, line.y, **line.look.properties(), zorder=layer)
+        self.axes.add_line(self.tagged(line.name, drawn))
+        return drawn
+
+    def band(self, line: Line, low: Sequence[float], high: Sequence[float]) -> None:
+        if len(line.x) > 1:
+            shade = self.axes.fill_between(
+                line.x, low, high, color=line.look.colour, alpha=0.13, lw=0
+            )
+            self.tagged(line.name, shade).set_zorder(1.8)
+
+    def bars(self, line: Line, low: Sequence[float], high: Sequence[float]) -> None:
+        """An interval at each point of a line."""
+        x = [value for at in line.x for value in (at, at, math.nan)]
+        y = [value for ends in zip(low, high, strict=True) for value in (*ends, math.nan)]
+        self.line(Line(line.name, Look(line.look.colour, width=0.8), x, y), 2)
+
+    def upper_bounds(self, line: Line) -> None:
+        """Hollow markers, each with an arrow down."""
+        if len(line.x):
+            arrows = self.line(line._replace(look=line.look.bound), 2.5)
+            arrows.set(marker=_ARROW, markersize=32, markerfacecolor="none")
+            self.line(line._replace(look=line.look.bound), 2.5)
+
+    def note(self, name: str, x: float, y: float, text: str, colour: str = INK) -> None:
+        """Words to the right of a point, or as near as the frame and earlier notes allow."""
+        across, up = self.place(x, y)
+        width, height = 0.64 * _NOTE_SIZE * len(text), 1.2 * _NOTE_SIZE
+        rises = sorted(range(-40, 41, 2), key=abs)
+        for shift, rise in itertools.product((6, -6 - width), rises):
+            box = Bbox.from_bounds(across + shift, up + rise - height / 2, width, height)
+            inside = all(self.axes.bbox.contains(*corner) for corner in box.get_points())
+            if inside and not any(map(box.overlaps, self._notes)):
+                self._notes.append(box)
+                words = self.axes.annotate(
+                    text, (x, y), (6 if shift > 0 else -6, rise), textcoords="offset points",
+                    ha="left" if shift > 0 else "right", va="center", color=colour,
+                    fontsize=_NOTE_SIZE, annotation_clip=False, zorder=4,
+                )  # fmt: skip
+                self.tagged(name, words)
+                return
