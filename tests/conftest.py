@@ -28,4 +28,4 @@ def on_every_instruction_set(monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """For tests of what is counted: drawing would take most of their time."""
-    monkeypatch.setattr("fecbench.report.page._FIGURES", {})
+    monkeypatch.setattr("fecbench.report.charts.KINDS", {})

@@ -89,7 +89,9 @@ def _table(text: str, axis: Axis) -> tuple[list[str], list[_Row]]:
 
 def _point(row: Sequence[str], noise: int, columns: _Columns, mark: str) -> PublishedPoint | None:
     given = {role: row[at] for role, at in columns.items() if not cells.is_blank(row[at])}
-    if not (given.keys() & {"ber", "fer"} or given.keys() >= {"frames", "errors"}):
+    # Where a table has rates, counts without one are of a point that failed or was withdrawn.
+    rates = columns.keys() & {"ber", "fer"}
+    if not (given.keys() & rates if rates else given.keys() >= {"frames", "errors"}):
         return None
     bounds = [role for role in ("ber", "fer") if given.get(role, "").startswith("<")]
     ber, fer = (

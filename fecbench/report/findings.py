@@ -42,6 +42,24 @@ def _ties(field: Sequence[Standing]) -> list[list[Standing]]:
     ]
 
 
+def _even_so(section: Section, leader: Standing, rivals: Sequence[Standing]) -> Iterator[str]:
+    """An interval between two levels of noise is wide, and the levels themselves may tell more."""
+    measure, sign = leader.row["measure"], section.entry.scale.sign
+    own = {point.row["noise"]: point.row for point in section.curve(leader.label).measured}
+    behind: dict[float, list[Standing]] = {}
+    for rival in rivals:
+        for _, row in section.curve(rival.label).measured:
+            ours, near = own.get(row["noise"]), leader.least <= sign * row["noise"] <= leader.most
+            if ours and near and ours[f"{measure}_high"] < row[f"{measure}_low"]:
+                behind.setdefault(row["noise"], []).append(rival)
+    if behind:
+        level = max(behind, key=lambda level: len(behind[level]))
+        yield (
+            f"At {wording.level(level)} itself, {_of([leader])} has a lower {measure.upper()} "
+            f"than {_of(behind[level])}."
+        )
+
+
 def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     """Of codecs with a result, the best first."""
     leader, target = field[0], wording.target(field[0].row)
@@ -53,11 +71,15 @@ def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
             f"No clear winner at {target}: the data cannot tell {_of([leader])} apart from "
             f"{_of(rivals)}, because their intervals overlap."
         )
+        yield from _even_so(section, leader, rivals)
     elif len(field) == 1:
         yield f"{_of(field)} meets {target} at {where}."
     else:
         yield f"{_of([leader])} survives the most noise at {target}: {where}."
-    ties = [group for group in _ties(field) if all(member is not leader for member in group)]
+
+
+def _further_down(field: Sequence[Standing]) -> Iterator[str]:
+    ties = [group for group in _ties(field) if all(member is not field[0] for member in group)]
     if len(ties) > _MOST_TIES:
         yield "Further down, the data cannot tell apart codecs whose ranks overlap."
     elif ties:
@@ -84,6 +106,8 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     leader = f"{_of(field[:1])} decodes {wording.amount(field[0].speed[0])} Mb/s there."
     if len(found) == 1:
         yield f"{_of(found)} decodes {speed} there."
+    elif len(close) == len(found):
+        yield f"The speeds there are too close to tell apart, at up to {speed}."
     elif len(close) > 1:
         best = f"{_of(close)} are the fastest, at up to {speed}, and too close to tell apart."
         yield f"{leader} {best}" if field[0].found and field[0] not in close else best
@@ -129,8 +153,7 @@ def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
             f"No curve was seen to cross {target}. More levels of noise, or more frames, would "
             "show where.",
         ]
-    noise = list(_noise(section, known))
-    sentences = [noise[0], *_cost(section, known), *noise[1:]]
+    sentences = [*_noise(section, known), *_cost(section, known), *_further_down(known)]
     if unknown := [standing for standing in field if not standing.known]:
         sentences.append(f"That leaves out {_of(unknown)}, with no result at {target}.")
     return sentences

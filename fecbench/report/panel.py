@@ -133,7 +133,7 @@ class Panel:
                 axis.set_ticks(list(ticks), list(ticks.values()))
                 axis.set_ticks([], minor=True)
             else:
-                axes.locator_params(axis=name, nbins=7, steps=[1, 2, 5, 10])  # type: ignore[arg-type]
+                axes.locator_params(axis=name, nbins=8, steps=[1, 2, 5, 10])  # type: ignore[arg-type]
         axes.xaxis.set_label_coords(0.5, -21 / FRAME.height)
         axes.yaxis.set_label_coords(-43 / FRAME.width, 0.5)
 

@@ -99,10 +99,8 @@ def standings(curves: Sequence[Sequence[Point]], target: Target) -> list[Standin
     sign = curves[0][0].result.entry.scale.sign
 
     def merit(standing: Standing) -> tuple[bool, float, float]:
-        if standing.found:
-            return True, sign * standing.row["threshold"], standing.least
-        surely = standing.least if math.isfinite(standing.least) else standing.most
-        return standing.known, surely if standing.known else 0, standing.least
+        estimate = sign * standing.row["threshold"] if standing.found else standing.least
+        return standing.known, estimate, standing.most if standing.known else 0
 
     return sorted((_standing(curve, target) for curve in curves), key=merit, reverse=True)
 

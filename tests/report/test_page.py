@@ -1,30 +1,37 @@
+import base64
+import io
 import math
 import re
 import time
 from html.parser import HTMLParser
 
 import matplotlib as mpl
+import pandas as pd
 import pytest
+from PIL import Image
 
-from fecbench.report import figures, write_report
+from fecbench.report import write_report
+from fecbench.report.charts import Chart
+from fecbench.results.briefs import Brief, PublishedCurve, PublishedPoint
 from fecbench.results.store import read_runs
-from stored import store_run, table_of
+from stored import store_run, waterfall
 
 CURVE = [
     ({"noise": 0.04}, 1000, 0, ""),
     ({"noise": 0.05}, 1000, 10, ""),
     ({"noise": 0.06}, 200, 100, ""),
 ]
+ONE_FIGURE = Brief(figures=("fer",))
 
 
 class Page(HTMLParser):
-    def __init__(self, folder, points, title="A run", seconds=math.inf):
+    def __init__(self, folder, points, title="A run", seconds=math.inf, **more):
         super().__init__()
         self.tags, self.attributes, self.text = [], [], ""
-        store_run(folder, points, title)
-        write_report(read_runs(folder)[0], folder, seconds)
+        store_run(folder, points, title, **more)
+        write_report(read_runs(folder)[0], folder, seconds=seconds)
         self.source = (folder / "index.html").read_text(encoding="utf-8")
-        self.feed(self.source)
+        self.feed(re.sub(r"<(style|script)>.*?</\1>", r"<\1></\1>", self.source, flags=re.DOTALL))
 
     def handle_starttag(self, tag, attrs):
         self.tags.append(tag)
@@ -34,70 +41,92 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_the_page_has_two_figures_and_tables_a_comparison_and_needs_no_other_file(tmp_path):
-    page = Page(tmp_path, [*CURVE, ({"section": 2}, 100, 3, "")])
-    assert (page.tags.count("figure"), page.tags.count("table")) == (4, 4)
-    for words in ["Bit error rate", "Decoder throughput", "rate 0.5000, k=50, n=100", "< 3.7e-3"]:
+@pytest.fixture
+def no_files(monkeypatch):
+    monkeypatch.setattr("fecbench.report.export.FORMATS", ())
+
+
+def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path):
+    (tmp_path / "figures").mkdir()
+    for name in ("9-ber.png", "mine.png"):
+        (tmp_path / "figures" / name).touch()
+    briefs = Brief(figures=("ber", "throughput"), overview=True), ONE_FIGURE
+    page = Page(tmp_path, [*CURVE, ({"section": 2}, 100, 3, "")], briefs=briefs)
+    assert page.tags.count("figure") == 4
+    assert page.text.index("Findings") < page.text.index("Bit error rate")
+    for words in ["Decoder throughput", "rate 0.5000, k=50, n=100", "< 3.7e-3", "Converse bound"]:
         assert words in page.text
     links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
-    assert all(link.startswith(("#", "data:")) for link in links)
+    ids = [value for name, value in page.attributes if name == "id"]
+    assert len(ids) == len(set(ids))
+    assert all(link.startswith("data:") or link[1:] in ids for link in links)
     assert not re.search(r"https?:|@import|url\((?!#)", page.source)
     assert not re.search(r"\bnan\b|<NA>|None", page.text)
+    [download] = [link for link in links if link.startswith("data:text/csv")]
+    assert base64.b64decode(download.partition(",")[2]) == (tmp_path / "results.csv").read_bytes()
 
-
-def test_what_is_drawn_is_what_was_stored(tmp_path, monkeypatch):
-    store_run(tmp_path, CURVE)
-    table = table_of(tmp_path)
-    monkeypatch.setattr(figures, "_svg", lambda figure: figure.axes[0])
-    styles = figures.assign_styles(table)
-    axes = figures.error_figure(table, styles, "name")
-    curve, bound, limit = axes.lines
-    assert curve.get_xydata().ravel() == pytest.approx([0.05, 0.001, 0.06, 0.05])
-    assert bound.get_xydata().ravel() == pytest.approx([0.04, table["ber_high"][0]])
-    assert bound.get_markerfacecolor() == "white"
-    assert list(limit.get_xdata()) == [0.11, 0.11]
-    bars = [segment[:, 1].tolist() for segment in axes.collections[0].get_segments()]
-    assert bars == table[["ber_low", "ber_high"]][1:].to_numpy().tolist()
-    speeds = figures.speed_figure(table, styles, "name").lines[0]
-    assert speeds.get_ydata() == pytest.approx([0.1, 0.1, 0.02])
-
-
-def test_text_stays_text(tmp_path):
-    text = r"<script>alert(1)</script> $\frac{ & {{ 7 * 7 }}"
-    fields = dict.fromkeys(["label", "codec", "comparison", "noise_label", "work_unit"], text)
-    page = Page(tmp_path, [(fields, 10, 1, ""), (fields, 0, 0, text)], title=text)
-    assert "script" not in page.tags
-    assert page.text.count(text) >= 10
+    files = {path.name: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
+    names = ["1-ber", "1-throughput", "2-fer", "overview"]
+    assert files.keys() == {"mine.png", *(f"{x}.{kind}" for x in names for kind in ("pdf", "png"))}
+    assert files["2-fer.pdf"].startswith(b"%PDF")
+    assert b"/Type3" not in files["2-fer.pdf"]
+    assert Image.open(io.BytesIO(files["2-fer.png"])).width > 1000
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
+    "text",
+    [
+        r'=1+1 </title></svg><img src=x> $\frac{$ & {{ 7 * 7 }} <g id="curve:1"> 1.23456',
+        "_\N{CJK UNIFIED IDEOGRAPH-7801} \N{GRINNING FACE} 100% [bold]",
+    ],
+)
+def test_text_stays_text(tmp_path, text):
+    fields = dict.fromkeys(["label", "codec", "comparison", "noise_label", "work_unit"], text)
+    theirs = PublishedCurve(text, text, (PublishedPoint(0.05, 0.1, 0.1),))
+    brief = Brief(text, figures=("fer",), published=(theirs,))
+    points = [(fields, 10, 1, ""), (fields, 0, 0, text)]
+    page = Page(tmp_path, points, text, description=text, briefs=(brief,))
+    assert "img" not in page.tags
+    assert page.tags.count("script") == 1
+    assert page.text.count(text) >= 20
+    assert (tmp_path / "figures/1-fer.pdf").exists()
+    cells = pd.read_csv(tmp_path / "results.csv")[["label", "comparison", "error"]].iloc[1]
+    assert set(cells) == {"'" * text.startswith("=") + text}
+
+
+@pytest.mark.usefixtures("no_files")
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
     ("points", "words"),
     [
-        (CURVE[:1], "< 3.7e-3"),
-        ([({"noise": 0, "shannon_limit": float("inf")}, 1, 1, "")], "1.00"),
+        ([({"work": [0] * 1000, "latency": [0.1]}, 1000, 0, "")], "< 3.7e-3"),
+        ([({"noise": 0, "n": 50, "shannon_limit": math.inf, "work": [-2.5]}, 1, 1, "")], "1.00"),
         ([({}, 0, 0, "it broke")], "Code failed: it broke"),
-        ([*CURVE, ({"noise": 0.07}, 0, 0, "")], "did not finish"),
-        ([({"label": f"Code {i}"}, 99, i, "") for i in range(20)], "Code 19"),
-        ([*CURVE, ({"label": "B", "k": 40}, 9, 1, "")], "Rates differ, from 0.400 to 0.500"),
-        ([*CURVE, ({"label": "B", "k": 100, "n": 200}, 9, 1, "")], "Lengths differ"),
-        ([({"side_bits": 8}, 9, 1, "")], "n=100, aided"),
+        ([({"k": None, "n": None}, 0, 0, "not built")], "Nothing was measured"),
+        ([*CURVE, ({"noise": 0.07}, 0, 0, ""), ({"label": "B"}, 0, 0, "")], "did not finish"),
+        ([p for i in range(20) for p in waterfall(f"Code {i}", 0.05, k=30 + i)], "Code 19"),
     ],
 )
 def test_unusual_results_render(tmp_path, points, words):
-    assert words in Page(tmp_path, points).text
+    every = Brief(figures=("fer", "throughput", "tradeoff", "latency", "survival", "histogram"))
+    text = Page(tmp_path, points, briefs=(every,)).text
+    assert words in text
+    assert not re.search(r"\b(nan|inf)\b|<NA>|None", text)
 
 
 @pytest.mark.parametrize("seconds", [0, 1])
 def test_a_hurried_page_has_its_tables_and_says_what_it_lacks(tmp_path, monkeypatch, seconds):
-    monkeypatch.setattr("fecbench.report.page._FIGURES", {"Slow": lambda *_: time.sleep(30)})
+    slow = Chart("ber", "Slow", "", lambda panel: time.sleep(30))
+    monkeypatch.setattr("fecbench.report.charts.KINDS", {"ber": lambda section: [slow]})
     page = Page(tmp_path, CURVE, seconds=seconds)
     assert "figure" not in page.tags
     assert "< 3.7e-3" in page.text
     assert "Figures were left out" in page.text
 
 
+@pytest.mark.usefixtures("no_files")
 def test_the_callers_plot_settings_are_left_alone(tmp_path):
     with mpl.rc_context({"axes.facecolor": "red", "text.usetex": True}):
-        Page(tmp_path, CURVE)
+        Page(tmp_path, CURVE, briefs=(ONE_FIGURE,))
         assert (mpl.rcParams["axes.facecolor"], mpl.rcParams["text.usetex"]) == ("red", True)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from fecbench.report.looks import Look
 from fecbench.report.panel import Line, Panel
-from fecbench.report.sections import Curve
+from fecbench.report.sections import Curve, Section
 from fecbench.results import wording
+from fecbench.results.standings import Point
 
 
 class Chart(NamedTuple):
@@ -25,6 +26,22 @@ def add_key(panel: Panel, curve: Curve, remark: str = "") -> None:
     row = curve.row
     facts = [f"rate {row['rate']:.3f}", "aided" * bool(row["aided"]), remark]
     panel.key(curve.name, curve.look, curve.label, ", ".join(filter(None, facts)))
+
+
+def working_points(section: Section, curves: Sequence[Curve]) -> tuple[dict[Curve, Point], str]:
+    """One point of each curve, and words for where. A level at which all work is the fairest."""
+    target = section.targets[0]
+    usable = [{p.row["noise"]: p for p in c.measured if 0 < p.row["fer"] <= 0.5} for c in curves]
+
+    def distance(level: float) -> float:
+        return sum(abs(math.log(own[level].row[target.measure] / target.rate)) for own in usable)
+
+    if shared := sorted(set.intersection(*map(set, usable))):
+        level = min(shared, key=distance)
+        where = f"at {wording.in_sentence(section.entry.noise_label)} {wording.level(level)}"
+        return {curve: own[level] for curve, own in zip(curves, usable, strict=True)}, where
+    nearest = {curve: point for curve in curves if (point := section.standing(curve).nearest)}
+    return nearest, f"each at its own noise, nearest to {wording.target(section.fields[0][0].row)}"
 
 
 def heading(row: wording.Row) -> str:

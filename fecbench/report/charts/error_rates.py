@@ -68,14 +68,10 @@ def _frame(
 
     Published curves may run off where they are far below ours, or beyond the limit.
     """
-    own = min(row[measure] or row[f"{measure}_high"] / 2 for row in rows)
-    rates = [
-        [rate / (2 if p.kind == "bound" else 1) for p, rate in points]
-        for points in published.values()
-    ]
+    own = min(row[measure] or row[f"{measure}_high"] for row in rows)
+    rates = [[rate for _, rate in points] for points in published.values()]
     lowest = max(min([own, *itertools.chain(*rates)]), own / 10**_PUBLISHED_DECADES)
-    lowest = min([lowest, *map(max, rates)])
-    low = 10.0 ** math.floor(math.log10(lowest / 1.5))
+    low = max(min([lowest, *map(max, rates)]) ** 1.09 / 2, 1e-300)  # with room for an arrow
     sign = section.entry.scale.sign
     levels = [*(row["noise"] for row in rows), *bounds.shannon_limits(section)]
     noisiest, tops = max(sign * level for level in levels), [row[f"{measure}_high"] for row in rows]
@@ -84,10 +80,9 @@ def _frame(
         inside = [point for point in inside if point[0] <= noisiest] or inside[:2]
         levels += [sign * level for level, _ in inside]
         tops += [rate for _, rate in inside]
-    high = min(1.0, 10.0 ** math.ceil(math.log10(max(tops)))) * 1.25
-    return Scale(section.entry.noise_label, *padded(levels)), Scale(
-        _NAMES[measure], low, high, "rate"
-    )
+    high = min(1.0, 10.0 ** math.ceil(math.log10(max(tops))))
+    rate = Scale(_NAMES[measure], low, high * (high / low) ** 0.03, "rate")
+    return Scale(section.entry.noise_label, *padded(levels)), rate
 
 
 def _draw(section: Section, measure: str, panel: Panel) -> None:

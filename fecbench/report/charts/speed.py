@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from fecbench.report.charts import bounds
-from fecbench.report.charts.common import Chart, add_key, against_noise, heading
+from fecbench.report.charts.common import Chart, add_key, against_noise, heading, working_points
 from fecbench.report.looks import Look
 from fecbench.report.panel import Line, Panel, Scale, padded
 from fecbench.report.sections import Section
@@ -87,8 +87,8 @@ def _latencies(row: wording.Row) -> dict[int, float]:
 
 
 def latency(section: Section) -> Iterator[Chart]:
-    nearest = {curve: section.standing(curve).nearest for curve in section.curves}
-    timed = {c: point.row for c, point in nearest.items() if point and _latencies(point.row)}
+    points, where = working_points(section, [curve for curve in section.curves if curve.measured])
+    timed = {curve: point.row for curve, point in points.items() if _latencies(point.row)}
     names = [name for name, _ in _PERCENTILES.values()]
 
     def draw(panel: Panel) -> None:
@@ -108,8 +108,6 @@ def latency(section: Section) -> Iterator[Chart]:
         panel.curves(lines)
 
     if timed:
-        target = wording.target(section.fields[0][0].row)
-        caption = (
-            f"Lower is better. One frame decoded alone, at each codec's point nearest to {target}."
+        yield Chart(
+            "latency", "Latency", f"Lower is better. One frame decoded alone, {where}.", draw
         )
-        yield Chart("latency", "Latency", caption, draw)

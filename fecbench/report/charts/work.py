@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import seaborn as sns
 
-from fecbench.report.charts.common import Chart, add_key, heading
+from fecbench.report.charts.common import Chart, add_key, heading, working_points
 from fecbench.report.looks import INK, SHANNON, THEORY, Look
 from fecbench.report.panel import Line, Panel, Scale, padded
 from fecbench.report.sections import Curve, Section
@@ -79,8 +79,8 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
     else:
         limit = Scale(label, *padded([least, most + (most - least) * 0.15 * alone]))
     rarest = min(lost[-1] / p.row["frames"] for (_, p), (_, lost) in zip(shown, found, strict=True))
-    floor = 10.0 ** math.floor(math.log10(rarest / 1.5))
-    panel.frame(limit, Scale("Share of frames lost", floor, 1.25, "rate"))
+    floor = rarest**1.08 / 1.5
+    panel.frame(limit, Scale("Share of frames lost or not done", floor, 1.25, "rate"))
     lines = []
     for (curve, point), (edges, lost) in zip(shown, found, strict=True):
         frames, level = point.row["frames"], wording.level(point.row["noise"])
@@ -108,22 +108,19 @@ def survival(section: Section) -> Iterator[Chart]:
     for curve in filter(_with_work, section.curves):
         by_unit.setdefault(_unit(curve), []).append(curve)
     for number, (unit, curves) in enumerate(list(by_unit.items())[:_MOST_UNITS], 1):
+        caption = f"The FER of a decoder that gives up after so many {unit}"
         if len(curves) == 1:
-            points = _with_work(curves[0])
-            shown = [(curves[0], points[at]) for at in _spread(len(points), _MOST_LEVELS)]
+            levels = _with_work(curves[0])
+            shown = [(curves[0], levels[at]) for at in _spread(len(levels), _MOST_LEVELS)]
         else:
-            shown = [
-                (c, p) for c in curves if (p := section.standing(c).nearest) in _with_work(c) and p
-            ]
+            points, where = working_points(section, curves)
+            shown, caption = list(points.items()), f"{caption}, {where}"
         if shown := [(curve, point) for curve, point in shown if _work(point).survivors.any()]:
-            caption = (
-                f"Frames that were lost or took more {unit} than this: the FER of a decoder that "
-                "gives up there."
+            name, draw = (
+                "survival" + f"-{number}" * (number > 1),
+                partial(_draw_survival, section, shown),
             )
-            name = "survival" + f"-{number}" * (number > 1)
-            yield Chart(
-                name, f"Survival curve of {unit}", caption, partial(_draw_survival, section, shown)
-            )
+            yield Chart(name, f"Survival curve of {unit}", f"{caption}.", draw)
 
 
 def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
