@@ -65,6 +65,10 @@ def test_files_as_editors_save_them(tmp_path, encoding):
         ("[0.1, 0.2]", "[]", "give 1 to 1000 levels"),
         ('channel = "bsc"', "", "comparison 1, channel: this is missing"),
         ("[[comparison]]", "[comparison]", r"\[\[comparison\]\]"),
+        ("noise = [", 'figures = "bre"\nnoise = [', "unknown figure 'bre'; did you mean 'ber'"),
+        ("noise = [", "reference_fer = 1\nnoise = [", "reference_fer: should be less than"),
+        ("noise = [", 'published = {path="a"}\nnoise = [', "published 1: unknown key 'path'"),
+        ("noise = 0.3", "pareto.rate = 2", "pareto, rate: rate must be above 0 and at most 1"),
         ('"bsc"', "bsc", "not valid TOML.*line 5"),
     ],
 )

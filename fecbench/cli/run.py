@@ -34,7 +34,8 @@ def command(
 
     With no arguments, the suite is quick. A folder that already holds results is continued.
     """
-    given = dict(locals()) | {"variables": options.settings(variables)}
+    given = dict(locals())
+    given["variables"] = options.settings(variables)
 
     from fecbench._campaign import Campaign, Options
     from fecbench.cli.measuring import carry_out

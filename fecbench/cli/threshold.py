@@ -28,7 +28,8 @@ def command(
 
     More frame errors narrow the interval. A folder that already holds results is continued.
     """
-    given = dict(locals()) | {"variables": options.settings(variables)}
+    given = dict(locals())
+    given["variables"] = options.settings(variables)
 
     from fecbench._campaign import Campaign, Options, choose_target
     from fecbench.cli.measuring import carry_out

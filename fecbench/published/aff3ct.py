@@ -74,6 +74,6 @@ def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
         k = _last(r"\*\* Info\. bits \(K\)\s*=\s*(\d+)", preamble)
         n = _last(r"\*\* Frame size \(N\)\s*=\s*(\d+)", preamble)
         modem = _last(r"\* Modem -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
-        facts = ["AFF3CT", k and n and f"k={k}, n={n}", modem not in ("BPSK", "OOK") and modem]
+        facts = ["AFF3CT", k and n and f"k={k}, n={n}", None if modem in ("BPSK", "OOK") else modem]
         curves.append(PublishedCurve(label, ", ".join(filter(None, facts)), tuple(points)))
     return curves

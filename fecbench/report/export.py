@@ -6,18 +6,25 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 from markupsafe import Markup
-from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
+from fecbench.report.font import LETTERS
 from fecbench.report.panel import FRAME, HEIGHT, TAG, WIDTH, Key, Panel
 from fecbench.results import wording
 
-FORMATS = ("pdf", "png")
+FORMATS: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
 
 _DOTS_AN_INCH = 200
 _COLUMNS = 2
@@ -64,7 +71,13 @@ def _entry(key: Key) -> str:
     return f"{key.label} ({key.detail})" if key.detail else key.label
 
 
-def _legend_height(figure: Figure, panel: Panel) -> float:
+def _set_font(artist: Artist, font: Path) -> None:
+    for text in artist.findobj(Text):
+        if LETTERS.issuperset(text.get_text()):
+            text.get_fontproperties().set_file(font)
+
+
+def _legend_height(panel: Panel, font: Path) -> float:
     """Adds the legend below a panel."""
     if not panel.keys:
         return 0
@@ -79,10 +92,11 @@ def _legend_height(figure: Figure, panel: Panel) -> float:
     )  # fmt: skip
     for text, entry in zip(legend.get_texts(), entries, strict=True):
         text.set_text(_wrapped(entry, _LEGEND_LETTERS // columns - 2))
-    return legend.get_window_extent(RendererAgg(1, 1, figure.dpi)).height
+    _set_font(legend, font)
+    return legend.get_window_extent().height
 
 
-def printed(figure: Figure, panels: Sequence[tuple[str, Panel]]) -> dict[str, bytes]:
+def printed(figure: Figure, panels: Sequence[tuple[str, Panel]], font: Path) -> dict[str, bytes]:
     """The panels of a figure, two abreast under their titles, in each of the formats."""
     top, files = float(HEIGHT), {}
     with _any_letters():
@@ -95,12 +109,11 @@ def printed(figure: Figure, panels: Sequence[tuple[str, Panel]]) -> dict[str, by
                 frame = FRAME.translated(column * WIDTH, top - HEIGHT)
                 panel.axes.set_position(frame.transformed(figure.transFigure.inverted()))
                 panel.axes.set_title(title, fontsize=10, y=1, pad=20)
-            top -= HEIGHT + max(_legend_height(figure, panel) for _, panel in row) + 4
+            top -= HEIGHT + max(_legend_height(panel, font) for _, panel in row) + 4
         sheet = Bbox.from_extents(0, top / 72, min(len(panels), _COLUMNS) * WIDTH / 72, HEIGHT / 72)
+        _set_font(figure, font)
         for name in FORMATS:
-            data, undated = io.BytesIO(), {"CreationDate": None} if name == "pdf" else {}
-            figure.savefig(
-                data, format=name, dpi=_DOTS_AN_INCH, bbox_inches=sheet, metadata=undated
-            )
+            data = io.BytesIO()
+            figure.savefig(data, format=name, dpi=_DOTS_AN_INCH, bbox_inches=sheet, **FORMATS[name])
             files[name] = data.getvalue()
     return files

@@ -12,7 +12,7 @@ from fecbench.results.tails import Slope, Work, tail_slope, theory_slope
 _UNFAIR_RATES, _UNFAIR_LENGTHS = 1.05, 1.25
 _DRIFT = 1.3  # of a machine's speed between points, which no interval covers
 _UNKNOWN_SPREAD = 2  # taken for a speed that had too few batches for an interval
-_MOST_NAMES, _MOST_TIES = 5, 3
+_MOST_NAMES = 5
 
 
 def _names(labels: Iterable[str]) -> str:
@@ -27,19 +27,6 @@ def _names(labels: Iterable[str]) -> str:
 
 def _of(group: Iterable[Standing]) -> str:
     return _names(standing.label for standing in group)
-
-
-def _ties(field: Sequence[Standing]) -> list[list[Standing]]:
-    """The largest groups whose intervals all share a point."""
-    groups = [
-        [other for other in field if other.least <= first.least < other.most] for first in field
-    ]
-    labels = [{standing.label for standing in group} for group in groups]
-    return [
-        group
-        for at, (group, own) in enumerate(zip(groups, labels, strict=True))
-        if len(group) > 1 and own not in labels[:at] and not any(own < other for other in labels)
-    ]
 
 
 def _even_so(section: Section, leader: Standing, rivals: Sequence[Standing]) -> Iterator[str]:
@@ -69,8 +56,9 @@ def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     if rivals:
         yield (
             f"No clear winner at {target}: the data cannot tell {_of([leader])} apart from "
-            f"{_of(rivals)}, because their intervals overlap."
+            f"{_of(rivals)}."
         )
+        yield "Their intervals overlap."
         yield from _even_so(section, leader, rivals)
     elif len(field) == 1:
         yield f"{_of(field)} meets {target} at {where}."
@@ -79,12 +67,9 @@ def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
 
 
 def _further_down(field: Sequence[Standing]) -> Iterator[str]:
-    ties = [group for group in _ties(field) if all(member is not field[0] for member in group)]
-    if len(ties) > _MOST_TIES:
+    pairs = itertools.combinations(field[1:], 2)
+    if any(field[0].beats(b) and not (a.beats(b) or b.beats(a)) for a, b in pairs):
         yield "Further down, the data cannot tell apart codecs whose ranks overlap."
-    elif ties:
-        groups = "; nor ".join(map(_of, ties))
-        yield f"Further down, intervals overlap: the data cannot tell apart {groups}."
 
 
 def _speed_ends(standing: Standing) -> tuple[float, float]:
@@ -95,26 +80,23 @@ def _speed_ends(standing: Standing) -> tuple[float, float]:
 
 
 def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
+    """Each codec's speed is taken at its own threshold."""
     found = [standing for standing in field if standing.found]
     if not found or len(set(section.table["machine"]) - {""}) > 1:
         return
     fastest = max(found, key=lambda standing: standing.speed[0])
-    close = [
-        s for s in found if s is fastest or _speed_ends(s)[1] * _DRIFT >= _speed_ends(fastest)[0]
-    ]
+    floor = _speed_ends(fastest)[0] / _DRIFT
+    close = [other for other in found if other is not fastest and _speed_ends(other)[1] >= floor]
     speed = f"{wording.amount(fastest.speed[0])} Mb/s"
-    leader = f"{_of(field[:1])} decodes {wording.amount(field[0].speed[0])} Mb/s there."
     if len(found) == 1:
         yield f"{_of(found)} decodes {speed} there."
-    elif len(close) == len(found):
-        yield f"The speeds there are too close to tell apart, at up to {speed}."
-    elif len(close) > 1:
-        best = f"{_of(close)} are the fastest, at up to {speed}, and too close to tell apart."
-        yield f"{leader} {best}" if field[0].found and field[0] not in close else best
-    elif fastest is field[0] or not field[0].found:
-        yield f"{_of([fastest])} is {'also ' * (fastest is field[0])}the fastest, at {speed}."
+    elif len(close) == len(found) - 1:
+        yield f"The timings cannot tell their speeds apart, which reach {speed}."
     else:
-        yield f"{leader} {_of([fastest])} is the fastest, at {speed}."
+        doubt = f", though the timings cannot tell it from {_of(close)}" if close else ""
+        if field[0].found and field[0] is not fastest:
+            yield f"{_of(field[:1])} decodes {wording.amount(field[0].speed[0])} Mb/s there."
+        yield f"The fastest is {_of([fastest])}, at {speed}{doubt}."
 
 
 def _at_a_shared_level(section: Section) -> Iterator[str]:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from fecbench.report import export
 from fecbench.report.charts import KINDS, Chart, charts_of
+from fecbench.report.font import small_font
 from fecbench.report.hurry import Overdue, time_limit
 from fecbench.report.panel import Key, Panel, new_figure, theme
 from fecbench.report.sections import Section
@@ -75,7 +76,8 @@ class Gallery:
         if leading:
             figure = new_figure()
             sheets.append(("overview", figure, [(s.title, _drawn(figure, c)) for s, c in leading]))
-        for name, figure, panels in sheets:
-            self.files |= {
-                f"{name}.{kind}": data for kind, data in export.printed(figure, panels).items()
-            }
+        if sheets:
+            with small_font() as font:
+                for name, figure, panels in sheets:
+                    for kind, data in export.printed(figure, panels, font).items():
+                        self.files[f"{name}.{kind}"] = data

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from markupsafe import Markup
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 # Okabe and Ito's colours, which the colour-blind can tell apart, less their pale yellow. In grey,
 # the markers tell curves apart: no two in a comparison of up to twenty have the same.
@@ -46,7 +47,7 @@ class Look:
         return replace(self.published, marker="x", fill="full", size=5, dashes=(1, 2), opacity=0.7)
 
     @property
-    def _marker_size(self) -> float:
+    def marker_size(self) -> float:
         return self.size * _LARGER.get(self.marker, 1)
 
     def properties(self) -> dict[str, Any]:
@@ -57,7 +58,7 @@ class Look:
             "linewidth": self.width,
             "linestyle": (0, self.dashes) if self.dashes else "-" if self.width else "none",
             "marker": self.marker,
-            "markersize": self._marker_size,
+            "markersize": self.marker_size,
             "fillstyle": "left" if self.fill == "left" else "full",
             "markerfacecolor": "white" if self.fill == "none" else self.colour,
             "markerfacecoloralt": "white",
@@ -89,6 +90,7 @@ def assign_looks(comparisons: Sequence[Sequence[str]]) -> dict[str, Look]:
                 colours[look.colour],
                 taken[look],
                 look.fill != "full",
+                look.colour == _COLOURS[-1],  # black is too like the limits to be used lightly
                 anywhere[look.colour] + anywhere[look.marker],
             )
             for look in choices
@@ -99,8 +101,8 @@ def assign_looks(comparisons: Sequence[Sequence[str]]) -> dict[str, Look]:
 
 def _outline(look: Look, fill: Fill) -> str:
     marker = MarkerStyle(look.marker, fill)
-    size = look._marker_size
-    path = marker.get_path().transformed(marker.get_transform().frozen().scale(size, -size))
+    size = look.marker_size
+    path = marker.get_path().transformed(marker.get_transform() + Affine2D().scale(size, -size))
     letters = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE4: "C"}
     return "".join(
         letters[code] + " ".join(f"{value:.3g}" for value in points.round(2))

@@ -10,11 +10,13 @@ import matplotlib as mpl
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
+from fecbench.report.font import FAMILY
 from fecbench.report.looks import INK, Look
 from fecbench.results import wording
 
@@ -24,7 +26,8 @@ WIDTH, HEIGHT = 380, 280
 FRAME = Bbox.from_extents(58, 38, WIDTH - 14, HEIGHT - 18)
 TAG = "curve:"
 
-_NOTE_SIZE = 8
+_NOTE_SIZE, _NOTE_GAP = 8, 6
+_BACKDROP = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5}
 _ARROW = Path([(0, -0.28), (0, -1), (-0.16, -0.76), (0, -1), (0.16, -0.76)], [1, 2, 1, 2, 2])
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -47,6 +50,12 @@ class Spot(NamedTuple):
     text: str
 
 
+class Anchor(NamedTuple):
+    x: float
+    y: float
+    side: int  # 1 for words on its right, and -1 on its left
+
+
 class Line(NamedTuple):
     name: str
     look: Look
@@ -66,7 +75,7 @@ def theme() -> Iterator[None]:
     """Seaborn's look for the figures made inside, leaving the caller's own settings alone."""
     with mpl.rc_context():
         mpl.rcdefaults()
-        sns.set_style("whitegrid", {"grid.color": "#ebebeb", "font.sans-serif": ["DejaVu Sans"]})
+        sns.set_style("whitegrid", {"grid.color": "#ebebeb", "font.sans-serif": [FAMILY]})
         mpl.rcParams.update(
             {
                 "text.parse_math": False,  # a label is text, whatever dollar signs it holds
@@ -109,7 +118,9 @@ def _log_ticks(scale: Scale) -> dict[float, str]:
 
 
 def new_figure() -> Figure:
-    return Figure(figsize=(WIDTH / 72, HEIGHT / 72), dpi=72)
+    figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72), dpi=72)
+    FigureCanvasAgg(figure)  # which can measure text without drawing the figure
+    return figure
 
 
 class Panel:
@@ -194,20 +205,31 @@ class Panel:
             arrows.set(marker=_ARROW, markersize=32, markerfacecolor="none")
             self.line(line._replace(look=line.look.bound), 2.5)
 
-    def note(self, name: str, x: float, y: float, text: str, colour: str = INK) -> None:
-        """Words to the right of a point, or as near as the frame and earlier notes allow."""
-        across, up = self.place(x, y)
+    def note(self, name: str, text: str, anchors: Sequence[Anchor], colour: str = INK) -> None:
+        """Words beside the first anchor that has room. They cover a line only if none has."""
         width, height = 0.64 * _NOTE_SIZE * len(text), 1.2 * _NOTE_SIZE
-        rises = sorted(range(-40, 41, 2), key=abs)
-        for shift, rise in itertools.product((6, -6 - width), rises):
-            box = Bbox.from_bounds(across + shift, up + rise - height / 2, width, height)
+        paths = [
+            Path(line.get_transform().transform(line.get_xydata()))
+            for line in self.axes.lines
+            if line.get_linewidth()
+        ]
+        free: list[tuple[int, int, Anchor, int, Bbox]] = []
+        for rise, anchor in itertools.product(sorted(range(-12, 13, 3), key=abs), anchors):
+            across, up = self.place(anchor.x, anchor.y)
+            left = across + _NOTE_GAP if anchor.side > 0 else across - _NOTE_GAP - width
+            box = Bbox.from_bounds(left, up + rise - height / 2, width, height)
             inside = all(self.axes.bbox.contains(*corner) for corner in box.get_points())
             if inside and not any(map(box.overlaps, self._notes)):
-                self._notes.append(box)
-                words = self.axes.annotate(
-                    text, (x, y), (6 if shift > 0 else -6, rise), textcoords="offset points",
-                    ha="left" if shift > 0 else "right", va="center", color=colour,
-                    fontsize=_NOTE_SIZE, annotation_clip=False, zorder=4,
-                )  # fmt: skip
-                self.tagged(name, words)
-                return
+                crossed = sum(path.intersects_bbox(box, filled=False) for path in paths)
+                free.append((crossed, len(free), anchor, rise, box))
+                if not crossed:
+                    break
+        if free:
+            crossed, _, (x, y, side), rise, box = min(free)
+            self._notes.append(box)
+            words = self.axes.annotate(
+                text, (x, y), (side * _NOTE_GAP, rise), textcoords="offset points", zorder=4,
+                ha="left" if side > 0 else "right", va="center", color=colour, fontsize=_NOTE_SIZE,
+                bbox=_BACKDROP if crossed else None, annotation_clip=False,
+            )  # fmt: skip
+            self.tagged(name, words)

@@ -90,7 +90,7 @@ def test_our_own_csv_is_read_for_its_channel(read, tmp_path):
     assert read((tmp_path / "results.csv").read_bytes()) == {
         "Code": (
             PublishedPoint(0.05, 0.004, 0.04, "measured", 100, 4),
-            PublishedPoint(0.06, 0.009, 0.09, "measured", 100, 9),
+            PublishedPoint(0.06, pytest.approx(0.009), 0.09, "measured", 100, 9),
         )
     }
 

@@ -113,7 +113,8 @@ def test_speeds(tmp_path):
 
 def test_a_small_sample_has_no_high_percentile(tmp_path):
     section = section_of(tmp_path, [({"latency": [1, 2, 3]}, 3, 1, "")])
-    assert lines(drawn(section, "latency"), "1-0", marker="o")[0][:, 0].tolist() == [0, 3]
+    ticks = drawn(section, "latency").axes.get_xticklabels()
+    assert [tick.get_text() for tick in ticks] == ["Median", "Worst"]
 
 
 def test_the_survival_curve_and_the_histogram_of_work(tmp_path):

@@ -32,9 +32,10 @@ def test_the_winner_its_gap_and_its_cost(tmp_path):
     assert (strong.speed[0], quick.speed[0]) == pytest.approx((10, 100))
     assert told(section).startswith("Strong survives the most noise at FER 0.01: flips 0.0")
     assert told(section).endswith(
-        "Strong decodes 10.0 Mb/s there. Quick is the fastest, at 100 Mb/s."
+        "Strong decodes 10.0 Mb/s there. The fastest is Quick, at 100 Mb/s."
     )
     assert places(section) == {"Strong": (1, 1), "Quick": (2, 2)}
+    assert "cannot tell" not in told(section)
     assert not findings.cautions(section)
 
 
@@ -48,9 +49,9 @@ def test_in_decibels_less_is_better(tmp_path):
 def test_overlapping_intervals_name_no_winner(tmp_path):
     curves = {"A": 0.0701, "B": 0.07, "C": 0.0501, "D": 0.05}
     section = section_of(tmp_path, [p for x in curves.items() for p in waterfall(*x, frames=2000)])
-    assert "the data cannot tell A apart from B, because their intervals overlap" in told(section)
-    assert "cannot tell apart C and D" in told(section)
-    assert "speeds there are too close to tell apart" in told(section)
+    assert "the data cannot tell A apart from B. Their intervals overlap" in told(section)
+    assert "cannot tell apart codecs whose ranks overlap" in told(section)
+    assert "timings cannot tell their speeds apart" in told(section)
     assert "survives the most" not in told(section)
     assert places(section) == {"A": (1, 2), "B": (1, 2), "C": (3, 4), "D": (3, 4)}
 
@@ -60,7 +61,7 @@ def test_a_coarse_grid_does_not_hide_a_difference_that_was_measured(tmp_path):
     points = [({"label": x, "noise": p}, 10_000, lost, "") for (x, p), lost in errors.items()]
     text = told(section_of(tmp_path, points))
     assert text.startswith("No clear winner")
-    assert "At 0.05 itself, A has a lower FER than B." in text
+    assert "At 0.06 itself, A has a lower FER than B." in text
 
 
 def test_a_codec_that_never_failed_may_be_the_best(tmp_path):

@@ -8,7 +8,8 @@ import pytest
 
 import fecbench
 from fecbench.results import wording
-from fecbench.results.store import FILE_NAME, open_store
+from fecbench.results.briefs import Brief, Pareto, PublishedCurve, PublishedPoint
+from fecbench.results.store import FILE_NAME, open_store, read_runs
 from fecbench.results.table import to_csv
 from stored import store_run, table_of
 
@@ -56,6 +57,22 @@ def test_a_file_that_is_not_ours_to_read_is_refused_and_left_alone(tmp_path, sql
     with pytest.raises(fecbench.InputError, match=cause), open_store(tmp_path, write=write):
         pass
     assert (tmp_path / FILE_NAME).read_bytes() == before
+
+
+def test_format_2_opens_as_it_is_and_is_brought_up_to_date_by_a_run(tmp_path):
+    store_run(tmp_path, [({}, 10, 1, "")])
+    with contextlib.closing(sqlite3.connect(tmp_path / FILE_NAME)) as db:
+        db.execute("ALTER TABLE runs DROP COLUMN description")
+        db.execute("ALTER TABLE runs DROP COLUMN briefs")
+        db.execute("PRAGMA user_version = 2")
+    before = (tmp_path / FILE_NAME).read_bytes()
+    [old] = read_runs(tmp_path)
+    assert (tmp_path / FILE_NAME).read_bytes() == before
+    theirs = PublishedCurve("A", "B", (PublishedPoint(0.1, None, 0.5, "bound", 4, 0),))
+    brief = Brief("Words", 0.1, ("ber",), True, (theirs,), (Pareto("code", 0.5, 2),))
+    store_run(tmp_path, [({}, 10, 1, "")], briefs=(brief,))
+    new, again = read_runs(tmp_path, every=True)
+    assert (again, new.briefs) == (old, {1: brief})
 
 
 def test_a_damaged_file_is_named(tmp_path):

@@ -5,7 +5,7 @@ import fecbench
 from fecbench.results.briefs import Pareto
 from fecbench.results.store import read_runs
 from fecbench.results.tails import Work, tail_slope, theory_slope
-from sampling import assert_below
+from sampling import assert_binomial
 from stored import counts_of
 
 
@@ -30,7 +30,7 @@ def test_the_interval_covers_a_pareto_slope_whose_tail_is_cut_off(slope):
         fit = tail_slope(Work.of(counts_of(1000, int((work == 2e5).sum()), work)))
         missed += not fit.low <= slope <= fit.high
         estimates.append(fit.estimate)
-    assert_below(missed, 200, 0.05)
+    assert_binomial(missed, 200, 0.05)
     # One estimate from 90 frames or more is good to about a tenth.
     assert np.mean(estimates) == pytest.approx(slope, rel=4 * 0.11 / 200**0.5)
 
@@ -44,7 +44,7 @@ def test_the_survival_curve_gives_the_fer_at_a_smaller_step_limit(tmp_path):
     limits = [2**16, 2**12, 2**10]
     codecs = [f"ctree:symbols=256,max_steps={limit}" for limit in limits]
     options = {"max_frames": 300, "frame_errors": 300, "figures": False}
-    table = fecbench.run(None, tmp_path, codecs=codecs, channel="bsc", noise=0.07, **options)
+    table = fecbench.run(None, tmp_path, codecs=codecs, channel="bsc", noise=0.085, **options)
     work = Work.of(read_runs(tmp_path)[0].rows[0].measurement.counts)
     predicted = [work.survivors[work.edges <= limit][-1] for limit in limits]
     assert 0 < predicted[0] < predicted[1] < predicted[2]

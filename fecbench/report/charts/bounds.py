@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fecbench import limits
 from fecbench.report.looks import ACHIEVABLE, CONVERSE, INK, SHANNON, Look
-from fecbench.report.panel import Line, Panel
-from fecbench.report.sections import Section
+from fecbench.report.panel import Anchor, Line, Panel
+from fecbench.report.sections import Curve, Section
 from fecbench.results.records import Entry
 
 _MOST_SIZES = 4  # beyond it, only the shortest code and the longest get bounds
 _LONGEST = 2_000_000
 _LEVELS = 60
+_SIMILAR_LENGTHS = 1.25  # their bounds share a note
 
 
 class _Bound(NamedTuple):
@@ -28,7 +30,7 @@ def _normal(n: int, k: int, esn0: float) -> float:
     return limits.awgn_normal_approximation(n, k, esn0 - 10 * math.log10(k / n))
 
 
-_CONVERSE = "Converse bound", "no code is below", CONVERSE
+_CONVERSE = "Converse bound", "no code of that size is below", CONVERSE
 _UNION = "Random-coding union bound", "some code is below", ACHIEVABLE
 _BOUNDS = {
     "bsc": [_Bound(*_CONVERSE, limits.bsc_converse), _Bound(*_UNION, limits.bsc_rcu)],
@@ -69,13 +71,19 @@ def draw_shannon(panel: Panel, section: Section) -> None:
         )  # fmt: skip
 
 
-def _sizes(section: Section) -> list[Entry]:
-    entries = {(e.n or 0, e.k or 0, e.side_bits): e for e in (c.entry for c in section.curves)}
-    sizes = [entries[n, k, side] for n, k, side in sorted(entries) if side < k < n <= _LONGEST]
+def _sizes(section: Section) -> list[tuple[Entry, str]]:
+    """An entry of each size, shortest first, and a colour: its codec's, unless several share it."""
+    curves: dict[tuple[int, int, int], list[Curve]] = {}
+    for curve in section.curves:
+        n, k, side_bits = curve.entry.n or 0, curve.entry.k or 0, curve.entry.side_bits
+        if side_bits < k < n <= _LONGEST:
+            curves.setdefault((n, k, side_bits), []).append(curve)
+    groups = [curves[size] for size in sorted(curves)]
+    sizes = [(first.entry, INK if others else first.look.colour) for first, *others in groups]
     return sizes if len(sizes) <= _MOST_SIZES else [sizes[0], sizes[-1]]
 
 
-def bound_fer(bound: _Bound, entry: Entry, noise: float) -> float:
+def _fer(bound: _Bound, entry: Entry, noise: float) -> float:
     """Side bits carry their share of the message for free, so the rest is what is bounded."""
     n, k = entry.n or 1, entry.k or 1
     if entry.channel in ("awgn", "awgn:snr=ebn0"):
@@ -83,48 +91,63 @@ def bound_fer(bound: _Bound, entry: Entry, noise: float) -> float:
     return bound.fer(n - entry.side_bits, k - entry.side_bits, noise)
 
 
-def _visible(bound: _Bound, entry: Entry, ends: Sequence[float], floor: float) -> list[float]:
+def _falling(bound: _Bound, entry: Entry, ends: Sequence[float], floor: float) -> list[float]:
     """Levels of noise, closely spaced where the bound falls from 1 to the floor."""
     levels = np.linspace(ends[0], ends[1], _LEVELS // 2)
-    rates = np.array([bound_fer(bound, entry, level) for level in levels])
+    rates = np.array([_fer(bound, entry, level) for level in levels])
     side = (rates > floor).astype(int) + (rates > 0.999)
     falling = np.flatnonzero((side[1:] != side[:-1]) | (side[1:] == 1))
     if not len(falling):
         return []
-    return np.linspace(levels[falling[0]], levels[falling[-1] + 1], _LEVELS).tolist()  # type: ignore[no-any-return]
+    return list(map(float, np.linspace(levels[falling[0]], levels[falling[-1] + 1], _LEVELS)))
+
+
+def _draw_size(panel: Panel, bounds: Sequence[_Bound], entry: Entry, colour: str) -> Line | None:
+    """Returns the first of its bounds, if that shows."""
+    floor, possible = panel.axes.get_ylim()[0], (-100, 100) if bounds[0].fer is _normal else (0, 1)
+    levels = _falling(
+        bounds[0], entry, np.clip(panel.axes.get_xlim(), *possible).tolist(), floor / 100
+    )
+    lines = []
+    for index, bound in enumerate(bounds):
+        rates = [max(_fer(bound, entry, level), floor / 1e3) for level in levels]
+        if seen := [at for at, rate in enumerate(rates) if rate > floor]:
+            name = f"{entry.section}-bound-{index}"
+            lines.append(Line(name, replace(bound.look, colour=colour), levels, rates))
+            panel.line(lines[-1], 1.2)
+            panel.key(name, bound.look, bound.label, bound.detail)
+            for at in seen[:: max(1, len(seen) // 4)]:
+                told = f"FER {rates[at]:.2e} at {levels[at]:.4g}"
+                panel.spot(
+                    name, levels[at], rates[at], f"{bound.label}, n={entry.n}, k={entry.k}\n{told}"
+                )
+    return lines[0] if lines else None
+
+
+def _name_lengths(panel: Panel, group: Sequence[tuple[int, Line]]) -> None:
+    """Beside the outermost of these bounds, as low down as there is room."""
+    (shortest, first), (longest, _) = group[0], group[-1]
+    low, high = panel.axes.get_ylim()
+    anchors = []
+    for rate in np.geomspace(low, high, 16)[1:-3]:
+        crossings = []
+        for _, line in group:
+            rates, levels = zip(*sorted(zip(np.log(line.y), line.x, strict=True)), strict=True)
+            crossings.append(float(np.interp(np.log(rate), rates, levels, math.nan, math.nan)))
+        if math.isfinite(sum(crossings)):
+            anchors += [Anchor(min(crossings), rate, -1), Anchor(max(crossings), rate, 1)]
+    text = f"n={shortest}" + f"\N{EN DASH}{longest}" * (longest > shortest)
+    panel.note(first.name, text, anchors, INK if len(group) > 1 else first.look.colour)
 
 
 def draw_finite_length(panel: Panel, section: Section) -> None:
-    """On a figure of FER, for the built-in channels. Bounds that nearly meet share a note."""
-    bounds = _BOUNDS.get(section.entry.channel.partition(":")[0], [])
-    floor, possible = panel.axes.get_ylim()[0], (0, 1) if len(bounds) > 1 else (-100, 100)
-    ends = np.clip(panel.axes.get_xlim(), *possible).tolist()
-    feet: list[tuple[float, float, int]] = []
-    for entry in _sizes(section) if bounds else []:
-        levels = _visible(bounds[0], entry, ends, floor / 100)
-        rates = [[max(bound_fer(b, entry, level), floor / 1e3) for level in levels] for b in bounds]
-        seen = sorted((rate, at) for at, rate in enumerate(rates[0]) if rate > 2 * floor)
-        for bound, line in zip(bounds, rates, strict=True) if seen else []:
-            name = f"{section.number}-bound-{bounds.index(bound)}"
-            panel.line(Line(name, bound.look, levels, line), 1.2)
-            panel.key(name, bound.look, bound.label, bound.detail)
-            for _, at in seen[:: max(1, len(seen) // 4)]:
-                title = f"{bound.label}, n={entry.n}, k={entry.k}"
-                panel.spot(
-                    name, levels[at], line[at], f"{title}\nFER {line[at]:.2e} at {levels[at]:.4g}"
-                )
-        if seen:
-            feet.append((levels[seen[0][1]], 2 * floor, entry.n or 0))
-    _name_lengths(panel, f"{section.number}-bound-0", feet)
-
-
-def _name_lengths(panel: Panel, name: str, feet: Sequence[tuple[float, float, int]]) -> None:
-    groups: list[list[tuple[float, float, int]]] = []
-    for foot in sorted(feet):
-        if not groups or panel.place(*foot[:2])[0] - panel.place(*groups[-1][-1][:2])[0] > 25:
-            groups.append([])
-        groups[-1].append(foot)
+    """On a figure of FER, for the built-in channels."""
+    groups: list[list[tuple[int, Line]]] = []
+    if bounds := _BOUNDS.get(section.entry.channel.partition(":")[0]):
+        for entry, colour in _sizes(section):
+            if (line := _draw_size(panel, bounds, entry, colour)) and entry.n:
+                if not groups or entry.n > _SIMILAR_LENGTHS * groups[-1][0][0]:
+                    groups.append([])
+                groups[-1].append((entry.n, line))
     for group in groups:
-        lengths = sorted({n for *_, n in group})
-        text = f"n={lengths[0]}" + f"\N{EN DASH}{lengths[-1]}" * (len(lengths) > 1)
-        panel.note(name, *group[-1][:2], text)
+        _name_lengths(panel, group)

@@ -38,16 +38,19 @@ def working_points(section: Section, curves: Sequence[Curve]) -> tuple[dict[Curv
 
     if shared := sorted(set.intersection(*map(set, usable))):
         level = min(shared, key=distance)
-        where = f"at {wording.in_sentence(section.entry.noise_label)} {wording.level(level)}"
+        where = f"at {at_noise(usable[0][level].row)}"
         return {curve: own[level] for curve, own in zip(curves, usable, strict=True)}, where
     nearest = {curve: point for curve in curves if (point := section.standing(curve).nearest)}
     return nearest, f"each at its own noise, nearest to {wording.target(section.fields[0][0].row)}"
 
 
+def at_noise(row: wording.Row) -> str:
+    return f"{wording.in_sentence(row['noise_label'])} {wording.level(row['noise'])}"
+
+
 def heading(row: wording.Row) -> str:
     """The first line of what hovering tells."""
-    noise = f"{wording.in_sentence(row['noise_label'])} {wording.level(row['noise'])}"
-    return f"{row['label']}, {noise}"
+    return f"{row['label']}, {at_noise(row)}"
 
 
 def counts(row: wording.Row) -> str:

@@ -50,9 +50,8 @@ def _draw_published(
             x, y = [point.noise for point, _ in run], [rate for _, rate in run]
             panel.line(Line(name, replace(looks[kind], marker=""), x, y))
     for kind in dict.fromkeys(point.kind for point, _ in points):
-        x, y = zip(
-            *((point.noise, rate) for point, rate in points if point.kind == kind), strict=True
-        )
+        x = [point.noise for point, _ in points if point.kind == kind]
+        y = [rate for point, rate in points if point.kind == kind]
         if kind in looks:
             panel.line(Line(name, replace(looks[kind], width=0, dashes=()), x, y))
         else:

@@ -77,11 +77,10 @@ def tradeoff(section: Section) -> Iterator[Chart]:
         yield Chart("tradeoff", "Speed against noise survived", caption, draw)
 
 
-def _latencies(row: wording.Row) -> dict[int, float]:
-    """By their places on the axis."""
+def _latencies(row: wording.Row) -> dict[str, float]:
     return {
-        place: row[f"latency_{name}_ms"]
-        for place, (name, (_, fewest)) in enumerate(_PERCENTILES.items())
+        name: row[f"latency_{name}_ms"]
+        for name, (_, fewest) in _PERCENTILES.items()
         if (row["latency_frames"] or 0) >= fewest and row[f"latency_{name}_ms"] > 0
     }
 
@@ -89,21 +88,22 @@ def _latencies(row: wording.Row) -> dict[int, float]:
 def latency(section: Section) -> Iterator[Chart]:
     points, where = working_points(section, [curve for curve in section.curves if curve.measured])
     timed = {curve: point.row for curve, point in points.items() if _latencies(point.row)}
-    names = [name for name, _ in _PERCENTILES.values()]
 
     def draw(panel: Panel) -> None:
         times = [time for row in timed.values() for time in _latencies(row).values()]
-        shares = Scale("Percentile of frames", -0.3, len(names) - 0.7)
+        told = [name for name in _PERCENTILES if any(name in _latencies(r) for r in timed.values())]
+        shares = Scale("Percentile of frames", -0.3, len(told) - 0.7)
         panel.frame(shares, _logarithmic("Time to decode one frame (ms)", times))
-        panel.axes.set_xticks(range(len(names)), names)
+        panel.axes.set_xticks(range(len(told)), [_PERCENTILES[name][0] for name in told])
         lines = []
         for curve, row in timed.items():
             found = _latencies(row)
-            lines.append(Line(curve.name, curve.look, list(found), list(found.values())))
-            for place, time in found.items():
-                told = f"{names[place]}: {wording.amount(time)} ms"
+            places = list(map(told.index, found))
+            lines.append(Line(curve.name, curve.look, places, list(found.values())))
+            for place, (name, time) in zip(places, found.items(), strict=True):
+                value = f"{_PERCENTILES[name][0]}: {wording.amount(time)} ms"
                 sample = f"{row['latency_frames']:,} frames timed"
-                panel.spot(curve.name, place, time, f"{heading(row)}\n{told}\n{sample}")
+                panel.spot(curve.name, place, time, f"{heading(row)}\n{value}\n{sample}")
             add_key(panel, curve, f"at {wording.level(row['noise'])}")
         panel.curves(lines)
 

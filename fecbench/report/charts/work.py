@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 import seaborn as sns
 
-from fecbench.report.charts.common import Chart, add_key, heading, working_points
+from fecbench.report.charts.common import Chart, add_key, at_noise, heading, working_points
 from fecbench.report.looks import INK, SHANNON, THEORY, Look
-from fecbench.report.panel import Line, Panel, Scale, padded
+from fecbench.report.panel import Anchor, Line, Panel, Scale, padded
 from fecbench.report.sections import Curve, Section
 from fecbench.results import wording
 from fecbench.results.intervals import fer_interval
@@ -19,8 +19,9 @@ from fecbench.results.tails import PARETO_RATES, Work, tail_slope, theory_slope
 
 _MOST_LEVELS, _MOST_HISTOGRAMS, _MOST_UNITS = 9, 8, 4
 _CURVE_POINTS, _MARKERS, _MOST_BARS = 80, 5, 32
+_LOST = "#c9cdd2"
 _EXPONENTS = {
-    "\N{MINUS SIGN}1": (-1, "one tree's mean work is finite below", Look("#1c2026")),
+    "\N{MINUS SIGN}1": (-1, "below it, one tree's mean work is finite", Look("#1c2026")),
     "\N{MINUS SIGN}1/2": (-1 / 2, "the same for two trees", Look("#1c2026", dashes=(4, 1.5))),
     "\N{MINUS SIGN}1/4": (-1 / 4, "", Look(INK, width=1, dashes=(5, 2, 1, 2))),
     "\N{MINUS SIGN}1/8": (-1 / 8, "", Look(INK, width=1, dashes=(1, 1.5))),
@@ -95,11 +96,12 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
             within = f"within {wording.whole(edges[at])} {_unit(curve)}"
             panel.spot(curve.name, edges[at], shares[at], f"{heading(point.row)}\n{told}\n{within}")
         add_key(panel, curve, "at the noise beside each line" if alone else f"at {level}")
-        if alone:
-            panel.note(curve.name, edges[-1], shares[-1], level)
         if limit.kind == "log":
             _draw_theory(panel, section, curve, point, edges[-1])
     panel.curves(lines)
+    for line, (_, point) in zip(lines, shown, strict=True) if alone else []:
+        ends = [Anchor(line.x[-1], line.y[-1], side) for side in (1, -1)]
+        panel.note(line.name, wording.level(point.row["noise"]), ends)
 
 
 def survival(section: Section) -> Iterator[Chart]:
@@ -139,8 +141,7 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
     size = {0: "", 3: " (thousands)", 6: " (millions)"}.get(power, f" (units of 1e{power})")
     tallest = float((decoded + lost).max())
     panel.frame(Scale(f"{unit} a frame{size}", *padded(scaled)), Scale("Frames", 0, tallest * 1.08))
-    kinds = {"Lost": (decoded + lost, "#333333"), "Decoded": (decoded, curve.look.colour)}
-    for kind, (heights, colour) in kinds.items():
+    for heights, colour in [(decoded + lost, _LOST), (decoded, curve.look.colour)]:
         before = len(panel.axes.patches)
         sns.histplot(
             x=(scaled[1:] + scaled[:-1]) / 2, weights=heights, bins=scaled.tolist(), color=colour,
@@ -148,10 +149,10 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
         )  # fmt: skip
         for patch in panel.axes.patches[before:]:
             panel.tagged(curve.name, patch)
-        if kind == "Decoded":
-            add_key(panel, curve, "frames decoded")
+    panel.axes.locator_params(axis="y", integer=True)
+    add_key(panel, replace(curve, look=Look(curve.look.colour, "s", size=8, width=0)), "decoded")
     if lost.any():
-        panel.key("", Look("#333333", "s", width=0, size=8), "Frames lost")
+        panel.key("", Look(_LOST, "s", size=8, width=0), "Lost")
     for at in np.flatnonzero(decoded + lost):
         span = (
             f"over {wording.whole(edges[at])} {_unit(curve)}, up to {wording.whole(edges[at + 1])}"
@@ -168,7 +169,7 @@ def histograms(section: Section) -> Iterator[Chart]:
         if work.decoded.any():
             mean = float(f"{np.average(work.edges, weights=work.decoded):.2g}")
             caption += f", in about {wording.whole(mean)} {_unit(curve)} on average"
-        title = f"Histogram of {_unit(curve)}: {heading(point.row)}"
+        title = f"Histogram of {_unit(curve)} at {at_noise(point.row)}"
         yield Chart(
             f"histogram-{number}", title, f"{caption}.", partial(_draw_histogram, curve, point)
         )
