@@ -34,7 +34,9 @@ def _point(line: str, headings: Sequence[str], noise: int) -> PublishedPoint:
         numbers = [float(cells[place].split()[0]) for place in places]
     except (IndexError, ValueError):
         numbers = [math.nan]
-    if len(cells) != len(headings) or not math.isfinite(sum(numbers)) or min(numbers[1:]) < 0:
+    # Only a cell after the FER shows that the FER is whole.
+    whole = len(cells) >= min(len(headings), headings.index("FER") + 2)
+    if not whole or not math.isfinite(sum(numbers)) or min(numbers[1:]) < 0:
         raise InputError("the row is cut short or damaged; mend it, or delete it")
     level, ber, fer, frames, errors = numbers
     return PublishedPoint(level, ber, fer, "measured", round(frames), round(errors))

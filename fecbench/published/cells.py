@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from fecbench._errors import InputError
 
@@ -16,14 +17,14 @@ def is_blank(cell: str) -> bool:
 
 def number(cell: str) -> float:
     """A rate or a level of noise. Neither reaches 1000, so a comma is a decimal one."""
-    text = re.sub(r"(?i)db$", "", cell.strip()).replace("\N{MINUS SIGN}", "-").replace(",", ".")
-    text = text.strip()
+    text = re.sub(r"(?i)\s*db$", "", unicodedata.normalize("NFKC", cell).strip())
+    text = text.replace("\N{MINUS SIGN}", "-").replace(",", ".")
     try:
         value = float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise InputError(f"{cell.strip()[:40]!r} is not a number; write one, or leave it empty")
+        raise InputError(f"{cell.strip()[:40]!r} is not a number; write one, or delete the row")
     return value
 
 

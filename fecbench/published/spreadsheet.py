@@ -2,9 +2,9 @@
 
 import csv
 import io
+import itertools
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ _DELIMITERS = "\t;,| "
 _MAX_POINTS = 10_000
 
 _Columns = Mapping[str, int]  # by role
+_Curves = dict[tuple[str, tuple[str, ...]], dict[float, PublishedPoint]]  # by label and traits
 
 
 class _Row(NamedTuple):
@@ -135,8 +136,17 @@ def _regular(rows: Sequence[_Row], headings: Sequence[str]) -> list[_Row]:
 
 def _fill_down(rows: Sequence[_Row], column: int) -> None:
     """A merged cell is saved in its first row alone."""
-    for above, row in zip(rows, rows[1:], strict=False):  # noqa: RUF007
+    for above, row in itertools.pairwise(rows):
         row.cells[column] = row.cells[column] or above.cells[column]
+
+
+def _named(curves: _Curves, path: Path) -> Iterator[PublishedCurve]:
+    """A name has only the traits that tell its curve from others of the same label."""
+    for (label, traits), points in curves.items():
+        siblings = [other for name, other in curves if name == label]
+        telling = [trait for trait in traits if not all(trait in other for other in siblings)]
+        name = ", ".join(filter(None, [label, *telling])) or path.stem
+        yield PublishedCurve(name, path.name, tuple(points[noise] for noise in sorted(points)))
 
 
 def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
@@ -147,11 +157,11 @@ def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
         _fill_down(rows, roles["label"])
     if "channel" in roles:
         rows = [row for row in rows if not axis.is_other_than(row.cells[roles["channel"]] or "?")]
-    numeric = [noise, *(at for of in series.values() for r, at in of.items() if r in "ber fer")]
+    numeric = [noise, *(own[x] for own in series.values() for x in ("ber", "fer") if x in own)]
     mark = "," if any("," in row.cells[at] for row in rows for at in numeric) else "."
     qualifiers = _qualifiers(headings, rows, noise)
 
-    curves: dict[tuple[str, tuple[str, ...]], dict[float, PublishedPoint]] = {}
+    curves: _Curves = {}
     for line, row in rows:
         traits = tuple(f"{headings[at]}={row[at]}" for at in qualifiers)
         for name, columns in series.items():
@@ -166,12 +176,4 @@ def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
                         )
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
-
-    uses = Counter(label for label, _ in curves)
-    found = []
-    for (label, traits), points in curves.items():
-        siblings = [set(other) for name, other in curves if name == label]
-        telling = [t for t in traits if uses[label] > 1 and not all(t in s for s in siblings)]
-        name = ", ".join(filter(None, [label, *telling])) or path.stem
-        found.append(PublishedCurve(name, path.name, tuple(points[x] for x in sorted(points))))
-    return found
+    return list(_named(curves, path))

@@ -11,7 +11,7 @@ from fecbench.results.tails import Slope, Work, tail_slope, theory_slope
 
 _UNFAIR_RATES, _UNFAIR_LENGTHS = 1.05, 1.25
 _DRIFT = 1.3  # of a machine's speed between points, which no interval covers
-_UNKNOWN_SPREAD = 2  # taken for a speed that had too few batches for an interval
+_UNKNOWN_SPREAD = 1.5  # taken for a speed that had too few batches for an interval
 _MOST_NAMES = 5
 
 
@@ -88,14 +88,15 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     floor = _speed_ends(fastest)[0] / _DRIFT
     close = [other for other in found if other is not fastest and _speed_ends(other)[1] >= floor]
     speed = f"{wording.amount(fastest.speed[0])} Mb/s"
+    leader = "It" if all(map(field[0].beats, field[1:])) else _of(field[:1])
     if len(found) == 1:
-        yield f"{_of(found)} decodes {speed} there."
+        yield f"{leader if fastest is field[0] else _of(found)} decodes {speed} there."
     elif len(close) == len(found) - 1:
         yield f"The timings cannot tell their speeds apart, which reach {speed}."
     else:
         doubt = f", though the timings cannot tell it from {_of(close)}" if close else ""
         if field[0].found and field[0] is not fastest:
-            yield f"{_of(field[:1])} decodes {wording.amount(field[0].speed[0])} Mb/s there."
+            yield f"{leader} decodes {wording.amount(field[0].speed[0])} Mb/s there."
         yield f"The fastest is {_of([fastest])}, at {speed}{doubt}."
 
 

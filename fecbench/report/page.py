@@ -59,6 +59,8 @@ _TEMPLATES.globals |= {
     "ruler": _ruler,
     "is_about_errors": _is_about_errors,
 }
+# Compiled now, and not in the moments after Ctrl-C.
+_COMPILED = {name: _TEMPLATES.get_template(name) for name in _TEMPLATES.list_templates()}
 
 
 def render(runs: Sequence[Run], sections: Sequence[Section], gallery: Gallery, csv: bytes) -> str:
@@ -68,7 +70,7 @@ def render(runs: Sequence[Run], sections: Sequence[Section], gallery: Gallery, c
     # A point that several comparisons show was measured once.
     points = [point for section in sections for curve in section.curves for point in curve.points]
     frames = {point.result.entry.key: point.row["frames"] for point in points}
-    return _TEMPLATES.get_template("page.html").render(
+    return _COMPILED["page.html"].render(
         title=" and ".join(dict.fromkeys(run.title for run in runs)),
         descriptions=dict.fromkeys(run.description for run in runs if run.description),
         started=max(run.started for run in runs),

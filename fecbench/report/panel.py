@@ -207,7 +207,7 @@ class Panel:
 
     def note(self, name: str, text: str, anchors: Sequence[Anchor], colour: str = INK) -> None:
         """Words beside the first anchor that has room. They cover a line only if none has."""
-        width, height = 0.64 * _NOTE_SIZE * len(text), 1.2 * _NOTE_SIZE
+        width, height = 0.7 * _NOTE_SIZE * len(text), 1.2 * _NOTE_SIZE
         paths = [
             Path(line.get_transform().transform(line.get_xydata()))
             for line in self.axes.lines

@@ -17,7 +17,6 @@ from sampling import build
 from stored import store_run
 
 SMALL = ["run", "--codec", "uncoded:k=100", "--channel", "bsc", "--noise", "0.1"]
-ENDLESS = [*SMALL[:-1], "0,0.1", "--max-frames", "1e15", "--max-seconds", "300", "--workers", "2"]
 
 
 @pytest.fixture(autouse=True)
@@ -25,13 +24,17 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def fecbench(*arguments):
+def fecbench(*arguments, figures=False):
+    if not figures and arguments[0] in ("run", "threshold", "report"):
+        arguments = *arguments, "--no-figures"
     return subprocess.run([COMMAND, *arguments], capture_output=True, text=True, timeout=300)
 
 
 def test_quick_runs_whole_and_its_report_can_be_written_again():
-    done = fecbench("run", "quick", "--max-frames", "2")
+    done = fecbench("run", "quick", "--max-frames", "2", figures=True)
     assert done.returncode == 0, done.stderr
+    assert Path("reports/quick/figures/1-fer.pdf").exists()
+    assert Path("reports/quick/index.html").stat().st_size < 3e6
     assert done.stdout.endswith("reports/quick/index.html\n")
     assert "Correction tree  (rate 0.4923, k=4096, n=8320)" in done.stdout
     table = pd.read_csv("reports/quick/results.csv").query("stop != 'skipped'")
@@ -40,7 +43,8 @@ def test_quick_runs_whole_and_its_report_can_be_written_again():
     assert "\x1b" not in done.stderr + done.stdout
 
     assert fecbench("report", "reports/quick", "--out", "again").returncode == 0
-    for name in ("index.html", "results.csv"):
+    assert not Path("again/figures").exists()
+    for name in ("work.csv", "results.csv"):
         assert Path("again", name).read_bytes() == Path("reports/quick", name).read_bytes()
 
 
@@ -62,6 +66,8 @@ def test_list_shows_what_there_is_and_each_parameter():
         ([*SMALL, "--max-seconds", "soon"], "max_seconds"),
         ([*SMALL, "--workers", "0"], "workers must be from 1"),
         ([*SMALL, "--out", f"{plugins.FILE}/out"], "cannot write to"),
+        (["run", "paper", "--set", "mk400=n=9"], "did you mean 'mk4000'"),
+        (["run", "paper", "--set", "mk4000"], "write --set NAME=VALUE"),
         (["report", "nowhere"], "has no results.sqlite"),
         (["replay", "nowhere"], "has no results.sqlite"),
         (["threshold", *SMALL[1:5], "--fer", "2"], "fer must be from"),
@@ -122,9 +128,22 @@ def test_a_missing_library_skips_its_rows_until_it_is_there(monkeypatch):
     assert (pd.read_csv("reports/s/results.csv")["frames"] == 2).all()
 
 
-def test_progress_is_live_on_a_terminal():
+def test_progress_is_live_on_a_terminal_and_a_label_stays_text():
     ours, theirs = pty.openpty()
-    arguments = [COMMAND, *ENDLESS, "--max-seconds", "1"]
+    codecs = r'[{ spec = "uncoded", label = "[/red]:smile:\u001b[31;5m" }]'
+    Path("s.toml").write_text(
+        f'[[comparison]]\nchannel = "bsc"\nnoise = [0, 0.1]\ncodecs = {codecs}'
+    )
+    arguments = [
+        COMMAND,
+        "run",
+        "s.toml",
+        "--max-frames",
+        "1e15",
+        "--max-seconds",
+        "1",
+        "--no-figures",
+    ]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(arguments, stdout=theirs, stderr=theirs, env=environment) as process:
         os.close(theirs)
@@ -136,6 +155,8 @@ def test_progress_is_live_on_a_terminal():
     assert process.returncode == 0
     assert b"0 of 2 points" in screen
     assert b"frames failed" in screen
+    assert screen.count(b"[/red]:smile:") > 1
+    assert b"\x1b[31;5m" not in screen
 
 
 def test_a_threshold_is_printed_and_its_frames_replay():

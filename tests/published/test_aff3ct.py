@@ -42,6 +42,7 @@ def read(tmp_path):
     [
         OUTPUT,
         OUTPUT.replace("\n", "\r\n"),
+        OUTPUT.replace("1.000 | 00h09", "00h09"),
         OUTPUT.replace("Eb/N0 ||", "Eb/N0 |").replace("00 ||  ", "00 |  "),
         OUTPUT.replace("FRA", "\x1b[1mFRA\x1b[0m").replace("AWGN", "\x1b[32mAWGN\x1b[0m"),
         OUTPUT.replace("   -2.01", f"{LIVE}(WW) A warning\n   -2.01"),

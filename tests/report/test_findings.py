@@ -31,9 +31,7 @@ def test_the_winner_its_gap_and_its_cost(tmp_path):
     assert strong.row["gap"] == pytest.approx(0.11 - 0.07, abs=2e-4)
     assert (strong.speed[0], quick.speed[0]) == pytest.approx((10, 100))
     assert told(section).startswith("Strong survives the most noise at FER 0.01: flips 0.0")
-    assert told(section).endswith(
-        "Strong decodes 10.0 Mb/s there. The fastest is Quick, at 100 Mb/s."
-    )
+    assert told(section).endswith("It decodes 10.0 Mb/s there. The fastest is Quick, at 100 Mb/s.")
     assert places(section) == {"Strong": (1, 1), "Quick": (2, 2)}
     assert "cannot tell" not in told(section)
     assert not findings.cautions(section)

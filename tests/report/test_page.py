@@ -65,6 +65,10 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
     [download] = [link for link in links if link.startswith("data:text/csv")]
     assert base64.b64decode(download.partition(",")[2]) == (tmp_path / "results.csv").read_bytes()
 
+    write_report(read_runs(tmp_path)[0], tmp_path / "again")
+    for name in ("index.html", "figures/1-ber.pdf"):
+        assert (tmp_path / "again" / name).read_bytes() == (tmp_path / name).read_bytes()
+
     files = {path.name: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
     names = ["1-ber", "1-throughput", "2-fer", "overview"]
     assert files.keys() == {"mine.png", *(f"{x}.{kind}" for x in names for kind in ("pdf", "png"))}

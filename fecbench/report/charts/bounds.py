@@ -39,6 +39,11 @@ _BOUNDS = {
 }
 
 
+def _colour(sharing: Sequence[Curve]) -> str:
+    """A limit has its codec's colour, unless several share it."""
+    return sharing[0].look.colour if len(sharing) == 1 else INK
+
+
 def shannon_limits(section: Section) -> list[float]:
     """Without redundancy, the limit is no noise at all, and is left out."""
     entries = [curve.entry for curve in section.curves]
@@ -55,11 +60,11 @@ def draw_shannon(panel: Panel, section: Section) -> None:
     """A line for each rate, under one caption."""
     levels, (low, high) = shannon_limits(section), panel.axes.get_ylim()
     for level in levels:
-        panel.line(Line("", SHANNON, [level, level], [low, high]), 1.2)
-        rate = next(c.row["rate"] for c in section.curves if c.entry.shannon_limit == level)
-        panel.spot(
-            "", level, math.sqrt(low * high), f"Shannon limit at rate {rate:.4f}: {level:.4f}"
-        )
+        sharing = [curve for curve in section.curves if curve.entry.shannon_limit == level]
+        colour = _colour(sharing) if len(levels) > 1 else INK
+        panel.line(Line("", replace(SHANNON, colour=colour), [level, level], [low, high]), 1.2)
+        told = f"Shannon limit at rate {sharing[0].row['rate']:.4f}: {level:.4f}"
+        panel.spot("", level, math.sqrt(low * high), told)
     if levels:
         left, right = panel.axes.get_xlim()
         on_right = levels[-1] - left > right - levels[0]
@@ -72,14 +77,13 @@ def draw_shannon(panel: Panel, section: Section) -> None:
 
 
 def _sizes(section: Section) -> list[tuple[Entry, str]]:
-    """An entry of each size, shortest first, and a colour: its codec's, unless several share it."""
+    """An entry of each size, shortest first, with the colour of its bounds."""
     curves: dict[tuple[int, int, int], list[Curve]] = {}
     for curve in section.curves:
         n, k, side_bits = curve.entry.n or 0, curve.entry.k or 0, curve.entry.side_bits
         if side_bits < k < n <= _LONGEST:
             curves.setdefault((n, k, side_bits), []).append(curve)
-    groups = [curves[size] for size in sorted(curves)]
-    sizes = [(first.entry, INK if others else first.look.colour) for first, *others in groups]
+    sizes = [(curves[size][0].entry, _colour(curves[size])) for size in sorted(curves)]
     return sizes if len(sizes) <= _MOST_SIZES else [sizes[0], sizes[-1]]
 
 

@@ -110,6 +110,8 @@ def _draw(section: Section, measure: str, panel: Panel) -> None:
 
 def charts(measure: str, section: Section) -> Iterator[Chart]:
     caption = "Lower is better. Bars and bands are 95% intervals."
+    if len({(curve.entry.n, curve.entry.k) for curve in section.curves}) > 1:
+        caption += " A limit has its codec's colour, or is grey if shared."
     if sources := dict.fromkeys(overlay.curve.source for overlay in _published(section, measure)):
         caption += f" Pale, broken lines are published values, from {'; '.join(sources)}."
     yield Chart(measure, _NAMES[measure], caption, partial(_draw, section, measure))

@@ -108,6 +108,5 @@ def latency(section: Section) -> Iterator[Chart]:
         panel.curves(lines)
 
     if timed:
-        yield Chart(
-            "latency", "Latency", f"Lower is better. One frame decoded alone, {where}.", draw
-        )
+        caption = f"One frame decoded alone, {where}. A small sample has no high percentiles."
+        yield Chart("latency", "Latency", caption, draw)

@@ -117,7 +117,8 @@ def survival(section: Section) -> Iterator[Chart]:
         else:
             points, where = working_points(section, curves)
             shown, caption = list(points.items()), f"{caption}, {where}"
-        if shown := [(curve, point) for curve, point in shown if _work(point).survivors.any()]:
+        shown = [(curve, point) for curve, point in shown if _work(point).survivors.any()]
+        if any(len(_work(point).edges) > 1 for _, point in shown):  # or all frames cost the same
             name, draw = (
                 "survival" + f"-{number}" * (number > 1),
                 partial(_draw_survival, section, shown),
