@@ -83,7 +83,7 @@ def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve():
 
 def test_the_shipped_points_are_the_papers():
     briefs = list(briefs_of(read_suite(find_suite("paper")), SHIPPED))
-    for name, sections in {"comparison": briefs[:2], "step-limits": briefs[5:7]}.items():
+    for name, sections in {"comparison": briefs[:2], "step-limits": briefs[6:8]}.items():
         ours = [p[:2] for brief in sections for curve in brief.published for p in curve.points]
         theirs = [(float(x["epsilon"]), float(x["ber"])) for x in shared_rows(f"paper/{name}.csv")]
         assert sorted(ours) == sorted(theirs)

@@ -13,6 +13,7 @@ import fecbench
 from fecbench import registry
 from fecbench._parameters import parameters_of
 from fecbench.results import table, thresholds
+from fecbench.suite import FIGURES, Published
 
 ROOT = Path(__file__).parents[1]
 
@@ -39,7 +40,10 @@ def test_the_package_docstring():
     "page",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("running", "long-runs", "correction-tree", "matrices")),
+        *(
+            f"docs/{name}.md"
+            for name in ("running", "reports", "long-runs", "correction-tree", "matrices")
+        ),
     ],
 )
 @pytest.mark.usefixtures("no_figures")
@@ -52,6 +56,15 @@ def test_python_examples(page):
 def test_the_example_suite():
     Path("suite.toml").write_text(block("docs/running.md", "toml"))
     assert fecbench.run("suite.toml", max_frames=1)["frames"].tolist() == [1] * 8
+
+
+def test_the_example_of_a_report():
+    Path("suite.toml").write_text(block("docs/reports.md", "toml"))
+    Path("theirs.csv").write_text(block("docs/reports.md", "csv"))
+    fecbench.run("suite.toml", "out", max_frames=1, figures=False)
+    assert "extrapolated" in Path("out/index.html").read_text(encoding="utf-8")
+    names = [*FIGURES, *Published.model_fields, *fecbench.limits.__all__]
+    assert not [name for name in names if f"`{name}" not in text("docs/reports.md")]
 
 
 def test_the_example_plugin():

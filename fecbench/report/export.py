@@ -96,13 +96,16 @@ def _legend_height(panel: Panel, font: Path) -> float:
     return legend.get_window_extent().height
 
 
-def printed(figure: Figure, panels: Sequence[tuple[str, Panel]], font: Path) -> dict[str, bytes]:
+def printed(
+    figure: Figure, panels: Sequence[tuple[list[str], Panel]], font: Path
+) -> dict[str, bytes]:
     """The panels of a figure, two abreast under their titles, in each of the formats."""
     top, files = float(HEIGHT), {}
     with _any_letters():
         for first in range(0, len(panels), _COLUMNS):
             row = [
-                (_wrapped(title, 54), panel) for title, panel in panels[first : first + _COLUMNS]
+                ("\n".join(_wrapped(line, 54) for line in title), panel)
+                for title, panel in panels[first : first + _COLUMNS]
             ]
             top -= 8 + 12 * max(title.count("\n") + 1 for title, _ in row)
             for column, (title, panel) in enumerate(row):

@@ -103,25 +103,31 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
 def _at_a_shared_level(section: Section) -> Iterator[str]:
     """Curves that never cross the target can still be compared where they were all measured."""
     curves = [{p.row["noise"]: p.row for p in c.measured} for c in section.curves if c.measured]
-    levels = sorted(set.intersection(*map(set, curves))) if len(curves) > 1 else []
+    levels = sorted(set.intersection(*map(set, curves)))
 
     def told_apart(level: float) -> int:
         pairs = itertools.permutations([curve[level] for curve in curves], 2)
         return sum(a["fer_high"] < b["fer_low"] for a, b in pairs)
 
     if levels:
-        level = max(levels, key=told_apart)
+        level = max(levels[:: -section.entry.scale.sign], key=told_apart)  # of equals, the noisiest
         best, *others = sorted((c[level] for c in curves), key=lambda r: (r["fer"], r["fer_high"]))
         rivals = [row["label"] for row in others if row["fer_low"] <= best["fer_high"]]
         where = f"At {wording.in_sentence(section.entry.noise_label)} {wording.level(level)}"
         name, rate = _names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
-        if rivals:
+        if not others:
+            yield f"{where}, {name} has {rate} {wording.interval(best, 'fer')}".rstrip() + "."
+        elif rivals:
             yield (
                 f"{where}, the data cannot tell {name} ({rate}) apart from {_names(rivals)}, "
                 "because their intervals overlap."
             )
         else:
             yield f"{where}, {name} loses the fewest frames: {rate}."
+        rows = sorted([best, *others], key=lambda row: -row["decode_mbps"])
+        ends = {row["label"]: wording.amount(row["decode_mbps"]) for row in (rows[0], rows[-1])}
+        speeds = (f"{_names([label])} decodes {speed} Mb/s" for label, speed in ends.items())
+        yield f"There {', and '.join(speeds)}."
 
 
 def verdict(section: Section, field: Sequence[Standing]) -> list[str]:

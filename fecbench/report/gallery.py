@@ -67,15 +67,16 @@ class Gallery:
             name = f"{section.number}-{chart.name}"
             plate, figure, panel = self._for_page(chart, chart.title, name)
             self.plates[section].append(plate)
-            titled = f"{section.title}: {chart.title[:1].lower()}{chart.title[1:]}"
-            sheets.append((name, figure, [(titled, panel)]))
+            sheets.append((name, figure, [([section.title, chart.title], panel)]))
         leading = [(s, charts[s][0]) for s in charts if s.brief.overview and charts[s]]
         for section, chart in leading:
             self.overview.append(self._for_page(chart, section.title, f"0-{section.number}")[0])
         self.complete = True
         if leading:
             figure = new_figure()
-            sheets.append(("overview", figure, [(s.title, _drawn(figure, c)) for s, c in leading]))
+            sheets.append(
+                ("overview", figure, [([s.title], _drawn(figure, c)) for s, c in leading])
+            )
         if sheets:
             with small_font() as font:
                 for name, figure, panels in sheets:

@@ -67,7 +67,7 @@ class Look:
         }
 
 
-SHANNON = Look(INK, width=1, dashes=(7, 3))
+SHANNON = Look(INK, width=1, dashes=(7, 3), opacity=0.75)
 CONVERSE = Look(INK, width=0.8, opacity=0.8)
 ACHIEVABLE = Look(INK, width=0.8, dashes=(5, 2, 1, 2), opacity=0.8)
 THEORY = Look("#1c2026", width=1, dashes=(3, 2))

@@ -29,9 +29,8 @@ _TEMPLATES = jinja2.Environment(
 
 def _whole_options(text: str) -> Markup:
     """A browser would break a line after any hyphen of an option."""
-    return Markup(
-        re.sub(r"(?<!\S)--[\w-]{1,30}", r'<span class="whole">\g<0></span>', escape(text))
-    )
+    escaped = str(escape(text))
+    return Markup(re.sub(r"(?<!\S)--[\w-]{1,30}", r'<span class="whole">\g<0></span>', escaped))
 
 
 def _ruler(field: Sequence[Standing]) -> Callable[[float], str]:

@@ -29,6 +29,7 @@ TAG = "curve:"
 _NOTE_SIZE, _NOTE_GAP = 8, 6
 _BACKDROP = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5}
 _ARROW = Path([(0, -0.28), (0, -1), (-0.16, -0.76), (0, -1), (0.16, -0.76)], [1, 2, 1, 2, 2])
+_ARROW_LENGTH = 16
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _A = TypeVar("_A", bound=Artist)
@@ -131,6 +132,7 @@ class Panel:
         self.keys: dict[Key, None] = {}
         self.spots: list[Spot] = []
         self._notes: list[Bbox] = []
+        self._arrows: list[Path] = []
 
     def frame(self, x: Scale, y: Scale) -> None:
         axes = self.axes
@@ -202,14 +204,16 @@ class Panel:
         """Hollow markers, each with an arrow down."""
         if len(line.x):
             arrows = self.line(line._replace(look=line.look.bound), 2.5)
-            arrows.set(marker=_ARROW, markersize=32, markerfacecolor="none")
+            arrows.set(marker=_ARROW, markersize=2 * _ARROW_LENGTH, markerfacecolor="none")
             self.line(line._replace(look=line.look.bound), 2.5)
+        for across, up in map(self.place, line.x, line.y):
+            self._arrows.append(Path([(across, up + 4), (across, up - _ARROW_LENGTH)]))
 
     def note(self, name: str, text: str, anchors: Sequence[Anchor], colour: str = INK) -> None:
         """Words beside the first anchor that has room. They cover a line only if none has."""
         width, height = 0.7 * _NOTE_SIZE * len(text), 1.2 * _NOTE_SIZE
-        paths = [
-            Path(line.get_transform().transform(line.get_xydata()))
+        paths = self._arrows + [
+            Path(self.axes.transData.transform(line.get_xydata()))
             for line in self.axes.lines
             if line.get_linewidth()
         ]

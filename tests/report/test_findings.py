@@ -84,11 +84,12 @@ def test_a_codec_that_broke_down_wins_nothing(tmp_path):
     [
         ((0, 0), "the data cannot tell A (FER < 3.7e-3) apart from B"),
         ((100, 110), "the data cannot tell A (FER 0.10) apart from B"),
+        ((100,), "At flips 0.05, A has FER 0.10 [8.2e-2, 0.13]."),
         ((300, 100), "At flips 0.05, B loses the fewest frames: FER 0.10."),
     ],
 )
 def test_single_points_are_compared_where_they_are(tmp_path, errors, words):
-    points = [({"label": label}, 1000, lost, "") for label, lost in zip("AB", errors, strict=True)]
+    points = [({"label": label}, 1000, lost, "") for label, lost in zip("AB", errors, strict=False)]
     assert words in told(section_of(tmp_path, points))
 
 

@@ -82,7 +82,7 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
     "text",
     [
         r'=1+1 </title></svg><img src=x> $\frac{$ & {{ 7 * 7 }} <g id="curve:1"> 1.23456',
-        "_\N{CJK UNIFIED IDEOGRAPH-7801} \N{GRINNING FACE} 100% [bold]",
+        "_\N{CJK UNIFIED IDEOGRAPH-7801} \N{GRINNING FACE} 100% --no-way [bold]",
     ],
 )
 def test_text_stays_text(tmp_path, text):

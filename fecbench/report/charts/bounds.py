@@ -39,11 +39,6 @@ _BOUNDS = {
 }
 
 
-def _colour(sharing: Sequence[Curve]) -> str:
-    """A limit has its codec's colour, unless several share it."""
-    return sharing[0].look.colour if len(sharing) == 1 else INK
-
-
 def shannon_limits(section: Section) -> list[float]:
     """Without redundancy, the limit is no noise at all, and is left out."""
     entries = [curve.entry for curve in section.curves]
@@ -61,10 +56,12 @@ def draw_shannon(panel: Panel, section: Section) -> None:
     levels, (low, high) = shannon_limits(section), panel.axes.get_ylim()
     for level in levels:
         sharing = [curve for curve in section.curves if curve.entry.shannon_limit == level]
-        colour = _colour(sharing) if len(levels) > 1 else INK
-        panel.line(Line("", replace(SHANNON, colour=colour), [level, level], [low, high]), 1.2)
+        # A line that belongs to one codec of several is hidden with it.
+        own = len(levels) > 1 and len(sharing) == 1
+        name, colour = (sharing[0].name, sharing[0].look.colour) if own else ("", INK)
+        panel.line(Line(name, replace(SHANNON, colour=colour), [level, level], [low, high]), 1.2)
         told = f"Shannon limit at rate {sharing[0].row['rate']:.4f}: {level:.4f}"
-        panel.spot("", level, math.sqrt(low * high), told)
+        panel.spot(name, level, math.sqrt(low * high), told)
     if levels:
         left, right = panel.axes.get_xlim()
         on_right = levels[-1] - left > right - levels[0]
@@ -83,7 +80,8 @@ def _sizes(section: Section) -> list[tuple[Entry, str]]:
         n, k, side_bits = curve.entry.n or 0, curve.entry.k or 0, curve.entry.side_bits
         if side_bits < k < n <= _LONGEST:
             curves.setdefault((n, k, side_bits), []).append(curve)
-    sizes = [(curves[size][0].entry, _colour(curves[size])) for size in sorted(curves)]
+    groups = [curves[size] for size in sorted(curves)]
+    sizes = [(first.entry, INK if others else first.look.colour) for first, *others in groups]
     return sizes if len(sizes) <= _MOST_SIZES else [sizes[0], sizes[-1]]
 
 

@@ -21,7 +21,8 @@ _PERCENTILES = {
 
 def _logarithmic(label: str, values: Iterable[float]) -> Scale:
     known = [value for value in values if value > 0]
-    margin = max(1.5, (max(known) / min(known)) ** 0.07)
+    span = max(known) / min(known)
+    margin = max(1.5, span**0.07, (6 / span) ** 0.5)
     return Scale(label, min(known) / margin, max(known) * margin, "log")
 
 
