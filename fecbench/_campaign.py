@@ -158,6 +158,8 @@ class Campaign:
             board.save()
             try:
                 measure(board, self._pool, watch)
+                if self._options.figures:
+                    _notices.info("Drawing the report.")
                 return report()
             except KeyboardInterrupt:
                 report(_HURRIED_REPORT_SECONDS)

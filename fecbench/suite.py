@@ -11,49 +11,14 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from fecbench._errors import InputError, suggest
+from fecbench._levels import parse_noise
 from fecbench.support import as_rate, read_text
 
 SHIPPED = Path(__file__).parent / "suites"
-MAX_NOISE_LEVELS = 1000
 MAX_COUNT = 2**62
 FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival", "histogram", "exponents")
 
 _VARIABLE = re.compile(r"\$\{([\w-]+)\}")
-
-
-def _number(text: str) -> Decimal:
-    try:
-        number = Decimal(text.strip().replace("\N{MINUS SIGN}", "-"))
-        if number.is_finite() and abs(number.adjusted()) < 300:
-            return number
-    except ArithmeticError:
-        pass
-    raise ValueError(f"{text.strip()!r} is not a number; write 0.05,0.06, start:step:stop or auto")
-
-
-def _levels(item: str) -> list[Decimal]:
-    """One number, or a range with both ends. Decimal, so that 3 x 0.1 is the point 0.3."""
-    parts = [_number(part) for part in item.split(":")]
-    if len(parts) == 1:
-        return parts
-    if len(parts) != 3 or parts[1] == 0:
-        raise ValueError(f"{item.strip()!r} is not a range; write start:step:stop, step not 0")
-    start, step, stop = parts
-    step = step.copy_sign(stop - start)
-    count = int((stop - start) / step) + 1
-    if count > MAX_NOISE_LEVELS:
-        raise ValueError(f"{item.strip()} has over {MAX_NOISE_LEVELS} points; use a larger step")
-    return [start + index * step for index in range(count)]
-
-
-def _noise(value: Any) -> list[float] | str:
-    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    if text.strip().lower() == "auto":
-        return "auto"
-    levels = {float(level) for item in text.split(",") if item.strip() for level in _levels(item)}
-    if not 0 < len(levels) <= MAX_NOISE_LEVELS:
-        raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)}")
-    return sorted(levels)
 
 
 def _whole(value: Any) -> Any:
@@ -75,7 +40,7 @@ def _figure(name: Any) -> str:
     return folded
 
 
-Noise = Annotated[list[float] | Literal["auto"], BeforeValidator(_noise)]
+Noise = Annotated[list[float] | Literal["auto"], BeforeValidator(parse_noise)]
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_COUNT)]
 Seconds = Annotated[float, Field(gt=0)]
 ErrorRate = Annotated[float, Field(ge=1e-15, le=0.99)]

@@ -1,4 +1,4 @@
-"""What a comparison shows, in sentences, and what should make a reader careful."""
+"""What a comparison shows, in sentences."""
 
 import itertools
 import math
@@ -9,24 +9,13 @@ from fecbench.results import wording
 from fecbench.results.standings import Standing
 from fecbench.results.tails import Slope, Work, tail_slope, theory_slope
 
-_UNFAIR_RATES, _UNFAIR_LENGTHS = 1.05, 1.25
 _DRIFT = 1.3  # of a machine's speed between points, which no interval covers
 _UNKNOWN_SPREAD = 1.5  # taken for a speed that had too few batches for an interval
-_MOST_NAMES = 5
-
-
-def _names(labels: Iterable[str]) -> str:
-    """Labels may hold commas, so each is quoted."""
-    *others, last = quoted = [
-        f"\N{LEFT DOUBLE QUOTATION MARK}{x}\N{RIGHT DOUBLE QUOTATION MARK}" for x in labels
-    ]
-    if len(quoted) > _MOST_NAMES:
-        others, last = quoted[: _MOST_NAMES - 1], f"{len(quoted) - _MOST_NAMES + 1} others"
-    return f"{', '.join(others)} and {last}" if others else last
+_MOST_MEDIANS = 5
 
 
 def _of(group: Iterable[Standing]) -> str:
-    return _names(standing.label for standing in group)
+    return wording.names(standing.label for standing in group)
 
 
 def _even_so(section: Section, leader: Standing, rivals: Sequence[Standing]) -> Iterator[str]:
@@ -72,6 +61,10 @@ def _further_down(field: Sequence[Standing]) -> Iterator[str]:
         yield "Further down, the data cannot tell apart codecs whose ranks overlap."
 
 
+def _on_one_machine(section: Section) -> bool:
+    return len(set(section.table["machine"]) - {""}) <= 1
+
+
 def _speed_ends(standing: Standing) -> tuple[float, float]:
     speed, low, high = standing.speed
     if math.isnan(low + high):
@@ -82,7 +75,7 @@ def _speed_ends(standing: Standing) -> tuple[float, float]:
 def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     """Each codec's speed is taken at its own threshold."""
     found = [standing for standing in field if standing.found]
-    if not found or len(set(section.table["machine"]) - {""}) > 1:
+    if not found or not _on_one_machine(section):
         return
     fastest = max(found, key=lambda standing: standing.speed[0])
     floor = _speed_ends(fastest)[0] / _DRIFT
@@ -100,9 +93,9 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
         yield f"The fastest is {_of([fastest])}, at {speed}{doubt}."
 
 
-def _at_a_shared_level(section: Section) -> Iterator[str]:
+def _at_a_shared_level(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     """Curves that never cross the target can still be compared where they were all measured."""
-    curves = [{p.row["noise"]: p.row for p in c.measured} for c in section.curves if c.measured]
+    curves = [{p.row["noise"]: p.row for p in section.curve(s.label).measured} for s in field]
     levels = sorted(set.intersection(*map(set, curves)))
 
     def told_apart(level: float) -> int:
@@ -114,20 +107,21 @@ def _at_a_shared_level(section: Section) -> Iterator[str]:
         best, *others = sorted((c[level] for c in curves), key=lambda r: (r["fer"], r["fer_high"]))
         rivals = [row["label"] for row in others if row["fer_low"] <= best["fer_high"]]
         where = f"At {wording.in_sentence(section.entry.noise_label)} {wording.level(level)}"
-        name, rate = _names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
+        name, rate = wording.names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
         if not others:
             yield f"{where}, {name} has {rate} {wording.interval(best, 'fer')}".rstrip() + "."
         elif rivals:
             yield (
-                f"{where}, the data cannot tell {name} ({rate}) apart from {_names(rivals)}, "
-                "because their intervals overlap."
+                f"{where}, the data cannot tell {name} ({rate}) apart from "
+                f"{wording.names(rivals)}, because their intervals overlap."
             )
         else:
             yield f"{where}, {name} loses the fewest frames: {rate}."
         rows = sorted([best, *others], key=lambda row: -row["decode_mbps"])
         ends = {row["label"]: wording.amount(row["decode_mbps"]) for row in (rows[0], rows[-1])}
-        speeds = (f"{_names([label])} decodes {speed} Mb/s" for label, speed in ends.items())
-        yield f"There {', and '.join(speeds)}."
+        speeds = (f"{wording.names([label])} decodes {speed} Mb/s" for label, speed in ends.items())
+        if _on_one_machine(section):
+            yield f"There {', and '.join(speeds)}."
 
 
 def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
@@ -138,7 +132,7 @@ def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
     known, target = [standing for standing in field if standing.known], wording.target(field[0].row)
     if not any(standing.found for standing in field):
         return [
-            *_at_a_shared_level(section),
+            *_at_a_shared_level(section, measured),
             f"No curve was seen to cross {target}. More levels of noise, or more frames, would "
             "show where.",
         ]
@@ -168,7 +162,7 @@ def of_work(section: Section) -> str:
             f"of the {len(agreed)} tails that had frames enough."
         )
     sentences = []
-    for curve in section.curves[:_MOST_NAMES]:
+    for curve in section.curves[:_MOST_MEDIANS]:
         rows = [point.row for point in curve.measured if math.isfinite(point.row["work_median"])]
         ends = dict.fromkeys(
             f"{wording.whole(row['work_median'])} at {wording.level(row['noise'])}"
@@ -177,39 +171,6 @@ def of_work(section: Section) -> str:
         if ends:
             unit = curve.entry.work_unit or "work"
             sentences.append(
-                f"Median {unit} a frame for {_names([curve.label])}: {', and '.join(ends)}."
+                f"Median {unit} a frame for {wording.names([curve.label])}: {', and '.join(ends)}."
             )
     return " ".join(sentences)
-
-
-def cautions(section: Section) -> list[str]:
-    """What makes a comparison less than even."""
-    rows = [curve.row for curve in section.curves]
-    if not rows:
-        return []
-    rates, lengths = [row["rate"] for row in rows], [row["n"] for row in rows]
-    aided = [row["label"] for row in rows if row["aided"]]
-    found = []
-    if max(rates) > _UNFAIR_RATES * min(rates):
-        found.append(
-            f"Rates differ, from {min(rates):.3f} to {max(rates):.3f}, which is unfair: a lower "
-            "rate survives more noise. Compare the gaps."
-        )
-    if max(lengths) > _UNFAIR_LENGTHS * min(lengths):
-        found.append(
-            f"Lengths differ, from {min(lengths):,} to {max(lengths):,} bits, which is unfair: a "
-            "longer code can survive more noise."
-        )
-    if 0 < len(aided) < len(rows):
-        found.append(f"Some bits arrive undamaged for {_names(aided)}, which no other codec gets.")
-    return found + wording.machine_warning(section.table)
-
-
-def mishaps(section: Section) -> list[str]:
-    """What is missing from a comparison, and why."""
-    rows = [standing.row for field in section.fields for standing in field]
-    found = wording.troubles(section.table) + wording.omissions(section.table)
-    found += wording.unresolved(rows) if section.searched else []
-    if (section.table["stop"] == "unfinished").any():
-        found.append("The run did not finish. Run it again to carry on.")
-    return found

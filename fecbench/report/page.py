@@ -9,10 +9,10 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
-from fecbench.report import findings
+from fecbench.report import caveats, findings
 from fecbench.report.gallery import Gallery
 from fecbench.report.looks import swatch
-from fecbench.report.panel import padded
+from fecbench.report.scales import padded
 from fecbench.report.sections import Section
 from fecbench.results import wording
 from fecbench.results.records import Run
@@ -44,13 +44,14 @@ def _ruler(field: Sequence[Standing]) -> Callable[[float], str]:
 
 def _is_about_errors(section: Section) -> bool:
     """One that draws only its decoders' work has no place among the findings."""
-    figures = section.brief.figures
+    figures = section.brief.shown
     return not figures or bool(set(figures) - {"survival", "histogram", "exponents"})
 
 
 _TEMPLATES.filters |= {"whole_options": _whole_options, "count": "{:,}".format}
 _TEMPLATES.globals |= {
     "wording": wording,
+    "caveats": caveats,
     "findings": findings,
     "finite": math.isfinite,
     "swatch": swatch,

@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import matplotlib as mpl
 import seaborn as sns
@@ -18,6 +18,7 @@ from matplotlib.transforms import Bbox
 
 from fecbench.report.font import FAMILY
 from fecbench.report.looks import INK, Look
+from fecbench.report.scales import Scale, log_ticks
 from fecbench.results import wording
 
 # In points, which at 72 dots an inch are also the figure's own pixels. A fixed frame is much
@@ -30,7 +31,6 @@ _NOTE_SIZE, _NOTE_GAP = 8, 6
 _BACKDROP = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5}
 _ARROW = Path([(0, -0.28), (0, -1), (-0.16, -0.76), (0, -1), (0.16, -0.76)], [1, 2, 1, 2, 2])
 _ARROW_LENGTH = 16
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _A = TypeVar("_A", bound=Artist)
 
@@ -64,13 +64,6 @@ class Line(NamedTuple):
     y: Sequence[float]
 
 
-class Scale(NamedTuple):
-    label: str
-    low: float
-    high: float
-    kind: Literal["linear", "log", "rate"] = "linear"  # a rate is logarithmic, in powers of ten
-
-
 @contextmanager
 def theme() -> Iterator[None]:
     """Seaborn's look for the figures made inside, leaving the caller's own settings alone."""
@@ -90,32 +83,6 @@ def theme() -> Iterator[None]:
             }
         )
         yield
-
-
-def padded(values: Iterable[float]) -> tuple[float, float]:
-    """The ends of a linear axis for these values."""
-    finite = [value for value in values if math.isfinite(value)]
-    margin = (max(finite) - min(finite)) * 0.05 or abs(finite[0]) * 0.1 or 0.1
-    return min(finite) - margin, max(finite) + margin
-
-
-def _power(value: float) -> str:
-    mantissa, exponent = f"{value:.0e}".split("e")
-    if int(exponent) == 0:
-        return mantissa
-    power = "10" + str(int(exponent)).translate(_RAISED)
-    return power if mantissa == "1" else f"{mantissa}\N{MIDDLE DOT}{power}"
-
-
-def _log_ticks(scale: Scale) -> dict[float, str]:
-    first, last = math.floor(math.log10(scale.low)), math.ceil(math.log10(scale.high))
-    span = math.log10(scale.high / scale.low)
-    steps = range(1, 10) if span < 0.7 else (1, 2, 5) if span < 2.2 else (1,)
-    powers = [power for power in range(first, last + 1) if power % math.ceil(span / 10) == 0]
-    ticks = [float(f"{step}e{power}") for power in powers for step in steps]
-    ticks = [tick for tick in ticks if scale.low <= tick <= scale.high]
-    plain = all(1e-3 <= tick <= 1e4 for tick in ticks) and (scale.kind == "log" or span < 2.2)
-    return {tick: f"{tick:,g}" if plain else _power(tick) for tick in ticks}
 
 
 def new_figure() -> Figure:
@@ -142,7 +109,7 @@ class Panel:
             axes.set(**{f"{name}lim": (scale.low, scale.high)})
             axis.set_label_text(wording.shortened(scale.label, 48))
             if kind == "log":
-                ticks = _log_ticks(scale)
+                ticks = log_ticks(scale)
                 axis.set_ticks(list(ticks), list(ticks.values()))
                 axis.set_ticks([], minor=True)
             else:

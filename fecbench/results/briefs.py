@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
+_USUAL_FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival")
+
 
 class PublishedPoint(NamedTuple):
     """Of a bound, the rates are upper bounds. None is what the source does not tell."""
@@ -39,6 +41,10 @@ class Brief:
     published: tuple[PublishedCurve, ...] = ()
     pareto: tuple[Pareto, ...] = ()
 
+    @property
+    def shown(self) -> tuple[str, ...]:
+        return _USUAL_FIGURES if self.figures is None else self.figures
+
     @classmethod
     def restore(cls, stored: Mapping[str, Any]) -> Self:
         """From its fields, as JSON gives them back."""
@@ -55,12 +61,11 @@ class Brief:
 
     def joined(self, other: "Brief") -> "Brief":
         """For a comparison that two runs share. Where only one can hold, the first does."""
-        figures = self.figures and other.figures and dict.fromkeys(self.figures + other.figures)
         told = other.description in self.description
         return Brief(
             self.description if told else f"{self.description} {other.description}".strip(),
             self.reference_fer or other.reference_fer,
-            tuple(figures) if figures else self.figures or other.figures,
+            tuple(dict.fromkeys(self.shown + other.shown)),
             self.overview or other.overview,
             tuple(dict.fromkeys(self.published + other.published)),
             tuple(dict.fromkeys(self.pareto + other.pareto)),

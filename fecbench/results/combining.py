@@ -94,7 +94,7 @@ def combine(sources: Sequence[tuple[str, Results]]) -> Results:
         for new in comparisons:
             home = _home(new, comparisons, [old for old in sections if index not in old.sources])
             if home is None:
-                sections.append(home := _Section(new.title, new.channel, new.rate))
+                sections.append(home := _Section(new.title, new.channel, new.rate, new.brief))
             elif new.title != new.channel and new.title not in home.title:
                 home.title = (
                     new.title if home.title == new.channel else f"{home.title}; {new.title}"

@@ -13,6 +13,7 @@ from fecbench.results.briefs import PublishedCurve, PublishedPoint
 Row = Mapping[Any, Any]
 
 NO_VALUE = "\N{EN DASH}"
+_MOST_NAMES = 5
 
 
 def printable(text: str) -> str:
@@ -27,6 +28,16 @@ def shortened(text: str, letters: int) -> str:
 def in_sentence(label: str) -> str:
     """Flip probability loses its capital, and Eb/N0 keeps it."""
     return label[:1].lower() + label[1:] if re.match(r"[A-Z][a-z]{2}", label) else label
+
+
+def names(labels: Iterable[str]) -> str:
+    """Labels may hold commas, so each is quoted."""
+    *others, last = quoted = [
+        f"\N{LEFT DOUBLE QUOTATION MARK}{x}\N{RIGHT DOUBLE QUOTATION MARK}" for x in labels
+    ]
+    if len(quoted) > _MOST_NAMES:
+        others, last = quoted[: _MOST_NAMES - 1], f"{len(quoted) - _MOST_NAMES + 1} others"
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def scientific(value: float, rounding: str = ROUND_HALF_EVEN) -> str:

@@ -1,5 +1,6 @@
 import pytest
 
+from fecbench.results.briefs import Brief, PublishedCurve
 from fecbench.results.combining import combine
 from fecbench.results.store import read_runs
 from fecbench.results.table import point_table
@@ -13,6 +14,15 @@ def combined(folder, *runs, machines="xxx"):
         store_run(folder / name, points, machine=machine)
     sources = [(name, read_runs(folder / name)[0]) for name in "ABC"[: len(runs)]]
     return point_table(combine(sources).rows)
+
+
+def test_a_joined_comparison_shows_what_either_run_asked_for(tmp_path):
+    theirs = PublishedCurve("A", "B", ())
+    briefs = Brief("One.", 0.1, ("histogram",)), Brief("Two.", 0.2, published=(theirs,))
+    for name, brief in zip("AB", briefs, strict=True):
+        store_run(tmp_path / name, [({}, 10, 1, "")], briefs=(brief,))
+    [joined] = combine([(name, read_runs(tmp_path / name)[0]) for name in "AB"]).briefs.values()
+    assert joined == Brief("One. Two.", 0.1, ("histogram", *Brief().shown), published=(theirs,))
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from fecbench.report.charts import error_rates, speed, work
+from fecbench.report.charts import error_rates, exponents, histogram, speed, survival
 from fecbench.report.charts.common import Chart
 from fecbench.report.sections import Section
 
@@ -15,15 +15,14 @@ KINDS: dict[str, Callable[[Section], Iterator[Chart]]] = {
     "throughput": speed.throughput,
     "tradeoff": speed.tradeoff,
     "latency": speed.latency,
-    "survival": work.survival,
-    "histogram": work.histograms,
-    "exponents": work.exponents,
+    "survival": survival.charts,
+    "histogram": histogram.charts,
+    "exponents": exponents.charts,
 }
-_USUAL = ("ber", "fer", "throughput", "tradeoff", "latency", "survival")
 
 
 def charts_of(section: Section) -> list[Chart]:
     if not any(curve.measured for curve in section.curves):
         return []
-    kinds = _USUAL if section.brief.figures is None else section.brief.figures
-    return [chart for kind in kinds if kind in KINDS for chart in KINDS[kind](section)]
+    kinds = [KINDS[name] for name in section.brief.shown if name in KINDS]
+    return [chart for kind in kinds for chart in kind(section)]

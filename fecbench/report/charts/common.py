@@ -6,11 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from fecbench.report.looks import Look
 from fecbench.report.panel import Line, Panel
 from fecbench.report.sections import Curve, Section
 from fecbench.results import wording
 from fecbench.results.standings import Point
+from fecbench.results.tails import Work
 
 
 class Chart(NamedTuple):
@@ -98,3 +101,20 @@ def against_noise(panel: Panel, shown: Mapping[Curve, Sequence[wording.Row]], co
                 panel.spot(curve.name, row["noise"], y, counts(row))
         add_key(panel, curve)
     panel.curves(lines)
+
+
+def work_of(point: Point) -> Work:
+    return Work.of(point.result.measurement.counts)
+
+
+def with_work(curve: Curve) -> list[Point]:
+    return [point for point in curve.measured if math.isfinite(point.row["work_max"])]
+
+
+def unit_of(curve: Curve) -> str:
+    return curve.entry.work_unit or "work"
+
+
+def spread(count: int, most: int) -> list[int]:
+    """Evenly spaced indices, with the first and the last."""
+    return sorted(set(np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()))

@@ -9,7 +9,8 @@ from functools import partial
 from fecbench.report.charts import bounds
 from fecbench.report.charts.common import Chart, against_noise
 from fecbench.report.looks import INK, Look
-from fecbench.report.panel import Line, Panel, Scale, padded
+from fecbench.report.panel import Line, Panel
+from fecbench.report.scales import Scale, padded
 from fecbench.report.sections import Overlay, Section
 from fecbench.results import wording
 from fecbench.results.briefs import PublishedPoint

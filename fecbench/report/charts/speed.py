@@ -6,7 +6,8 @@ from dataclasses import replace
 from fecbench.report.charts import bounds
 from fecbench.report.charts.common import Chart, add_key, against_noise, heading, working_points
 from fecbench.report.looks import Look
-from fecbench.report.panel import Line, Panel, Scale, padded
+from fecbench.report.panel import Line, Panel
+from fecbench.report.scales import Scale, padded
 from fecbench.report.sections import Section
 from fecbench.results import wording
 

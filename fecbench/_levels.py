@@ -1,0 +1,42 @@
+"""Levels of noise as people type them: numbers, ranges, or auto."""
+
+from decimal import Decimal
+from typing import Any
+
+MAX_NOISE_LEVELS = 1000
+
+
+def _number(text: str) -> Decimal:
+    try:
+        number = Decimal(text.strip().replace("\N{MINUS SIGN}", "-"))
+        if number.is_finite() and abs(number.adjusted()) < 300:
+            return number
+    except ArithmeticError:
+        pass
+    raise ValueError(f"{text.strip()!r} is not a number; write 0.05,0.06, start:step:stop or auto")
+
+
+def _levels(item: str) -> list[Decimal]:
+    """One number, or a range with both ends. Decimal, so that 3 x 0.1 is the point 0.3."""
+    parts = [_number(part) for part in item.split(":")]
+    if len(parts) == 1:
+        return parts
+    if len(parts) != 3 or parts[1] == 0:
+        raise ValueError(f"{item.strip()!r} is not a range; write start:step:stop, step not 0")
+    start, step, stop = parts
+    step = step.copy_sign(stop - start)
+    count = int((stop - start) / step) + 1
+    if count > MAX_NOISE_LEVELS:
+        raise ValueError(f"{item.strip()} has over {MAX_NOISE_LEVELS} points; use a larger step")
+    return [start + index * step for index in range(count)]
+
+
+def parse_noise(value: Any) -> list[float] | str:
+    """The levels in order, or "auto"."""
+    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    if text.strip().lower() == "auto":
+        return "auto"
+    levels = {float(level) for item in text.split(",") if item.strip() for level in _levels(item)}
+    if not 0 < len(levels) <= MAX_NOISE_LEVELS:
+        raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)}")
+    return sorted(levels)
