@@ -90,7 +90,8 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
         doubt = f", though the timings cannot tell it from {_of(close)}" if close else ""
         if field[0].found and field[0] is not fastest:
             yield f"{leader} decodes {wording.amount(field[0].speed[0])} Mb/s there."
-        yield f"The fastest is {_of([fastest])}, at {speed}{doubt}."
+        among = "Of those seen to cross it, the" if len(found) < len(field) else "The"
+        yield f"{among} fastest is {_of([fastest])}, at {speed}{doubt}."
 
 
 def _at_a_shared_level(section: Section, field: Sequence[Standing]) -> Iterator[str]:
@@ -110,6 +111,8 @@ def _at_a_shared_level(section: Section, field: Sequence[Standing]) -> Iterator[
         name, rate = wording.names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
         if not others:
             yield f"{where}, {name} has {rate} {wording.interval(best, 'fer')}".rstrip() + "."
+        elif not any(row["fer"] for row in others):
+            yield f"{where}, no codec lost a frame, so the data cannot tell them apart."
         elif rivals:
             yield (
                 f"{where}, the data cannot tell {name} ({rate}) apart from "

@@ -176,8 +176,10 @@ class Panel:
         for across, up in map(self.place, line.x, line.y):
             self._arrows.append(Path([(across, up + 4), (across, up - _ARROW_LENGTH)]))
 
-    def note(self, name: str, text: str, anchors: Sequence[Anchor], colour: str = INK) -> None:
-        """Words beside the first anchor that has room. They cover a line only if none has."""
+    def note(
+        self, name: str, text: str, anchors: Sequence[Anchor], colour: str = INK, *, vital: bool
+    ) -> None:
+        """Words beside the first anchor with room. If none has any, vital ones cover a line."""
         width, height = 0.7 * _NOTE_SIZE * len(text), 1.2 * _NOTE_SIZE
         paths = self._arrows + [
             Path(self.axes.transData.transform(line.get_xydata()))
@@ -195,7 +197,7 @@ class Panel:
                 free.append((crossed, len(free), anchor, rise, box))
                 if not crossed:
                     break
-        if free:
+        if free and (vital or not min(free)[0]):
             crossed, _, (x, y, side), rise, box = min(free)
             self._notes.append(box)
             words = self.axes.annotate(

@@ -84,7 +84,8 @@ def test_a_codec_that_broke_down_wins_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("errors", "words"),
     [
-        ((0, 0), "the data cannot tell A (FER < 3.7e-3) apart from B"),
+        ((0, 0), "no codec lost a frame, so the data cannot tell them apart"),
+        ((0, 1), "the data cannot tell A (FER < 3.7e-3) apart from B"),
         ((100, 110), "the data cannot tell A (FER 0.10) apart from B"),
         ((100,), "At flips 0.05, A has FER 0.10 [8.2e-2, 0.13]."),
         ((300, 100), "At flips 0.05, B loses the fewest frames: FER 0.10."),

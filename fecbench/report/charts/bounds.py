@@ -139,7 +139,7 @@ def _name_lengths(panel: Panel, group: Sequence[tuple[int, Line]]) -> None:
         if math.isfinite(sum(crossings)):
             anchors += [Anchor(min(crossings), rate, -1), Anchor(max(crossings), rate, 1)]
     text = f"n={shortest}" + f"\N{EN DASH}{longest}" * (longest > shortest)
-    panel.note(first.name, text, anchors, INK if len(group) > 1 else first.look.colour)
+    panel.note(first.name, text, anchors, INK if len(group) > 1 else first.look.colour, vital=False)
 
 
 def draw_finite_length(panel: Panel, section: Section) -> None:

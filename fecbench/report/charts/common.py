@@ -44,6 +44,8 @@ def working_points(section: Section, curves: Sequence[Curve]) -> tuple[dict[Curv
         where = f"at {at_noise(usable[0][level].row)}"
         return {curve: own[level] for curve, own in zip(curves, usable, strict=True)}, where
     nearest = {curve: point for curve in curves if (point := section.standing(curve).nearest)}
+    if len({point.row["noise"] for point in nearest.values()}) == 1:
+        return nearest, f"at {at_noise(next(iter(nearest.values())).row)}"
     return nearest, f"each at its own noise, nearest to {wording.target(section.fields[0][0].row)}"
 
 
@@ -76,7 +78,7 @@ def _nested(shown: Mapping[Curve, Sequence[wording.Row]], column: str) -> dict[C
     for below, above in itertools.combinations(shown, 2):
         own, other = places[below], places[above]
         hidden = sum(math.isclose(y, other.get(x, 0), rel_tol=0.05) for x, y in own.items())
-        covers[below] += 2 * hidden > len(own)
+        covers[below] += hidden >= 0.75 * len(own)
     return {c: replace(c.look, size=c.look.size + 3.5 * min(n, 3)) for c, n in covers.items()}
 
 

@@ -71,7 +71,7 @@ def _frame(
     own = min(row[measure] or row[f"{measure}_high"] for row in rows)
     rates = [[rate for _, rate in points] for points in published.values()]
     lowest = max(min([own, *itertools.chain(*rates)]), own / 10**_PUBLISHED_DECADES)
-    low = max(min([lowest, *map(max, rates)]) ** 1.09 / 2, 1e-300)  # with room for an arrow
+    low = max(min([lowest, *map(max, rates)]) ** 1.09 / 2, 1e-100)  # with room for an arrow
     sign = section.entry.scale.sign
     levels = [*(row["noise"] for row in rows), *bounds.shannon_limits(section)]
     noisiest, tops = max(sign * level for level in levels), [row[f"{measure}_high"] for row in rows]
@@ -98,7 +98,9 @@ def _draw(section: Section, measure: str, panel: Panel) -> None:
     against_noise(panel, shown, measure)
     for overlay, points in published.items():
         _draw_published(panel, overlay, points)
-        panel.key(overlay.name, overlay.look.published, overlay.curve.label, "published")
+        fitted = all(point.kind == "extrapolated" for point, _ in points)
+        look = overlay.look.extrapolated if fitted else overlay.look.published
+        panel.key(overlay.name, look, overlay.curve.label, "published")
     kinds = {point.kind for points in published.values() for point, _ in points}
     if "extrapolated" in kinds:
         panel.key("", _PLAIN.extrapolated, "Extrapolated by its authors")

@@ -84,7 +84,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
     panel.curves(lines)
     for line, (_, point) in zip(lines, shown, strict=True) if alone else []:
         ends = [Anchor(line.x[-1], line.y[-1], side) for side in (1, -1)]
-        panel.note(line.name, wording.level(point.row["noise"]), ends)
+        panel.note(line.name, wording.level(point.row["noise"]), ends, vital=True)
 
 
 def charts(section: Section) -> Iterator[Chart]:
