@@ -35,7 +35,7 @@ def read(tmp_path):
         PLAIN.replace(",", "\t").encode("utf-16"),
         PLAIN.replace("\n", "\r").rstrip(),
         PLAIN.replace(",", "   "),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),
         "sep=;\nEpsilon;BER;FER\n0,05;1,50E-05;0,002\n0,06;0,001;0,125\n;;\n",
         '"p","Bit error rate","BLER"\n"0,06","0,001","12,5%"\n"0,05","1,5E-05","0,2 %"\n',
         "Table 3,,,\n,,,\nFlip probability , BER , FER,\n5%, 1.5e-5, .002,\n6%, 1e-3, .125,\n",
