@@ -1,6 +1,6 @@
 """The arguments that several commands take."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,16 +42,16 @@ Out = Annotated[Path | None, option("--out", "DIR", "A folder in reports/ if not
 Variables = Annotated[
     list[str] | None, option("--set", "NAME=VALUE", "A variable of the suite; repeatable.")
 ]
-Figures = Annotated[
-    bool,
-    typer.Option(" /--no-figures", show_default=False, help="Save seconds: write tables alone."),
-]
+NoFigures = Annotated[bool, typer.Option("--no-figures", help="Save time: write tables alone.")]
 
 
-def settings(items: Sequence[str] | None) -> dict[str, str]:
-    """What --set was given."""
-    pairs = [item.partition("=") for item in items or []]
+def as_given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of a command that measures, as the functions take them."""
+    given = dict(arguments)
+    pairs = [item.partition("=") for item in given["variables"] or []]
     for name, equals, _ in pairs:
         if not equals:
             raise InputError(f"--set {name} has no value; write --set NAME=VALUE")
-    return {name: value for name, _, value in pairs}
+    given["variables"] = {name: value for name, _, value in pairs}
+    given["figures"] = not given.pop("no_figures")
+    return given

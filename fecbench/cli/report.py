@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fecbench.cli.options import Figures, option
+from fecbench.cli.options import NoFigures, option
 from fecbench.cli.startup import import_plotting
 
 
@@ -19,7 +19,7 @@ def command(
     every: Annotated[
         bool, typer.Option("--all", help="Show every run in a folder, and not only the latest.")
     ] = False,
-    figures: Figures = True,
+    no_figures: NoFigures = False,
 ) -> None:
     """Write the report again from stored results, or put several runs side by side.
 
@@ -43,4 +43,4 @@ def command(
     from fecbench.cli.results import show_results
     from fecbench.report import write_report
 
-    show_results(write_report(results, out, figures), out)
+    show_results(write_report(results, out, not no_figures), out)

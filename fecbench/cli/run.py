@@ -27,15 +27,14 @@ def command(
     scheduler: options.Scheduler = None,
     plugins: options.Plugins = None,
     variables: options.Variables = None,
-    figures: options.Figures = True,
+    no_figures: options.NoFigures = False,
     out: options.Out = None,
 ) -> None:
     """Measure a suite, or codecs on one channel, and write a report.
 
     With no arguments, the suite is quick. A folder that already holds results is continued.
     """
-    given = dict(locals())
-    given["variables"] = options.settings(variables)
+    given = options.as_given(locals())
 
     from fecbench._campaign import Campaign, Options
     from fecbench.cli.measuring import carry_out

@@ -21,15 +21,14 @@ def command(
     scheduler: options.Scheduler = None,
     plugins: options.Plugins = None,
     variables: options.Variables = None,
-    figures: options.Figures = True,
+    no_figures: options.NoFigures = False,
     out: options.Out = None,
 ) -> None:
     """Find the noise at which each codec meets an error rate, and its gap to capacity.
 
     More frame errors narrow the interval. A folder that already holds results is continued.
     """
-    given = dict(locals())
-    given["variables"] = options.settings(variables)
+    given = options.as_given(locals())
 
     from fecbench._campaign import Campaign, Options, choose_target
     from fecbench.cli.measuring import carry_out
