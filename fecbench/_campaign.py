@@ -4,7 +4,7 @@ import contextlib
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -100,10 +100,17 @@ class Campaign:
     def _record(self, command: str) -> Run:
         started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
         plugins = tuple(str(plugin.path) for plugin in self._curves[0].recipe.plugins)
-        run = Run(
-            self._title, self._suite.seed, started, command, self._text, plugins, self._target
+        return Run(
+            self._title,
+            self._suite.seed,
+            started,
+            command,
+            self._text,
+            plugins,
+            self._target,
+            self._suite.description,
+            self._briefs,
         )
-        return replace(run, description=self._suite.description, briefs=self._briefs)
 
     def _prepare(self, stack: contextlib.ExitStack) -> tuple[Pool, list[plan.Curve]]:
         """Codecs are first built here, where their files are, even for a cluster."""

@@ -79,8 +79,6 @@ def _set_font(artist: Artist, font: Path) -> None:
 
 def _legend_height(panel: Panel, font: Path) -> float:
     """Adds the legend below a panel."""
-    if not panel.keys:
-        return 0
     entries = [_entry(key) for key in panel.keys]
     columns = 2 if sorted(map(len, entries))[len(entries) // 2] < 0.6 * _LEGEND_LETTERS else 1
     legend = panel.axes.legend(

@@ -107,7 +107,7 @@ def _at_a_shared_level(section: Section, field: Sequence[Standing]) -> Iterator[
         level = max(levels[:: -section.entry.scale.sign], key=told_apart)  # of equals, the noisiest
         best, *others = sorted((c[level] for c in curves), key=lambda r: (r["fer"], r["fer_high"]))
         rivals = [row["label"] for row in others if row["fer_low"] <= best["fer_high"]]
-        where = f"At {wording.in_sentence(section.entry.noise_label)} {wording.level(level)}"
+        where = f"At {wording.at_noise(best)}"
         name, rate = wording.names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
         if not others:
             yield f"{where}, {name} has {rate} {wording.interval(best, 'fer')}".rstrip() + "."
@@ -172,8 +172,6 @@ def of_work(section: Section) -> str:
             for row in rows[:1] + rows[-1:]
         )
         if ends:
-            unit = curve.entry.work_unit or "work"
-            sentences.append(
-                f"Median {unit} a frame for {wording.names([curve.label])}: {', and '.join(ends)}."
-            )
+            name = wording.names([curve.label])
+            sentences.append(f"Median {curve.unit} a frame for {name}: {', and '.join(ends)}.")
     return " ".join(sentences)

@@ -33,9 +33,8 @@ def _whole_options(text: str) -> Markup:
     return Markup(re.sub(r"(?<!\S)--[\w-]{1,30}", r'<span class="whole">\g<0></span>', escaped))
 
 
-def _ruler(field: Sequence[Standing]) -> Callable[[float], str]:
+def _ruler(field: Sequence[Standing], sign: int) -> Callable[[float], str]:
     """Where a level of noise lies in the strip beside the standings: further right is noisier."""
-    sign = 1 if field[0].row["noisiest"] > field[0].row["cleanest"] else -1
     ends = [end for standing in field for end in (standing.least, standing.most)]
     ends += [sign * s.row["shannon_limit"] for s in field if s.known and s.row["k"] != s.row["n"]]
     low, high = padded(ends) if any(map(math.isfinite, ends)) else (0, 1)

@@ -169,10 +169,10 @@ class Panel:
 
     def upper_bounds(self, line: Line) -> None:
         """Hollow markers, each with an arrow down."""
-        if len(line.x):
-            arrows = self.line(line._replace(look=line.look.bound), 2.5)
-            arrows.set(marker=_ARROW, markersize=2 * _ARROW_LENGTH, markerfacecolor="none")
-            self.line(line._replace(look=line.look.bound), 2.5)
+        hollow = line._replace(look=line.look.bound)
+        arrows = self.line(hollow, 2.5)
+        arrows.set(marker=_ARROW, markersize=2 * _ARROW_LENGTH, markerfacecolor="none")
+        self.line(hollow, 2.5)
         for across, up in map(self.place, line.x, line.y):
             self._arrows.append(Path([(across, up + 4), (across, up - _ARROW_LENGTH)]))
 

@@ -30,6 +30,11 @@ class Curve:
         return self.entry.label
 
     @property
+    def unit(self) -> str:
+        """Of its work."""
+        return self.entry.work_unit or "work"
+
+    @property
     def row(self) -> wording.Row:
         return self.points[0].row
 

@@ -78,6 +78,10 @@ def level(noise: float) -> str:
     return f"{noise:.12g}"
 
 
+def at_noise(row: Row) -> str:
+    return f"{in_sentence(row['noise_label'])} {level(row['noise'])}"
+
+
 def code(row: Row) -> str:
     """What stands beside a codec's name."""
     aided = ", aided" if row["aided"] else ""

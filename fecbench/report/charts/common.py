@@ -41,21 +41,17 @@ def working_points(section: Section, curves: Sequence[Curve]) -> tuple[dict[Curv
 
     if shared := sorted(set.intersection(*map(set, usable))):
         level = min(shared, key=distance)
-        where = f"at {at_noise(usable[0][level].row)}"
+        where = f"at {wording.at_noise(usable[0][level].row)}"
         return {curve: own[level] for curve, own in zip(curves, usable, strict=True)}, where
     nearest = {curve: point for curve in curves if (point := section.standing(curve).nearest)}
     if len({point.row["noise"] for point in nearest.values()}) == 1:
-        return nearest, f"at {at_noise(next(iter(nearest.values())).row)}"
+        return nearest, f"at {wording.at_noise(next(iter(nearest.values())).row)}"
     return nearest, f"each at its own noise, nearest to {wording.target(section.fields[0][0].row)}"
-
-
-def at_noise(row: wording.Row) -> str:
-    return f"{wording.in_sentence(row['noise_label'])} {wording.level(row['noise'])}"
 
 
 def heading(row: wording.Row) -> str:
     """The first line of what hovering tells."""
-    return f"{row['label']}, {at_noise(row)}"
+    return f"{row['label']}, {wording.at_noise(row)}"
 
 
 def counts(row: wording.Row) -> str:
@@ -111,10 +107,6 @@ def work_of(point: Point) -> Work:
 
 def with_work(curve: Curve) -> list[Point]:
     return [point for point in curve.measured if math.isfinite(point.row["work_max"])]
-
-
-def unit_of(curve: Curve) -> str:
-    return curve.entry.work_unit or "work"
 
 
 def spread(count: int, most: int) -> list[int]:

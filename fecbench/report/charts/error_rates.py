@@ -85,7 +85,7 @@ def _frame(
     return Scale(section.entry.noise_label, *padded(levels)), rate
 
 
-def _draw(section: Section, measure: str, panel: Panel) -> None:
+def _draw(section: Section, measure: str, published: _Published, panel: Panel) -> None:
     # A point that was cut short says less than its noisier neighbour.
     shown = {
         curve: [p.row for p in curve.measured if p.row["stop"] != "error_free"]
@@ -93,7 +93,7 @@ def _draw(section: Section, measure: str, panel: Panel) -> None:
         for curve in section.curves
         if curve.measured
     }
-    rows, published = list(itertools.chain(*shown.values())), _published(section, measure)
+    rows = list(itertools.chain(*shown.values()))
     panel.frame(*_frame(section, measure, rows, published))
     against_noise(panel, shown, measure)
     for overlay, points in published.items():
@@ -112,9 +112,10 @@ def _draw(section: Section, measure: str, panel: Panel) -> None:
 
 
 def charts(measure: str, section: Section) -> Iterator[Chart]:
+    published = _published(section, measure)
     caption = "Lower is better. Bars and bands are 95% intervals."
     if len({(curve.entry.n, curve.entry.k) for curve in section.curves}) > 1:
         caption += " A limit has its codec's colour, or is grey if shared."
-    if sources := dict.fromkeys(overlay.curve.source for overlay in _published(section, measure)):
+    if sources := dict.fromkeys(overlay.curve.source for overlay in published):
         caption += f" Pale, broken lines are published values, from {'; '.join(sources)}."
-    yield Chart(measure, _NAMES[measure], caption, partial(_draw, section, measure))
+    yield Chart(measure, _NAMES[measure], caption, partial(_draw, section, measure, published))

@@ -11,10 +11,8 @@ import seaborn as sns
 from fecbench.report.charts.common import (
     Chart,
     add_key,
-    at_noise,
     heading,
     spread,
-    unit_of,
     with_work,
     work_of,
 )
@@ -41,7 +39,7 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
     power = 3 * int(math.log10(reach) // 3) if reach >= 1e4 else 0
     edges = (first + np.arange(len(lost) + 1)) * width
     scaled = edges / 10**power
-    unit = unit_of(curve)[:1].upper() + unit_of(curve)[1:]
+    unit = curve.unit[:1].upper() + curve.unit[1:]
     size = {0: "", 3: " (thousands)", 6: " (millions)"}.get(power, f" (units of 1e{power})")
     tallest = float((decoded + lost).max())
     panel.frame(Scale(f"{unit} a frame{size}", *padded(scaled)), Scale("Frames", 0, tallest * 1.08))
@@ -59,7 +57,7 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
         panel.key("", Look(_LOST, "s", size=8, width=0), "Lost")
     for at in np.flatnonzero(decoded + lost):
         low, high = map(wording.whole, edges[at : at + 2])
-        span = f"over {low} {unit_of(curve)}, up to {high}"
+        span = f"over {low} {curve.unit}, up to {high}"
         text = f"{heading(point.row)}\n{span}\n{decoded[at]:,.0f} decoded, {lost[at]:,.0f} lost"
         panel.spot(curve.name, (scaled[at] + scaled[at + 1]) / 2, decoded[at] + lost[at], text)
 
@@ -71,8 +69,8 @@ def charts(section: Section) -> Iterator[Chart]:
         caption = f"{work.decoded.sum():,} of {point.row['frames']:,} frames were decoded"
         if work.decoded.any():
             mean = float(f"{np.average(work.edges, weights=work.decoded):.2g}")
-            caption += f", in about {wording.whole(mean)} {unit_of(curve)} on average"
-        title = f"Histogram of {unit_of(curve)} at {at_noise(point.row)}"
+            caption += f", in about {wording.whole(mean)} {curve.unit} on average"
+        title = f"Histogram of {curve.unit} at {wording.at_noise(point.row)}"
         yield Chart(
             f"histogram-{number}", title, f"{caption}.", partial(_draw_histogram, curve, point)
         )

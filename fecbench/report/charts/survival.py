@@ -11,7 +11,6 @@ from fecbench.report.charts.common import (
     add_key,
     heading,
     spread,
-    unit_of,
     with_work,
     work_of,
     working_points,
@@ -57,7 +56,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
     alone = len({curve for curve, _ in shown}) == 1 < len(shown)
     found = [_survivors(point) for _, point in shown]
     least, most = min(edges[0] for edges, _ in found), max(edges[-1] for edges, _ in found)
-    label = f"Limit on {unit_of(shown[0][0])}"
+    label = f"Limit on {shown[0][0].unit}"
     if least > 0 and most > 30 * least:
         limit = Scale(label, least / 1.3, most * (most / least) ** (0.2 if alone else 0.04), "log")
     else:
@@ -76,7 +75,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
         panel.line(Line(curve.name, replace(curve.look, width=0), *marks), 3.2)
         for at in spread(len(edges), 3 * _MARKERS - 2):
             told = f"{lost[at]:,} of {frames:,} frames lost, or not done"
-            within = f"within {wording.whole(edges[at])} {unit_of(curve)}"
+            within = f"within {wording.whole(edges[at])} {curve.unit}"
             panel.spot(curve.name, edges[at], shares[at], f"{heading(point.row)}\n{told}\n{within}")
         add_key(panel, curve, "at the noise beside each line" if alone else f"at {level}")
         if limit.kind == "log":
@@ -91,7 +90,7 @@ def charts(section: Section) -> Iterator[Chart]:
     """A chart for each unit of work: one codec at all its levels, or several at one level each."""
     by_unit: dict[str, list[Curve]] = {}
     for curve in filter(with_work, section.curves):
-        by_unit.setdefault(unit_of(curve), []).append(curve)
+        by_unit.setdefault(curve.unit, []).append(curve)
     for number, (unit, curves) in enumerate(list(by_unit.items())[:_MOST_UNITS], 1):
         caption = f"The FER of a decoder that gives up after so many {unit}"
         if len(curves) == 1:
