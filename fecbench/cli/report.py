@@ -38,7 +38,8 @@ def command(
             sources.append((f"{name}, run {len(runs) - age}" if age else name, results))
     out = out or (folders[0] if len(distinct) == 1 else Path("reports", "+".join(short)[:100]))
     results = combine(sources) if len(sources) > 1 else sources[0][1]
-    import_plotting()
+    if not no_figures:
+        import_plotting()
 
     from fecbench.cli.results import show_results
     from fecbench.report import write_report

@@ -48,6 +48,8 @@ class Gallery:
         self.overview: list[Plate] = []
         self.files: dict[str, bytes] = {}
         self.complete = False
+        if deadline <= time.monotonic():
+            return
         # Outside the time limit, so that the caller's settings are put back whenever it rings.
         with theme():
             try:

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
 import matplotlib as mpl
-import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -67,6 +66,8 @@ class Line(NamedTuple):
 @contextmanager
 def theme() -> Iterator[None]:
     """Seaborn's look for the figures made inside, leaving the caller's own settings alone."""
+    import seaborn as sns  # it takes seconds, which a report of tables alone need not spend
+
     with mpl.rc_context():
         mpl.rcdefaults()
         sns.set_style("whitegrid", {"grid.color": "#ebebeb", "font.sans-serif": [FAMILY]})
@@ -137,6 +138,8 @@ class Panel:
 
     def curves(self, lines: Sequence[Line]) -> None:
         """The measured curves, above all else."""
+        import seaborn as sns
+
         lines, before = [line for line in lines if len(line.x)], len(self.axes.lines)
         if not lines:
             return

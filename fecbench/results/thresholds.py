@@ -24,7 +24,8 @@ def threshold_row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
     ending = next((stop for stop in _ENDINGS if stop in stops), None)
     row = vars(entry) | {"measure": target.measure, "target": target.rate, "status": ending}
     row |= dict.fromkeys(_NUMBERS, math.nan) | {"aided": entry.side_bits > 0}
-    if not (entry.k and entry.n and entry.shannon_limit is not None):
+    row["shannon_limit"] = limit = math.nan if entry.shannon_limit is None else entry.shannon_limit
+    if not (entry.k and entry.n):
         return row
     row["rate"] = entry.k / entry.n
     if ending == "failed":
@@ -40,7 +41,7 @@ def threshold_row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
     row["threshold_low"], row["threshold_high"] = (clean, noisy)[:: scale.sign]
     if entry.k < entry.n:  # without redundancy, the limit is no noise at all
         for name, level in {"gap": estimate, "gap_low": noisy, "gap_high": clean}.items():
-            row[name] = scale.sign * (entry.shannon_limit - level)
+            row[name] = scale.sign * (limit - level)
     return row | {"status": ending or ("unresolved" if math.isnan(estimate) else "found")}
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import seaborn as sns
 
 from fecbench.report.charts.common import (
     Chart,
@@ -28,6 +27,8 @@ _LOST = "#c9cdd2"
 
 
 def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
+    import seaborn as sns
+
     work = work_of(point)
     # The stored bins have edges of seven bits, so bars as wide as a power of two split none.
     reach = max(abs(work.edges[0]), abs(work.edges[-1])) or 1
