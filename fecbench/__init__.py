@@ -7,18 +7,19 @@
 >>> bool((out.bits == bits).all())
 True
 
-The names here, `fecbench.limits` and `fecbench.support` are public. Other modules are not.
+The names here are public, and so are `limits`, `support` and `testing`. Other modules are not.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fecbench import limits, support
+    from fecbench import limits, support, testing
     from fecbench._errors import InputError, UnavailableError
     from fecbench._replay import Replay, replay
     from fecbench._run import run, threshold
     from fecbench.channels.base import Channel
+    from fecbench.channels.randomness import Randomness
     from fecbench.interface import Bits, Codec, Decoded, LLRs
     from fecbench.registry import channel, codec
 
@@ -29,6 +30,7 @@ __all__ = [
     "Decoded",
     "InputError",
     "LLRs",
+    "Randomness",
     "Replay",
     "UnavailableError",
     "channel",
@@ -37,6 +39,7 @@ __all__ = [
     "replay",
     "run",
     "support",
+    "testing",
     "threshold",
 ]
 
@@ -46,6 +49,7 @@ _HOMES = {
     "_replay": ("Replay", "replay"),
     "_run": ("run", "threshold"),
     "channels.base": ("Channel",),
+    "channels.randomness": ("Randomness",),
     "interface": ("Bits", "Codec", "Decoded", "LLRs"),
     "registry": ("channel", "codec"),
 }
@@ -55,7 +59,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version(__name__)
-        if name in ("limits", "support"):
+        if name in ("limits", "support", "testing"):
             return importlib.import_module(f"{__name__}.{name}")
         for home, names in _HOMES.items():
             if name in names:

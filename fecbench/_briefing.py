@@ -1,13 +1,13 @@
 """From a suite to the briefs that a run stores for its report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from fecbench import registry
 from fecbench._errors import InputError, suggest
 from fecbench.published import Axis, read_published
 from fecbench.results.briefs import Brief, Pareto, PublishedCurve
 from fecbench.results.tails import PARETO_RATES
+from fecbench.simulation.plan import Curve
 from fecbench.suite import Comparison, Published, Suite
 
 _MAX_PUBLISHED_CURVES = 40
@@ -40,13 +40,14 @@ def _pareto(comparison: Comparison, channel: str) -> Iterator[Pareto]:
             yield Pareto(entrant.spec.strip(), entrant.pareto.rate, entrant.pareto.trees)
 
 
-def briefs_of(suite: Suite, folder: Path) -> Iterator[Brief]:
-    """One for each comparison. Relative paths start in `folder`."""
-    for comparison in suite.comparison:
-        channel = registry.clean_channel(comparison.channel)
-        axis = Axis(
-            registry.channel_name(comparison.channel), channel.noise_label, channel.noise_range
-        )
+def briefs_of(suite: Suite, folder: Path, curves: Sequence[Curve]) -> Iterator[Brief]:
+    """One for each comparison, from curves that have been checked. Paths start in `folder`."""
+    links = {curve.entry.section: curve.link for curve in curves if curve.link}
+    for section, comparison in enumerate(suite.comparison, 1):
+        if not (link := links.get(section)):  # its channel is broken, so there is nothing to draw
+            yield Brief(comparison.description)
+            continue
+        axis = Axis(link.spec, link.noise_label, link.noise_range)
         published = (c for overlay in comparison.published for c in _curves(overlay, folder, axis))
         yield Brief(
             comparison.description,

@@ -1,6 +1,7 @@
 """The whole path: suite, simulation, results, report."""
 
 import contextlib
+import importlib
 import logging
 import math
 from collections.abc import Mapping, Sequence
@@ -9,18 +10,20 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from fecbench._amending import amend, fill_in, spread
 from fecbench._briefing import briefs_of
 from fecbench._errors import InputError
-from fecbench._files import StrPath
+from fecbench._files import StrPath, check_writable
+from fecbench.registry import PluginFile, as_plugins
 from fecbench.results.records import Run, Target
 from fecbench.results.store import Store, open_store
 from fecbench.simulation import plan
 from fecbench.simulation.board import Board
 from fecbench.simulation.cluster import Cluster
 from fecbench.simulation.loop import Watcher, measure
-from fecbench.simulation.messages import Facts
+from fecbench.simulation.messages import ChannelFacts, Facts
 from fecbench.simulation.workers import Pool, Workers, cores
-from fecbench.suite import Stop, amend, fill_in, find_suite, read_suite
+from fecbench.suite import Stop, find_suite, read_suite
 from fecbench.support import check_range, instruction_set, read_text
 
 if TYPE_CHECKING:
@@ -38,16 +41,16 @@ class Options:
 
     suite: StrPath | None
     out: StrPath | None
-    codecs: Sequence[str] | None
-    channel: str | None
+    codecs: Sequence[object] | None
+    channel: object
     frame_errors: int | str | None
     max_frames: int | str | None
     max_seconds: float | str | None
     hang_seconds: float | str | None
-    seed: int | None
+    seed: int | str | None
     workers: int | None
     scheduler: str | None
-    plugins: Sequence[StrPath] | None
+    plugins: object
     variables: Mapping[str, object] | None
     figures: bool
     noise: str | Sequence[float] | None = None
@@ -88,50 +91,57 @@ class Campaign:
         limits = {name: value for name, value in limits.items() if value is not None}
         written = read_suite(path) if path else None
         amended = amend(written, codecs, options.channel, options.noise, options.seed, limits)
-        self._suite, filled = fill_in(amended, options.variables or {})
+        self._suite = spread(fill_in(amended, options.variables or {}, path), path)
         self._title = self._suite.title or (path.stem if path else "fecbench")
         self._text = read_text(path) if path else ""
-        files = [Path(plugin).expanduser() for plugin in options.plugins or []]
-        home = path.parent if path else Path()
-        self._curves = list(plan.lay_out(self._suite, home, files, [*codecs, *filled]))
-        self._briefs = tuple(briefs_of(self._suite, home))
+        self._home = path.parent if path else Path()
+        self._curves = list(plan.lay_out(self._suite, path, as_plugins(options.plugins or ())))
+        check_writable(self.folder)
+        self.draws = options.figures
         self.page: Path | None = None  # once it is written
 
     def _record(self, command: str) -> Run:
         started = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
-        plugins = tuple(str(plugin.path) for plugin in self._curves[0].recipe.plugins)
+        files = (p for p in self._curves[0].recipe.plugins if isinstance(p, PluginFile))
         return Run(
             self._title,
             self._suite.seed,
             started,
             command,
             self._text,
-            plugins,
+            tuple(str(file.path) for file in files),
             self._target,
             self._suite.description,
             self._briefs,
         )
 
-    def _prepare(self, stack: contextlib.ExitStack) -> tuple[Pool, list[plan.Curve]]:
+    def _build(self, local: Pool) -> None:
+        checked = plan.check(self._curves, local)
+        self._briefs = tuple(briefs_of(self._suite, self._home, checked))
+        self._curves = plan.build(checked, local)
+
+    def _prepare(self, stack: contextlib.ExitStack) -> Pool:
         """Codecs are first built here, where their files are, even for a cluster."""
         count, address = self._options.workers, self._options.scheduler
         if address is None:
-            local = stack.enter_context(contextlib.closing(Workers(count or cores())))
-            curves = plan.build(self._curves, local)
+            self._build(local := stack.enter_context(contextlib.closing(Workers(count or cores()))))
             if count and count > cores():
                 _notices.warning(
                     "%d workers share %d cores, so speeds will be low.", count, cores()
                 )
-            return local, curves
+            return local
         cluster = stack.enter_context(contextlib.closing(Cluster(address, count)))
         with contextlib.closing(Workers(min(count or cores(), cores()))) as local:
-            curves = plan.build(self._curves, local)
-        cluster.ship(curve.built for curve in curves if isinstance(curve.built, Facts))
-        return cluster, curves
+            self._build(local)
+        facts = (known for curve in self._curves for known in (curve.built, curve.link))
+        cluster.ship(
+            known.fingerprint for known in facts if isinstance(known, Facts | ChannelFacts)
+        )
+        return cluster
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
-            self._pool, self._curves = self._prepare(stack)
+            self._pool = self._prepare(stack)
             self._resources = stack.pop_all()
         return self
 
@@ -141,21 +151,26 @@ class Campaign:
     def _announce(self, store: Store) -> None:
         if store.has_runs():
             _notices.info("Continuing %s; delete it to measure afresh.", self.folder)
-        for spec, code in dict.fromkeys((c.entry.codec, c.entry.code) for c in self._curves):
-            if code and (known := store.codes(spec)) and code not in known:
-                _notices.warning(
-                    "The code or the files of %s have changed, so it starts afresh. "
-                    "`fecbench report --all` shows its earlier counts too.",
-                    spec,
-                )
+        built = [curve.entry for curve in self._curves if curve.entry.code]
+        earlier = ((entry, store.codes(entry.codec, entry.channel)) for entry in built)
+        changed = (entry.codec for entry, codes in earlier if codes and entry.code not in codes)
+        for spec in dict.fromkeys(changed):
+            _notices.warning(
+                "The code or the files of %s or its channel have changed, so it starts afresh. "
+                "`fecbench report --all` shows its earlier counts too.",
+                spec,
+            )
 
     def run(self, command: str, watch: Watcher) -> "Tables":
         """Measure and report. A run that cannot go on reports what it has before it stops."""
-        # This takes seconds: too long before refusing bad input, or after Ctrl-C.
+        # These take seconds: too long before refusing bad input, or after Ctrl-C.
         from fecbench.report import PAGE_NAME, write_report
 
+        if self.draws:
+            importlib.import_module("seaborn")
+
         def report(seconds: float = math.inf) -> "Tables":
-            tables = write_report(store.runs()[0], self.folder, self._options.figures, seconds)
+            tables = write_report(store.runs()[0], self.folder, self.draws, seconds)
             self.page = self.folder / PAGE_NAME
             return tables
 
@@ -165,7 +180,7 @@ class Campaign:
             board.save()
             try:
                 measure(board, self._pool, watch)
-                if self._options.figures:
+                if self.draws:
                     _notices.info("Drawing the report.")
                 return report()
             except KeyboardInterrupt:

@@ -1,7 +1,9 @@
-"""The error for bad input, and help in wording it."""
+"""The errors for bad input and broken plugins, and help in wording them."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -11,6 +13,10 @@ class InputError(ValueError):
 class UnavailableError(InputError):
     """A codec needs something that is not installed. The message gives the command that installs
     it. Raise it from the constructor: a run then skips the codec, and goes on."""
+
+
+class PluginError(InputError):
+    """A plugin is broken, or its name is ambiguous. A run fails its rows, and goes on."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
@@ -23,4 +29,20 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 def describe(error: BaseException) -> str:
     """One line for an exception that came out of a plugin."""
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    text = " ".join(str(error).split())
+    return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"
+
+
+def _is_theirs(file: str) -> bool:
+    machinery = file.startswith("<frozen") or "importlib" in Path(file).parent.parts[-2:]
+    return not (machinery or Path(file).is_relative_to(Path(__file__).parent))
+
+
+def blame(error: BaseException) -> str:
+    """`describe`, with the place in the plugin that the exception came from."""
+    theirs = [
+        call for call in traceback.extract_tb(error.__traceback__) if _is_theirs(call.filename)
+    ]
+    if isinstance(error, InputError) or not theirs:
+        return describe(error)
+    return f"{describe(error)} ({Path(theirs[0].filename).name}, line {theirs[0].lineno})"

@@ -7,6 +7,8 @@ import gzip
 import io
 import lzma
 import os
+import re
+import tempfile
 import warnings
 import zlib
 from collections.abc import Callable
@@ -17,6 +19,7 @@ from fecbench._errors import InputError
 StrPath = str | os.PathLike[str]
 
 _MAX_BYTES = 1 << 28
+_DECLARED = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")  # as in a Python file
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -44,20 +47,26 @@ def read_bytes(path: StrPath) -> bytes:
 
 
 def as_text(data: bytes, path: StrPath) -> str:
-    """A file's text as editors save it: UTF-8 or UTF-16, any line ending, or else Windows-1252."""
+    """A file's text as editors save it: UTF-8 or UTF-16, and any line ending. Other text is
+    Windows-1252, unless a first line such as `# coding: cp1250` says what it is."""
+    declared = _DECLARED.match(data)
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif 0 in data[:2]:
         encodings = ["utf-16-le" if data[0] else "utf-16-be"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        encodings = ["utf-8-sig", declared[1].decode() if declared else "cp1252"]
     for encoding in encodings:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeError:
             continue
+        except LookupError:
+            raise InputError(
+                f"{path} names an unknown coding, {encoding}; save it as UTF-8"
+            ) from None
         if "\0" not in text:
-            if encoding == "cp1252":
+            if encoding == "cp1252" and not declared:
                 guess = f"{path} is not UTF-8, so it is read as Windows-1252"
                 warnings.warn(f"{guess}; if letters come out wrong, save it as UTF-8", stacklevel=1)
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -67,6 +76,15 @@ def as_text(data: bytes, path: StrPath) -> str:
 def read_text(path: StrPath) -> str:
     """`read_bytes`, then `as_text`."""
     return as_text(read_bytes(path), path)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that could not be made or written to. It leaves no trace."""
+    try:
+        nearest = next(path for path in [folder, *folder.absolute().parents] if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another") from None
 
 
 def write_whole(path: Path, data: bytes, remedy: str) -> None:

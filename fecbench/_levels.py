@@ -1,5 +1,6 @@
 """Levels of noise as people type them: numbers, ranges, or auto."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -36,7 +37,8 @@ def parse_noise(value: Any) -> list[float] | str:
     text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if text.strip().lower() == "auto":
         return "auto"
-    levels = {float(level) for item in text.split(",") if item.strip() for level in _levels(item)}
+    bare = re.sub(r"\s*:\s*", ":", re.sub(r"(?i)(?<=\d)\s*dB", "", text))
+    levels = {float(level) for item in re.findall(r"[^\s,;\[\]]+", bare) for level in _levels(item)}
     if not 0 < len(levels) <= MAX_NOISE_LEVELS:
         raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)}")
     return sorted(levels)

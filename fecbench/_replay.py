@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,10 +13,16 @@ import numpy as np
 from fecbench import registry
 from fecbench._errors import InputError, describe
 from fecbench._files import StrPath, write_whole
-from fecbench.interface import Bits, LLRs
-from fecbench.results.records import KEPT_FAILURES, Result, Run
+from fecbench._outputs import ENCODED
+from fecbench.channels.base import Channel
+from fecbench.interface import Bits, Codec, LLRs
+from fecbench.registry import ChannelRecipe, CodecRecipe, Parcel, Plugin, PluginFile, Plugins
+from fecbench.registry.specs import name_in
+from fecbench.results.records import KEPT_FAILURES, Entry, Result, Run
 from fecbench.results.store import read_runs
 from fecbench.simulation.bench import Bench
+from fecbench.simulation.link import Link
+from fecbench.simulation.messages import code_of
 from fecbench.support import as_bits, check_range
 
 _MAX_LISTED = 8
@@ -84,13 +89,14 @@ def _matching(
 ) -> list[Result]:
     found = [r for r in rows if noise in (None, r.entry.noise) and seed in (None, r.entry.seed)]
     if channel is not None:
-        wanted = registry.channel_name(channel)
-        exact = [row for row in found if row.entry.channel == wanted]
-        found = exact or [row for row in found if row.entry.channel.partition(":")[0] == wanted]
+        name, colon, options = _fold(channel).partition(":")
+        wanted = (registry.channels().find(name) or name) + colon + options
+        exact = [row for row in found if _fold(row.entry.channel) == wanted]
+        found = exact or [row for row in found if name_in(row.entry.channel) == wanted]
     if codec is not None:
         wanted = _fold(codec)
         exact = [row for row in found if wanted in map(_fold, (row.entry.label, row.entry.codec))]
-        found = exact or [row for row in found if registry.parse_spec(row.entry.codec)[0] == wanted]
+        found = exact or [row for row in found if name_in(row.entry.codec) == wanted]
     return list({row.entry.key: row for row in found}.values())
 
 
@@ -117,23 +123,35 @@ def _recorded_errors(result: Result, frame: int) -> int | None:
     return dict(counts.failures).get(frame, 0 if frame < complete else None)
 
 
-def _bench(run: Run, result: Result, plugins: Sequence[StrPath]) -> Bench:
-    entry = result.entry
-    paths = [Path(path).expanduser() for path in plugins or run.plugins]
-    files = tuple(registry.Plugin.read(path) for path in paths if plugins or path.exists())
+def _object_for(spec: str, kind: type[Any], plugins: Sequence[Plugin]) -> Parcel | None:
+    """The instance, or else the class, that was given for this spec."""
+    own = {p.spec: p for p in plugins if isinstance(p, Parcel) and p.kind is kind}
+    return own.get(spec) or own.get(name_in(spec))
+
+
+def _rebuild(run: Run, entry: Entry, given: Sequence[Plugin]) -> tuple[Bench, Channel]:
+    paths = [] if any(isinstance(p, PluginFile) for p in given) else list(map(Path, run.plugins))
+    plugins = (*given, *(PluginFile.read(path) for path in paths if path.exists()))
     # A folder that has gone with its files may have been moved here.
     folder = Path(entry.folder) if Path(entry.folder).is_dir() else Path.cwd()
+    assert entry.noise is not None
     try:
-        bench = Bench(registry.CodecRecipe(entry.codec, folder, files))
+        codec = _object_for(entry.codec, Codec, given)
+        bench = Bench(CodecRecipe(entry.codec, folder, plugins, codec))
+        channel = _object_for(entry.channel, Channel, given)
+        link = Link(ChannelRecipe(entry.channel, folder, plugins, channel))
     except InputError as error:
         if missing := [str(path) for path in paths if not path.exists()]:
             raise InputError(f"{missing[0]} has gone; say where it is with --plugin") from error
+        if run.command.startswith("fecbench.") and not given:
+            raise InputError(f"{error} (if it was an object, give it again in plugins)") from error
         raise
-    if bench.facts.fingerprint.code != entry.code:
+    built = link.at(entry.noise)
+    if code_of(bench.facts.fingerprint, link.fingerprint) != entry.code:
         warnings.warn(
             f"the code or files of {entry.codec} have changed since the run", stacklevel=3
         )
-    return bench
+    return bench, built
 
 
 @contextlib.contextmanager
@@ -160,7 +178,7 @@ def replay(
     seed: int | None = None,
     frame: int | None = None,
     out: StrPath | None = None,
-    plugins: Sequence[StrPath] = (),
+    plugins: Plugins = (),
 ) -> Replay:
     """Rebuild a frame of the run in `folder`, and decode it in this process.
 
@@ -170,7 +188,7 @@ def replay(
         frame: Its index. If not given, the frame that broke the codec, or else the first it lost.
         out: An `.npz` file to write, or a folder for one. It is first written before decoding, so
             that it is there even if the decoder raises or crashes.
-        plugins: Plugin files to use in place of the run's.
+        plugins: Plugin files to use in place of the run's, and any objects that it was given.
     """
     if frame is not None:
         check_range("frame", frame, 0, 2**63 - 1)
@@ -181,17 +199,15 @@ def replay(
         raise InputError(f"no frame of {_name(result)} failed; name any other with --frame")
     frame = _suspects(result)[0] if frame is None else frame
     entry, path = result.entry, None if out is None else Path(out).expanduser()
-    assert entry.noise is not None
     if path and path.suffix.lower() != ".npz":
         path /= f"{entry.codec.partition(':')[0]}-{entry.experiment[:6]}-{entry.seed}-{frame}.npz"
-    bench = _bench(run, result, [plugins] if isinstance(plugins, str | os.PathLike) else plugins)
-    link = registry.channel(entry.channel, entry.noise)
+    bench, link = _rebuild(run, entry, registry.as_plugins(plugins))
     message = link.messages(1, bench.facts.k, entry.seed, start=frame)
     saved: dict[str, Any] = {name: vars(entry)[name] for name in ("codec", "channel", "noise")}
     saved |= {"seed": entry.seed, "frame": frame, "message": message[0]}
     _save(path, saved)
     with _codec_at_fault():
-        codeword = as_bits(bench.encode(message.copy())[0], what="the result of encode").copy()
+        codeword = as_bits(bench.encode(message.copy())[0], what=ENCODED).copy()
     llr = bench.transmit(codeword, link, entry.seed, frame)
     saved |= {"codeword": codeword[0], "llr": llr[0]}
     _save(path, saved)

@@ -9,10 +9,16 @@ import numpy as np
 import pandas as pd
 
 from fecbench._campaign import Campaign, Options, choose_target
+from fecbench._errors import InputError
 from fecbench._files import StrPath
+from fecbench.channels.base import Channel
+from fecbench.interface import Codec
+from fecbench.registry import Plugins
 from fecbench.report import Tables
 from fecbench.results import wording
 from fecbench.results.records import Target
+
+Entrant = str | Codec | type[Codec] | Mapping[str, Any]
 
 
 def _was_given(value: object) -> bool:
@@ -23,9 +29,10 @@ def _carry_out(function: str, arguments: dict[str, Any], target: Target | None =
     given = {name: value for name, value in arguments.items() if _was_given(value)}
     call = ", ".join(f"{name}={value!r}" for name, value in given.items() if name != "figures")
     options = {name: value for name, value in arguments.items() if name not in ("fer", "ber")}
-    for name in ("codecs", "plugins"):
-        if isinstance(options[name], str | os.PathLike):
-            options[name] = [options[name]]
+    if isinstance(options["codecs"], str | Codec | type | Mapping):
+        options["codecs"] = [options["codecs"]]
+    if not isinstance(options["suite"], str | os.PathLike | None):
+        raise InputError("the first argument is a suite; give a codec as codecs=[...]")
     if not isinstance(options.get("noise"), str | None):
         options["noise"] = np.ravel(options["noise"]).tolist()
     with Campaign(Options(**options), target) as campaign:
@@ -40,8 +47,8 @@ def run(
     suite: StrPath | None = None,
     out: StrPath | None = None,
     *,
-    codecs: Sequence[str] = (),
-    channel: str | None = None,
+    codecs: Entrant | Sequence[Entrant] = (),
+    channel: str | Channel | type[Channel] | None = None,
     noise: str | float | Sequence[float] | None = None,
     frame_errors: int | None = None,
     max_frames: int | None = None,
@@ -51,7 +58,7 @@ def run(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    plugins: Sequence[StrPath] = (),
+    plugins: Plugins = (),
     variables: Mapping[str, object] | None = None,
     figures: bool = True,
 ) -> pd.DataFrame:
@@ -59,6 +66,10 @@ def run(
 
     The arguments are those of `fecbench run`; `variables` is its --set. A folder that already
     holds results is continued.
+
+    A codec may also be a class, an instance, or a table of a suite such as
+    `{"spec": Mine, "label": "Mine", "copies": [3, 5]}`. The channel may be a class or an instance.
+    `plugins` takes files, and classes for specs to name.
 
     A codec that fails or is not installed raises a warning. Its rows have `stop` "failed" or
     "skipped", and the cause in `error`.
@@ -70,8 +81,8 @@ def threshold(
     suite: StrPath | None = None,
     out: StrPath | None = None,
     *,
-    codecs: Sequence[str] = (),
-    channel: str | None = None,
+    codecs: Entrant | Sequence[Entrant] = (),
+    channel: str | Channel | type[Channel] | None = None,
     fer: float | None = None,
     ber: float | None = None,
     frame_errors: int | None = None,
@@ -81,7 +92,7 @@ def threshold(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    plugins: Sequence[StrPath] = (),
+    plugins: Plugins = (),
     variables: Mapping[str, object] | None = None,
     figures: bool = True,
 ) -> pd.DataFrame:

@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fecbench._arguments import Remembering
+
 Bits = NDArray[np.uint8]
 LLRs = NDArray[np.float32]
 
@@ -26,7 +28,7 @@ class Decoded:
     work: NDArray[np.int64] | None = None
 
 
-class Codec(ABC):
+class Codec(Remembering, ABC):
     """An encoder and its decoder. The constructor's arguments are the codec's parameters.
 
     Attributes:

@@ -1,24 +1,33 @@
-"""What to measure: a suite, from a TOML file, a shipped name or the command line."""
+"""What to measure: a suite, from a TOML file or a shipped name."""
 
+import difflib
 import os
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    ValidationError,
+    model_validator,
+)
 
 from fecbench._errors import InputError, suggest
 from fecbench._levels import parse_noise
+from fecbench.registry import Parcel
+from fecbench.registry.specs import fold, spell, typed
 from fecbench.support import as_rate, read_text
 
 SHIPPED = Path(__file__).parent / "suites"
 MAX_COUNT = 2**62
 FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival", "histogram", "exponents")
-
-_VARIABLE = re.compile(r"\$\{([\w-]+)\}")
 
 
 def _whole(value: Any) -> Any:
@@ -58,12 +67,19 @@ class _Table(BaseModel):
             return data
         table = {}
         for key, value in data.items():
-            name = key.lower().replace("-", "_")
-            if name not in cls.model_fields:
-                raise ValueError(f"unknown key {key!r}; {suggest(key, cls.model_fields)}")
-            if name in table:
+            if (name := fold(str(key))) in table:
                 raise ValueError(f"{name} is given twice; keep one")
             table[name] = value
+        others = {name: table.pop(name) for name in list(table) if name not in cls.model_fields}
+        return cls._with_others(table, others)
+
+    @classmethod
+    def _with_others(cls, table: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+        """What becomes of the keys that are not its own."""
+        for key in others:
+            misplaced = key in Stop.model_fields and "stop" in cls.model_fields
+            remedy = f"did you mean 'stop.{key}'?" if misplaced else suggest(key, cls.model_fields)
+            raise ValueError(f"unknown key {key!r}; {remedy}")
         return table
 
 
@@ -112,14 +128,39 @@ def _as_overlays(value: Any) -> Any:
     return [{"file": item} if isinstance(item, str) else item for item in items]
 
 
+def _setting(key: str, value: Any) -> str | list[str]:
+    many = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    items = list(value) if many else [value]
+    texts = [text for text in map(typed, items) if text is not None]
+    if len(texts) < len(items):
+        raise ValueError(f"{key} must be a number, text, true or false, or a list of them")
+    return texts if many else texts[0]
+
+
 class Entrant(_Table):
-    """A codec in a comparison."""
+    """A codec in a comparison. Any other key is a parameter, and joins the spec."""
 
     spec: str
     label: str | None = None
     noise: Noise | None = None
     stop: Stop = Stop()
     pareto: Sequential | None = None
+
+    @classmethod
+    def _with_others(cls, table: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+        own = [*Entrant.model_fields, *Stop.model_fields]
+        slips = {k: v for k, v in others.items() if difflib.get_close_matches(k, own, cutoff=0.8)}
+        super()._with_others(table, slips)
+        if not (others and isinstance(spec := table.get("spec"), str)):
+            return table
+        settings = {key: _setting(key, value) for key, value in others.items()}
+        return table | {"spec": spell(spec, settings)}
+
+
+class GivenEntrant(Entrant):
+    """One from the options of a run, perhaps an object. Its paths start in the working folder."""
+
+    parcel: InstanceOf[Parcel] | None = None
 
 
 def _as_entrant(value: Any) -> Any:
@@ -142,11 +183,24 @@ class Comparison(_Table):
     overview: bool = False
     published: Annotated[list[Published], BeforeValidator(_as_overlays)] = []
 
+    def place(self, path: Path | None, section: int) -> str:
+        """What an error in it begins with."""
+        return f"{path}, comparison {section}: "
+
+
+class GivenComparison(Comparison):
+    """Like `GivenEntrant`, for its channel."""
+
+    parcel: InstanceOf[Parcel] | None = None
+
+    def place(self, path: Path | None, section: int) -> str:
+        return ""
+
 
 class Suite(_Table):
     title: str | None = None
     description: str = ""
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    seed: Annotated[int, BeforeValidator(_whole), Field(ge=0, lt=2**63)] = 1
     plugins: Texts = []
     stop: Stop = Stop()
     reference_fer: ErrorRate | None = None
@@ -157,7 +211,7 @@ class Suite(_Table):
 _T = TypeVar("_T", bound=_Table)
 
 
-def _validated(model: type[_T], data: Mapping[str, Any], source: str) -> _T:
+def validated(model: type[_T], data: Mapping[str, Any], source: str) -> _T:
     try:
         return model.model_validate(data)
     except ValidationError as invalid:
@@ -186,7 +240,10 @@ def find_suite(name: str | os.PathLike[str]) -> Path:
         return path
     if str(name).lower() in shipped_suites():
         return SHIPPED / f"{str(name).lower()}.toml"
-    remedy = suggest(str(name), shipped_suites())
+    beside = map(str, path.parent.glob("*.toml"))
+    remedy = suggest(str(name), [*shipped_suites(), *beside])
+    if re.fullmatch(r"[\d.,:eE+-]+|[\w-]+=.*", str(name)):
+        remedy = "if it belongs to the option before it, put quotes around the whole value"
     raise InputError(f"{name} is neither a suite file nor a shipped suite; {remedy}")
 
 
@@ -195,57 +252,4 @@ def read_suite(path: Path) -> Suite:
         data = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
-    return _validated(Suite, data, str(path))
-
-
-def amend(
-    suite: Suite | None,
-    codecs: Sequence[str],
-    channel: str | None,
-    noise: str | float | Sequence[float] | None,
-    seed: int | None,
-    limits: Mapping[str, Any],
-) -> Suite:
-    """Apply the options of a run. Extra codecs join every comparison, or form one of their own."""
-    data: dict[str, Any] = suite.model_dump(exclude_unset=True) if suite else {"comparison": []}
-    entrants = [{"spec": spec} for spec in codecs]
-    if suite is None or channel is not None or noise is not None:
-        if not (codecs and channel):
-            raise InputError(
-                "a comparison needs codecs and a channel, as in --codec ctree --channel bsc"
-            )
-        own = {"channel": channel, "noise": "auto" if noise is None else noise, "codecs": entrants}
-        data["comparison"].append(
-            _validated(Comparison, own, "options").model_dump(exclude_unset=True)
-        )
-    else:
-        for comparison in data["comparison"]:
-            comparison["codecs"] += entrants
-    if seed is not None:
-        data["seed"] = seed
-    stop = _validated(Stop, limits, "options").model_dump(exclude_unset=True)
-    for comparison in data["comparison"]:
-        for entrant in comparison["codecs"]:
-            entrant["stop"] = entrant.get("stop", {}) | stop
-    return _validated(Suite, data, "options")
-
-
-def fill_in(suite: Suite, settings: Mapping[str, object]) -> tuple[Suite, list[str]]:
-    """Replace each ${name} in a spec. Also lists the specs that then hold one of the settings."""
-    values = {name.lower(): value for name, value in suite.variables.items()}
-    given = {name.strip().lower(): str(value) for name, value in settings.items()}
-
-    def value_of(name: str) -> str:
-        if name.lower() not in values:
-            raise InputError(f"the suite has no variable {name!r}; {suggest(name, values)}")
-        return given.get(name.lower(), values[name.lower()])
-
-    for name in given:
-        value_of(name)
-    data, touched = suite.model_dump(exclude_unset=True), []
-    for entrant in (entrant for table in data["comparison"] for entrant in table["codecs"]):
-        names = {name.lower() for name in _VARIABLE.findall(entrant["spec"])}
-        entrant["spec"] = _VARIABLE.sub(lambda found: value_of(found[1]), entrant["spec"])
-        if names & given.keys():
-            touched.append(entrant["spec"])
-    return _validated(Suite, data, "options"), touched
+    return validated(Suite, data, str(path))

@@ -1,18 +1,18 @@
 """What a suite says about its report, from the file to the page."""
 
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import fecbench
+from fecbench._amending import fill_in
 from fecbench._briefing import briefs_of
 from fecbench.results.combining import combine
 from fecbench.results.store import read_runs
 from fecbench.simulation import plan
-from fecbench.simulation.workers import Workers
-from fecbench.suite import SHIPPED, fill_in, find_suite, read_suite
+from fecbench.suite import SHIPPED, find_suite, read_suite
 from reference import shared_rows
+from running import prepared
 
 SUITE = """
 [variables]
@@ -62,14 +62,19 @@ def test_bad_input_is_refused_before_anything_is_written(suite, old, new, cause)
     assert not Path("out").exists()
 
 
-def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve():
-    suite, _ = fill_in(read_suite(find_suite("paper")), {})
-    curves = list(plan.lay_out(suite, SHIPPED, [], []))
-    with closing(Workers(1)) as pool:
-        sizes = [(curve.entry.k, curve.entry.n) for curve in plan.build(curves[:8], pool)]
+@pytest.fixture(scope="module")
+def paper():
+    suite = fill_in(read_suite(path := find_suite("paper")), {}, None)
+    curves = prepared(plan.lay_out(suite, path), build=False)
+    return suite, curves, list(briefs_of(suite, SHIPPED, curves))
+
+
+def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(paper):
+    suite, curves, briefs = paper
+    sizes = [(curve.entry.k, curve.entry.n) for curve in prepared(curves[:8])]
     half = [(4096, 8192 + 64), (10000, 20000), (2000, 4000), (250, 500)]
     assert sizes == [*half, (3072, 9216 + 64), (3072, 9216 + 12), (320, 960 + 12), (640, 1920)]
-    for comparison, brief in zip(suite.comparison, briefs_of(suite, SHIPPED), strict=True):
+    for comparison, brief in zip(suite.comparison, briefs, strict=True):
         if brief.published:
             assert [c.label for c in brief.published] == [c.label for c in comparison.codecs]
     # Were every point to reach its time limit, two workers would still end within the hour.
@@ -81,8 +86,8 @@ def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve():
     assert sum(seconds.values()) / 2 < 3500
 
 
-def test_the_shipped_points_are_the_papers():
-    briefs = list(briefs_of(read_suite(find_suite("paper")), SHIPPED))
+def test_the_shipped_points_are_the_papers(paper):
+    *_, briefs = paper
     for name, sections in {"comparison": briefs[:2], "step-limits": briefs[6:8]}.items():
         ours = [p[:2] for brief in sections for curve in brief.published for p in curve.points]
         theirs = [(float(x["epsilon"]), float(x["ber"])) for x in shared_rows(f"paper/{name}.csv")]

@@ -11,7 +11,7 @@ import pytest
 
 import fecbench
 from fecbench import registry
-from fecbench._parameters import parameters_of
+from fecbench.registry.parameters import parameters_of
 from fecbench.results import table, thresholds
 from fecbench.suite import FIGURES, Published
 

@@ -2,6 +2,8 @@ import importlib.metadata
 import os
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,14 +18,28 @@ def test_a_new_folder_under_codecs_is_found_without_any_other_edit(tmp_path, mon
     family.mkdir(parents=True)
     shutil.copy(plugins.FILE, family / "__init__.py")
     (family / "_fast.pyx").write_text("def f(): return 1\n")
+    for name, source in {"bare/code.py": "class A(B): name = 'a'", "torn/x.py": "def f(:"}.items():
+        (path := tmp_path / "codecs" / name).parent.mkdir()
+        path.write_text(source)
     given = {}
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("setuptools.setup", given.update)
     runpy.run_path(str(ROOT / "setup.py"))
-    assert given["packages"] == ["fecbench_mine"]
+    assert given["packages"] == ["bare", "fecbench_mine", "torn"]
     assert given["package_dir"]["fecbench_mine"] == "codecs/fecbench_mine"
-    assert "repetition = fecbench_mine:Repetition" in given["entry_points"]["fecbench.codecs"]
+    expected = {"repetition = fecbench_mine:Repetition", "a = bare.code:A", "torn = torn.x"}
+    assert expected <= set(given["entry_points"]["fecbench.codecs"])
+    assert given["entry_points"]["fecbench.channels"] == ["z = fecbench_mine:Z"]
     assert [extension.name for extension in given["ext_modules"]] == ["fecbench_mine._fast"]
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-P", "-X", "importtime", "-m", "fecbench", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "new-codec" in done.stdout
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "pandas", "pydantic", "jinja2", "rich.console"}
 
 
 def test_codecs_does_not_shadow_the_standard_library():

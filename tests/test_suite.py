@@ -1,13 +1,12 @@
-from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
 import fecbench
+from fecbench._amending import amend
 from fecbench.simulation import plan
-from fecbench.simulation.workers import Workers
-from fecbench.suite import amend, find_suite, read_suite
+from fecbench.suite import find_suite, read_suite
+from running import prepared
 
 TEXT = """title = "Café"
 [stop]
@@ -25,7 +24,7 @@ def read(folder, data):
 
 
 def curves(suite):
-    return list(plan.lay_out(suite, Path(), [], []))
+    return list(plan.lay_out(suite, None))
 
 
 @pytest.mark.parametrize(
@@ -80,16 +79,16 @@ def test_a_bad_suite_names_the_place_and_the_cause(tmp_path, old, new, message):
 def test_the_nearest_limit_wins_and_options_beat_all(tmp_path):
     suite = read(tmp_path, TEXT)
     planned = [(curve.levels, curve.limits.max_frames) for curve in curves(suite)]
-    assert planned == [([0.1, 0.2], 1000), ([0.3], 5)]
+    assert planned == [((0.1, 0.2), 1000), ((0.3,), 5)]
     amended = amend(suite, ["uncoded:k=5"], None, None, 7, {"max_frames": "2e1"})
     assert [(c.limits.max_frames, c.entry.seed) for c in curves(amended)] == [(20, 7)] * 3
 
 
 def test_noise_is_auto_unless_given(tmp_path):
     unset = curves(read(tmp_path, TEXT.replace("noise = [0.1, 0.2]", "")))
-    assert [curve.levels for curve in unset] == [None, [0.3]]
+    assert [curve.levels for curve in unset] == [None, (0.3,)]
     own = curves(read(tmp_path, TEXT.replace("noise = 0.3", 'noise = " Auto"')))
-    assert [curve.levels for curve in own] == [[0.1, 0.2], None]
+    assert [curve.levels for curve in own] == [(0.1, 0.2), None]
 
 
 def test_one_label_twice_is_refused():
@@ -98,8 +97,7 @@ def test_one_label_twice_is_refused():
 
 
 def test_quick_compares_like_with_like_below_the_limit():
-    with closing(Workers(1)) as pool:
-        built = plan.build(curves(read_suite(find_suite("quick"))), pool)
+    built = prepared(curves(read_suite(find_suite("quick"))))
     entries = [replace(curve.entry, noise=noise) for curve in built for noise in curve.levels]
     *families, implementations = sorted({entry.section for entry in entries})
     assert {(entry.k, entry.n) for entry in entries if entry.section == implementations} <= {

@@ -4,10 +4,10 @@ import math
 from typing import Literal
 
 from fecbench import limits
-from fecbench.channels._noise import NoiseSource
 from fecbench.channels.base import Channel
+from fecbench.channels.randomness import Randomness
 from fecbench.interface import Bits, LLRs
-from fecbench.support import check_choice, check_range
+from fecbench.support import check_choice
 
 Ratio = Literal["ebn0", "esn0"]
 
@@ -23,7 +23,6 @@ class Gaussian(Channel):
     noise_range = (100, -100)
 
     def __init__(self, noise: float, snr: Ratio = "ebn0") -> None:
-        check_range("the signal-to-noise ratio in dB", noise, -100, 100)
         check_choice("snr", snr, Ratio)
         super().__init__(noise)
         self._per_message_bit = snr == "ebn0"
@@ -32,10 +31,7 @@ class Gaussian(Channel):
     def shannon_limit(self, rate: float) -> float:
         return limits.awgn_limit(rate) + (0 if self._per_message_bit else 10 * math.log10(rate))
 
-    def _identity(self) -> str:
-        return f"{super()._identity()} {'ebn0' if self._per_message_bit else 'esn0'}"
-
-    def _receive(self, words: Bits, source: NoiseSource, rate: float) -> LLRs:
+    def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:
         # The LLR of a sent 0 is normal, with mean 4 Es/N0 and variance twice that.
         mean = 4 * 10 ** (self.noise / 10) * (rate if self._per_message_bit else 1)
-        return source.gaussian(words, mean, math.sqrt(2 * mean))
+        return random.gaussian(words, mean, math.sqrt(2 * mean))

@@ -1,15 +1,18 @@
 """What every channel has in common."""
 
-import hashlib
+import functools
+import numbers
 import operator
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from fecbench._errors import InputError
+from fecbench._arguments import Remembering, arguments_of
+from fecbench._errors import InputError, PluginError
 from fecbench.channels._noise import NoiseSource
+from fecbench.channels.randomness import Randomness, key_of
 from fecbench.interface import Bits, LLRs
 from fecbench.support import as_bits, check_range
 
@@ -20,22 +23,66 @@ CERTAIN = 64.0
 _STREAM_VERSION = 1
 
 
-class Channel(ABC):
-    """A channel at one level of noise. Get one from `fecbench.channel`.
+class Stream(NamedTuple):
+    """What a channel's random numbers depend on, besides its noise and the seed."""
+
+    name: str
+    options: tuple[str, ...]
+
+    def at(self, noise: float) -> str:
+        level = repr(float(noise) + 0.0)  # -0.0 must name the same frames as 0.0
+        return " ".join([str(_STREAM_VERSION), self.name, level, *self.options])
+
+
+def is_built_in(cls: type[Any]) -> bool:
+    return cls.__module__.startswith(f"{__package__}.")
+
+
+def _as_llr(received: Any, shape: tuple[int, ...]) -> LLRs:
+    array = np.asarray(received)
+    if array.shape != shape or array.dtype.kind not in "if":
+        found = f"{array.dtype} of shape {array.shape}"
+        raise PluginError(f"the channel must return LLRs of shape {shape}, not {found}")
+    with np.errstate(over="ignore"):
+        llr: LLRs = np.array(array, np.float32, order="C")  # a copy: it may use its own again
+    if not np.isfinite(llr).all():
+        if np.isnan(llr).any():
+            raise PluginError("the channel returned NaN; use 0 for a bit that nothing is known of")
+        np.nan_to_num(llr, copy=False, posinf=CERTAIN, neginf=-CERTAIN)
+    return llr
+
+
+class Channel(Remembering, ABC):
+    """A channel at one level of noise. Arguments of the constructor after `noise` are its options.
 
     Attributes:
         name: What specs call the channel.
         noise: Its level of noise.
         noise_label: What that number is, for the axis of a figure.
-        noise_range: The cleanest level and the noisiest, between which searches look.
+        noise_range: The cleanest level and the noisiest. Searches look between them, and this
+            constructor refuses others.
     """
 
     name: ClassVar[str]
-    noise_label: str
+    noise_label: str = "Noise"
     noise_range: ClassVar[tuple[float, float]] = (0, 1)
 
     def __init__(self, noise: float) -> None:
-        self.noise = float(noise) + 0.0  # -0.0 must name the same frames as 0.0
+        check_range("noise", noise, *sorted(self.noise_range))
+        self.noise = float(noise)
+
+    @abstractmethod
+    def receive(self, words: Bits, random: Randomness, rate: float) -> NDArray[Any]:
+        """Turn codewords of shape (frames, n) into LLRs, ln P(0)/P(1), of the same shape.
+
+        Args:
+            random: The only source of randomness that the channel may use.
+            rate: The code's k/n.
+        """
+
+    def shannon_limit(self, rate: float) -> float | None:
+        """The noise at which the channel's capacity equals `rate`, if that is known."""
+        return None
 
     def transmit(
         self, words: ArrayLike, seed: int, *, start: int = 0, rate: float = 1.0, side_bits: int = 0
@@ -48,32 +95,30 @@ class Channel(ABC):
             rate: The code's k/n, for channels whose noise is stated per message bit.
             side_bits: How many of the last bits of a frame arrive undamaged.
         """
-        sent = as_bits(words, what="codewords")
+        sent = as_bits(words, what="codewords").view()
+        sent.flags.writeable = False
         check_range("side_bits", side_bits, 0, sent.shape[1])
         if not 0 < rate <= 1:
             raise InputError(f"rate must be above 0 and at most 1, not {rate}")
-        llr = self._receive(sent, self._source("noise", seed, start), float(rate))
+        random = Randomness(self._keyed("noise", seed, start), int(start), sent)
+        llr = self.receive(sent, random, float(rate))
+        if not is_built_in(type(self)):
+            llr = _as_llr(llr, sent.shape)
         if side_bits:
             llr[:, -side_bits:] = np.where(sent[:, -side_bits:], -CERTAIN, CERTAIN)
         return llr
 
     def messages(self, frames: int, k: int, seed: int, *, start: int = 0) -> Bits:
         """The random messages that a run with this seed sends here, from frame `start` on."""
-        return self._source("messages", seed, start).bits(frames, k)
+        return NoiseSource(key_of(self._keyed("messages", seed, start)), start).bits(frames, k)
 
-    @abstractmethod
-    def shannon_limit(self, rate: float) -> float:
-        """The noise at which the channel's capacity equals `rate`."""
+    @functools.cached_property
+    def _stream(self) -> Stream:
+        options = (value for name, value in arguments_of(self).items() if name != "noise")
+        # A path differs between machines, and other objects may print as an address.
+        plain = (str(value) for value in options if isinstance(value, str | numbers.Number))
+        return Stream(getattr(self, "name", type(self).__name__), tuple(plain))
 
-    @abstractmethod
-    def _receive(self, words: Bits, source: NoiseSource, rate: float) -> LLRs: ...
-
-    def _identity(self) -> str:
-        """Equal for two channels exactly when they do the same to every frame."""
-        return f"{_STREAM_VERSION} {self.name} {self.noise!r}"
-
-    def _source(self, purpose: str, seed: int, start: int) -> NoiseSource:
+    def _keyed(self, purpose: str, seed: int, start: int) -> str:
         check_range("start", start, 0, 2**63)
-        text = f"{self._identity()} {purpose} {operator.index(seed)}"
-        key = hashlib.blake2b(text.encode(), digest_size=8).digest()
-        return NoiseSource(int.from_bytes(key, "little"), start)
+        return f"{self._stream.at(self.noise)} {purpose} {operator.index(seed)}"

@@ -11,10 +11,11 @@ from typing import Annotated
 import typer
 
 from fecbench._errors import InputError
-from fecbench.cli import listing, replay, report, run, threshold
+from fecbench.cli import check, listing, new_codec, replay, report, run, threshold
 
 app = typer.Typer(
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -24,6 +25,8 @@ app.command("threshold")(threshold.command)
 app.command("report")(report.command)
 app.command("replay")(replay.command)
 app.command("list")(listing.command)
+app.command("new-codec")(new_codec.command)
+app.command("check")(check.command)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,6 +1,7 @@
 """fecbench list"""
 
 import inspect
+import sys
 import textwrap
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,35 +11,36 @@ from fecbench._errors import InputError
 from fecbench.cli import options
 
 if TYPE_CHECKING:
-    from fecbench.registry import Registry
+    from fecbench.registry import Catalogue
 
 
 def _summary(cls: type[Any]) -> str:
     return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
 
 
-def _overview(heading: str, registry: "Registry[Any]") -> None:
+def _overview(heading: str, catalogue: "Catalogue[Any]") -> None:
     print(heading)
-    width = max(map(len, registry.names()), default=0)
-    for name in registry.names():
+    width = max(map(len, catalogue.names()), default=0)
+    for name in catalogue.names():
         try:
-            summary = _summary(registry.load(name))
+            summary = _summary(catalogue.load(name))
         except InputError as error:
             summary = f"unusable: {error}"
         print(f"  {name:{width}}  {summary}")
     print()
 
 
-def _details(cls: type[Any]) -> None:
-    from fecbench._parameters import REQUIRED, parameters_of
+def _details(name: str, cls: type[Any]) -> None:
+    from fecbench.registry.parameters import REQUIRED, help_of, parameters_of
+    from fecbench.registry.specs import typed
 
-    print(f"{cls.name}  {_summary(cls)}\n")
-    for name, parameter in parameters_of(cls).items():
-        default = parameter.default
-        shown = str(default).lower() if isinstance(default, bool) else default
-        setting = name if default is None or default is REQUIRED else f"{name}={shown}"
-        print(f"  {setting}  ({parameter.expects})")
-        for line in textwrap.wrap(parameter.help, 72):
+    print(f"{name}  {_summary(cls)}\n")
+    helps = help_of(cls)
+    for key, parameter in parameters_of(cls).items():
+        default = None if parameter.default is None else typed(parameter.default)
+        required = ", required" if parameter.default is REQUIRED else ""
+        print(f"  {key}{f'={default}' if default else ''}  ({parameter.expects}{required})")
+        for line in textwrap.wrap(helps.get(key, ""), 72):
             print(f"      {line}")
 
 
@@ -50,21 +52,21 @@ def command(
 ) -> None:
     """Show the codecs, channels and suites, or the parameters of one codec."""
     from fecbench import registry
+    from fecbench.registry.specs import name_in
 
-    codecs = registry.codecs(map(registry.Plugin.read, plugins or []))
-    channels = registry.channels()
+    files = registry.as_plugins(plugins or ())
     if name is not None:
-        name = registry.parse_spec(name)[0]
-        _details(
-            channels.load(name) if name in channels and name not in codecs else codecs.load(name)
-        )
+        catalogue = registry.catalogue_with(name := name_in(name), files)
+        _details(catalogue.find(name) or name, catalogue.load(name))
         return
 
     from fecbench.suite import find_suite, read_suite, shipped_suites
 
-    _overview("Codecs", codecs)
-    _overview("Channels", channels)
+    _overview("Codecs", codecs := registry.codecs(files))
+    _overview("Channels", registry.channels(files))
     print("Suites")
     width = max(map(len, shipped_suites()))
     for suite in shipped_suites():
-        print(f"  {suite:<{width}}  {read_suite(find_suite(suite)).title}")
+        print(f"  {suite:<{width}}  {read_suite(find_suite(suite)).title}", flush=True)
+    for fault in codecs.faults:
+        print(f"fecbench: warning: {fault}", file=sys.stderr)

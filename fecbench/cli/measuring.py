@@ -12,7 +12,8 @@ from fecbench.cli.startup import import_plotting
 def carry_out(campaign: Campaign) -> None:
     try:
         with campaign:
-            import_plotting()
+            if campaign.draws:
+                import_plotting()
 
             from fecbench.cli.progress import show_progress
             from fecbench.cli.results import show_results

@@ -19,7 +19,7 @@ Suite = Annotated[
 Codecs = Annotated[
     list[str] | None, option("--codec", "SPEC", "A codec, as name:key=value,...; repeatable.")
 ]
-Channel = Annotated[str | None, option("--channel", "SPEC", "bsc, bec or awgn.")]
+Channel = Annotated[str | None, option("--channel", "SPEC", "bsc, bec, awgn, or one of your own.")]
 FrameErrors = Annotated[
     str | None, option("--frame-errors", "N", "End a point at this many failed frames.")
 ]
@@ -36,7 +36,8 @@ Scheduler = Annotated[
     str | None, option("--scheduler", "ADDRESS", "Use the workers of this Dask scheduler.")
 ]
 Plugins = Annotated[
-    list[Path] | None, option("--plugin", "FILE", "A Python file with codecs; repeatable.")
+    list[Path] | None,
+    option("--plugin", "FILE", "A Python file with codecs or channels; repeatable."),
 ]
 Out = Annotated[Path | None, option("--out", "DIR", "A folder in reports/ if not given.")]
 Variables = Annotated[

@@ -11,6 +11,7 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from fecbench.results import wording
+from fecbench.simulation.forecast import Forecast
 from fecbench.simulation.loop import Watcher
 from fecbench.simulation.point import Point
 
@@ -20,7 +21,7 @@ _MAX_LINES = 12
 
 def _status(point: Point) -> str:
     entry, counts = point.entry, point.measurement.counts
-    noise = f"{'probing ' * point.is_probe}{entry.channel} {wording.level(point.job.channel.noise)}"
+    noise = f"{'probing ' * point.is_probe}{entry.channel} {wording.level(point.job.noise)}"
     state = point.outcome.error or f"{counts.frame_errors:,} of {counts.frames:,} frames failed"
     cut = ", cut short" * (point.stop == "error_free")
     return wording.printable(f"{entry.label}, {noise}: {state}{cut}")
@@ -34,21 +35,35 @@ def _running(points: Sequence[Point]) -> list[Point]:
     return [point for point in points if point.running and not point.stop][:_MAX_LINES]
 
 
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def _time_left(forecast: Forecast, points: Sequence[Point]) -> str:
+    if not (seconds := forecast.seconds_left(points)):
+        return ""
+    searching = any(point.leads_on and not point.stop for point in points)
+    return f"; {'at least' if searching else 'about'} {_clock(max(seconds, 1))} left"
+
+
 class _Lines:
     """A line for each point that ends, and a sign of life if none has for a while."""
 
     def __init__(self) -> None:
         self._ended: set[Point] = set()
-        self._spoke = time.monotonic()
+        self._spoke, self._forecast = time.monotonic(), Forecast()
 
     def __call__(self, points: Sequence[Point]) -> None:
+        left = _time_left(self._forecast, points)
         for point in (reported := _reported(points)):
             if point not in self._ended and point.stop:
                 self._ended.add(point)
-                self._say(f"[{len(self._ended)}/{len(reported)}] {_status(point)}")
+                self._say(f"[{len(self._ended)}/{len(reported)}] {_status(point)}{left}")
         if time.monotonic() - self._spoke > _QUIET_SECONDS:
             for point in _running(points):
-                self._say(f"{_status(point)} so far")
+                self._say(f"{_status(point)} so far{left}")
 
     def _say(self, line: str) -> None:
         print(line, file=sys.stderr, flush=True)
@@ -57,13 +72,13 @@ class _Lines:
 
 class _Display:
     def __init__(self, live: Live) -> None:
-        self._live, self._began = live, time.monotonic()
+        self._live, self._began, self._forecast = live, time.monotonic(), Forecast()
 
     def __call__(self, points: Sequence[Point]) -> None:
         reported = _reported(points)
         ended = sum(bool(point.stop) for point in reported)
-        minutes, seconds = divmod(int(time.monotonic() - self._began), 60)
-        lines = [f" {ended} of {len(reported)} points, {minutes}:{seconds:02}"]
+        spent, left = _clock(time.monotonic() - self._began), _time_left(self._forecast, points)
+        lines = [f" {ended} of {len(reported)} points in {spent}{left}"]
         lines += [f"  {_status(point)}" for point in _running(points)]
         bar = ProgressBar(len(reported) or 1, sum(point.progress for point in reported), width=40)
         self._live.update(Group(bar, *map(Text, lines)), refresh=True)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fecbench._errors import InputError
+from fecbench._errors import InputError, blame
 from fecbench.cli import options
 from fecbench.cli.options import option
 
@@ -54,7 +54,6 @@ def command(
     Give as much of codec, channel and noise as it takes to single out one point.
     """
     from fecbench._replay import replay
-    from fecbench.simulation.bench import blame
 
     out = out or folder / "frames"
     try:

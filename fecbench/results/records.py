@@ -52,7 +52,7 @@ class Entry:
     noise: float | None = None
     experiment: str = ""  # equal for the same code on the same channel and noise, in any run
     # Unknown for a codec that could not be built.
-    code: str = ""  # the fingerprint of its source, parameters and files
+    code: str = ""  # the fingerprint of its source, parameters and files, and of a plugin channel's
     libraries: str = ""
     k: int | None = None
     n: int | None = None

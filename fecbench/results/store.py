@@ -147,10 +147,11 @@ class Store:
     def has_runs(self) -> bool:
         return self._db.execute("SELECT 1 FROM runs").fetchone() is not None
 
-    def codes(self, spec: str) -> set[str]:
-        """The fingerprints under which runs have measured this spec."""
-        sql = "SELECT DISTINCT code FROM entries WHERE codec = ? AND code != ''"
-        return {row["code"] for row in self._db.execute(sql, (_cell("codec", spec),))}
+    def codes(self, spec: str, channel: str) -> set[str]:
+        """The fingerprints under which runs have measured this spec on this channel."""
+        sql = "SELECT DISTINCT code FROM entries WHERE codec = ? AND channel = ? AND code != ''"
+        rows = self._db.execute(sql, (_cell("codec", spec), _cell("channel", channel)))
+        return {row["code"] for row in rows}
 
     def _results(self, run: sqlite3.Row) -> Results:
         sql = "SELECT * FROM entries WHERE run = ? ORDER BY curve, noise"

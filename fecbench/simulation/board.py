@@ -22,7 +22,6 @@ class _Searching:
 
 def _search(curve: Curve, facts: Facts, target: Target | None) -> Search:
     entry = curve.entry
-    assert entry.shannon_limit is not None
     ground = Ground(entry.scale, entry.shannon_limit, facts.k, facts.n, curve.limits)
     return find_threshold(ground, target) if target else follow_waterfall(ground)
 
@@ -93,6 +92,7 @@ class Board:
 
     def _pursue(self, searching: _Searching, request: Request) -> Point:
         point = self._point(searching.curve, request, (searching.number, searching.rows))
+        point.leads_on = True
         searching.rows += not request.is_probe
         self._searches.setdefault(point, []).append(searching)
         return point
@@ -106,7 +106,7 @@ class Board:
                 except StopIteration:
                     continue
             elif ended.is_probe:
-                entry, _ = searching.curve.at(ended.job.channel.noise)
+                entry, _ = searching.curve.at(ended.job.noise)
                 self._rows[ended][searching.number, searching.rows] = entry
 
     def _review(self, changed: Sequence[Point]) -> Iterator[Point]:

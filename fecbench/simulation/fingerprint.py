@@ -1,4 +1,4 @@
-"""Finds all that a codec's counts depend on: its code, its parameters and their files."""
+"""Finds all that a codec or a channel depends on: its code, its parameters and their files."""
 
 import ast
 import enum
@@ -13,8 +13,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fecbench.channels.base import Channel
 from fecbench.interface import Codec
-from fecbench.registry import CodecRecipe, entry_points
+from fecbench.registry import PluginFile, Recipe, Resolved
+from fecbench.registry.catalogue import entry_points
+from fecbench.registry.specs import name_in
 from fecbench.simulation.messages import Fingerprint
 
 # The harness and the libraries under every codec, whose upgrades must not discard hours of counts.
@@ -27,8 +30,8 @@ def _digest(data: bytes) -> str:
 
 def _packages_named(texts: Iterable[object]) -> Iterator[str]:
     """The packages of the installed codecs that these values could be specs of."""
-    names = {text.partition(":")[0].strip().lower() for text in texts if isinstance(text, str)}
-    for point in entry_points("fecbench.codecs"):
+    names = {name_in(text) for text in texts if isinstance(text, str)}
+    for point in entry_points(Codec):
         if point.name.lower() in names:
             yield point.module.partition(".")[0]
 
@@ -70,7 +73,7 @@ _distributions = functools.cache(metadata.packages_distributions)
 
 @functools.cache  # like the import itself, so that a later edit is not taken for what runs
 def _module(name: str) -> _Module | None:
-    """A library is known by its version; codecs and the user's own code, by their contents."""
+    """A library is known by its version; plugins and the user's own code, by their contents."""
     try:
         spec = importlib.util.find_spec(name)
     except (ImportError, ValueError):
@@ -78,7 +81,8 @@ def _module(name: str) -> _Module | None:
     if spec is None:
         return None
     roots = [Path(root) for root in spec.submodule_search_locations or [spec.origin or ""]]
-    installed = name in {p.module.partition(".")[0] for p in entry_points("fecbench.codecs")}
+    points = *entry_points(Codec), *entry_points(Channel)
+    installed = name in {point.module.partition(".")[0] for point in points}
     if not installed and {"site-packages", "dist-packages"} & set(roots[0].parts):
         owners = sorted(set(_distributions().get(name, [])))
         if owners:
@@ -122,14 +126,21 @@ def _files_read() -> set[str]:
     return paths
 
 
-class Ingredients:
-    """Made before a codec is built, to see which text parameters name files that it reads."""
+def _is_plain(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return isinstance(value, str | Path | numbers.Number | enum.Enum | None)
 
-    def __init__(self, recipe: CodecRecipe, cls: type[Codec], arguments: Mapping[str, Any]) -> None:
-        self._recipe, self._cls, self._arguments = recipe, cls, arguments
+
+class Ingredients:
+    """Made before a plugin is built, to see which text parameters name files that it reads."""
+
+    def __init__(self, recipe: Recipe, resolved: Resolved) -> None:
+        self._recipe, self._cls, self._arguments = recipe, resolved.cls, resolved.arguments
+        self._parcel = resolved.parcel
         self._named = {
             name: value
-            for name, value in arguments.items()
+            for name, value in self._arguments.items()
             if isinstance(value, str | Path) and os.path.isfile(value)  # noqa: PTH113, never raises
         }
         if any(isinstance(value, str) for value in self._named.values()):
@@ -143,15 +154,23 @@ class Ingredients:
             or any(Path(read).resolve() == Path(value).resolve() for read in set(_files_read()))
         }
 
-    def fingerprint(self) -> Fingerprint:
+    def _code(self) -> tuple[dict[str, str], set[str]]:
+        """The digests of code that is not in a module, and the modules that the class needs."""
         parts, needs = {"the class": self._cls.__qualname__}, set[str]()
-        sources = {plugin.module: plugin.source for plugin in self._recipe.plugins}
+        if parcel := self._parcel:
+            needs = {*parcel.modules, *_packages_named(parcel.texts)}
+            return parts | {"the object": parcel.digest}, needs
+        sources = {p.module: p.source for p in self._recipe.plugins if isinstance(p, PluginFile)}
         for base in self._cls.__mro__:
             if (source := sources.get(base.__module__)) is None:
                 needs.add(base.__module__.partition(".")[0])
             else:
                 parts["the plugin"] = _digest(source)
                 needs |= _needs(source)
+        return parts, needs
+
+    def fingerprint(self) -> Fingerprint:
+        parts, needs = self._code()
         modules = _modules([*needs, *_packages_named(self._arguments.values())])
         parts |= {f"the module {name}": module.stamp for name, module in modules.items()}
         files = self._files()
@@ -159,9 +178,9 @@ class Ingredients:
             if name in files:
                 with files[name].open("rb") as file:
                     parts[f"the file for {name}"] = hashlib.file_digest(file, "sha256").hexdigest()
-            elif isinstance(value, str | Path | numbers.Number | enum.Enum | None):
-                # No spec can give any other, so it is a default: part of the code, and its text
-                # may hold an address.
+            elif _is_plain(value):
+                # No spec can give any other, so it is a default or came in a parcel. Either way it
+                # is covered, and its text may hold an address.
                 parts[f"the value of {name}"] = str(value)
         libraries = ", ".join(module.stamp for module in modules.values() if module.is_library)
         loose = {place: path for module in modules.values() for place, path in module.loose.items()}

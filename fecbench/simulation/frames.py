@@ -1,17 +1,18 @@
 """What a worker does with a task: send its frames through the codec and the channel."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from fecbench._errors import InputError
+from fecbench._errors import InputError, blame
+from fecbench.channels.base import Channel
+from fecbench.checks import Announce
 from fecbench.interface import Bits, LLRs
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Measurement, Timing
 from fecbench.simulation._scoring import bit_errors
-from fecbench.simulation.bench import Bench, blame
+from fecbench.simulation.bench import Bench
 from fecbench.simulation.machine import host
 from fecbench.simulation.messages import Done, Failure, Task
 from fecbench.simulation.tally import Tally
@@ -20,13 +21,11 @@ LATENCY_SHARE = 0.05  # of the loop's time, spent again on single frames
 _MAX_LATENCY_FRAMES = 200  # for one task
 _GUARD_SHARE = 0.01  # of the loop's time, spent on seeing that a codec leaves its input alone
 
-# Is told the first frame and the number of frames, before they enter the codec.
-Announce = Callable[[int, int], None]
-
 
 class _Simulation:
-    def __init__(self, task: Task, bench: Bench, announce: Announce) -> None:
+    def __init__(self, task: Task, bench: Bench, channel: Channel, announce: Announce) -> None:
         self._task, self._job, self._bench, self._announce = task, task.job, bench, announce
+        self._channel = channel
         self._tally = Tally(task.start, task.max_errors)
         self._frames = self._calls = 0
         self._decoding = self._squared = self._encoding = self._looping = self._guarding = 0.0
@@ -34,12 +33,12 @@ class _Simulation:
         self._timing_alone = self._hardest_seconds = 0.0
 
     def _messages(self, first: int, frames: int) -> Bits:
-        return self._job.channel.messages(frames, self._bench.facts.k, self._job.seed, start=first)
+        return self._channel.messages(frames, self._bench.facts.k, self._job.seed, start=first)
 
     def _send(self, bits: Bits, first: int) -> tuple[LLRs, float]:
         self._announce(first, len(bits))
         words, seconds = self._bench.encode(bits)
-        return self._bench.transmit(words, self._job.channel, self._job.seed, first), seconds
+        return self._bench.transmit(words, self._channel, self._job.seed, first), seconds
 
     def _alone(self, frame: int) -> float:
         """The seconds that decoding this one frame takes."""
@@ -128,8 +127,8 @@ class _Simulation:
         return Done(measurement, self._tally.ends_in_error, failure)
 
 
-def simulate(task: Task, bench: Bench, announce: Announce) -> Done:
-    simulation = _Simulation(task, bench, announce)
+def simulate(task: Task, bench: Bench, channel: Channel, announce: Announce) -> Done:
+    simulation = _Simulation(task, bench, channel, announce)
     if failure := simulation.count():
         return simulation.result(failure)
     try:

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from fecbench.channels.base import Channel
-from fecbench.registry import CodecRecipe
+from fecbench.channels.base import Stream
+from fecbench.checks import Verdict
+from fecbench.registry import ChannelRecipe, CodecRecipe, Plugin
 from fecbench.results.records import Measurement
 
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """All that a codec's counts depend on."""
+    """All that the behaviour of a codec or a channel depends on."""
 
     parts: Mapping[str, str]  # a digest or a version, by what it is of
     libraries: str
@@ -22,7 +23,7 @@ class Fingerprint:
 
     @property
     def code(self) -> str:
-        return hashlib.sha256(repr(sorted(self.parts.items())).encode()).hexdigest()[:32]
+        return _key(repr(sorted(self.parts.items())))
 
 
 @dataclass(frozen=True)
@@ -40,15 +41,41 @@ class Facts:
 
 
 @dataclass(frozen=True)
+class ChannelFacts:
+    """What building a channel has shown."""
+
+    fingerprint: Fingerprint
+    spec: str
+    stream: Stream
+    noise_label: str
+    noise_range: tuple[float, float]
+    shannon_limit: float | None
+
+
+@dataclass(frozen=True)
 class Refusal:
-    """Why a codec was not built."""
+    """Why a codec or its channel was not built."""
 
     kind: Literal["bad input", "skipped", "failed"]
     cause: str
     parameters: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Survey:
+    """Asks for `Findings` on these plugins."""
+
+    plugins: tuple[Plugin, ...]
+    patience: float
+    recipe: None = None
+
+
+@dataclass(frozen=True)
+class Findings:
+    complaints: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Describe:
     """Asks for `Facts`, or only whether the spec can be read."""
 
@@ -57,8 +84,36 @@ class Describe:
     build: bool
 
 
-def experiment(code: str, channel: Channel) -> str:
-    return hashlib.sha256(f"{code} {channel._identity()}".encode()).hexdigest()[:32]
+@dataclass(frozen=True)
+class DescribeChannel:
+    """Asks for `ChannelFacts`, once the channel has been built at each of these levels."""
+
+    recipe: ChannelRecipe
+    levels: tuple[float, ...]
+    rate: float | None  # for the Shannon limit
+    patience: float
+
+
+@dataclass(frozen=True)
+class Examine:
+    """Asks for the `Verdict` of one of the checks of `fecbench check`."""
+
+    recipe: CodecRecipe | ChannelRecipe
+    check: str
+    patience: float
+
+
+def _key(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def code_of(codec: Fingerprint, channel: Fingerprint) -> str:
+    """Equal for curves that the same code produces."""
+    return _key(f"{codec.code} {channel.code}") if channel.parts else codec.code
+
+
+def experiment(code: str, stream: str) -> str:
+    return _key(f"{code} {stream}")
 
 
 @dataclass(frozen=True)
@@ -67,7 +122,9 @@ class Job:
 
     recipe: CodecRecipe
     facts: Facts
-    channel: Channel
+    channel: ChannelRecipe
+    link: ChannelFacts
+    noise: float
     seed: int
     experiment: str  # a worker that arrives at another has other code, and may not count
 
@@ -117,5 +174,5 @@ class Lost:
     frames: int = 0  # none while it was being built
 
 
-Request = Describe | Task
-Reply = Facts | Refusal | Done | Lost | None
+Request = Survey | Describe | DescribeChannel | Examine | Task
+Reply = Findings | Facts | ChannelFacts | Refusal | Verdict | Done | Lost | None

@@ -1,27 +1,35 @@
-"""Turns a suite into curves to measure. All bad input shows here, before anything runs."""
+"""Turns a suite into curves to measure. All bad input shows here, before anything runs.
+
+Plugins are loaded and built by workers, so that none can take this process down.
+"""
 
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fecbench import registry
 from fecbench._errors import InputError
-from fecbench.registry import CodecRecipe, Plugin
+from fecbench.channels.base import Channel
+from fecbench.registry import ChannelRecipe, CodecRecipe, Plugin, PluginFile
 from fecbench.results.records import Entry
 from fecbench.simulation.messages import (
+    ChannelFacts,
     Describe,
+    DescribeChannel,
     Facts,
+    Findings,
     Job,
     Lost,
     Refusal,
     Reply,
     Request,
+    Survey,
+    code_of,
     experiment,
 )
 from fecbench.simulation.workers import Pool
-from fecbench.suite import Stop, Suite
+from fecbench.suite import GivenComparison, GivenEntrant, Stop, Suite
 
 
 @dataclass(frozen=True)
@@ -30,63 +38,67 @@ class Curve:
 
     entry: Entry  # without its noise
     recipe: CodecRecipe
+    channel: ChannelRecipe
     limits: Stop
-    levels: Sequence[float] | None  # None where a search is to choose them
+    levels: tuple[float, ...] | None  # None where a search is to choose them
+    place: str  # in the suite file, to begin an error with
+    link: ChannelFacts | None = None
     built: Facts | Refusal | None = None
 
     def at(self, noise: float) -> tuple[Entry, Job]:
         assert isinstance(self.built, Facts)
-        channel = registry.channel(self.entry.channel, noise)
-        key = experiment(self.entry.code, channel)
-        job = Job(self.recipe, self.built, channel, self.entry.seed, key)
-        return replace(self.entry, noise=channel.noise, experiment=key), job
+        assert self.link
+        noise += 0.0  # never -0.0
+        key = experiment(self.entry.code, self.link.stream.at(noise))
+        job = Job(self.recipe, self.built, self.channel, self.link, noise, self.entry.seed, key)
+        return replace(self.entry, noise=noise, experiment=key), job
 
 
-def lay_out(
-    suite: Suite, folder: Path, plugins: Sequence[Path], local: Sequence[str]
-) -> Iterator[Curve]:
-    """The suite's curves, with all that can be known and checked without a codec.
+def lay_out(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> Iterator[Curve]:
+    """The curves of a suite from this file, with all that can be known without a worker.
 
     Args:
-        folder: Where the suite's relative paths start.
-        plugins: Plugin files, besides the suite's own.
-        local: Specs whose relative paths start in the working folder instead.
+        plugins: Those besides the suite's own.
     """
-    named = [folder / Path(name).expanduser() for name in suite.plugins]
-    files = tuple(dict.fromkeys(map(Plugin.read, [*named, *plugins])))
+    here = Path.cwd()
+    home = path.parent.absolute() if path else here
+    named = (PluginFile.read(home / Path(name).expanduser()) for name in suite.plugins)
+    known = tuple(dict.fromkeys([*named, *plugins]))
     for section, comparison in enumerate(suite.comparison, 1):
-        channel = registry.clean_channel(comparison.channel)
-        name, labels = registry.channel_name(comparison.channel), set()
+        spec, place, labels = comparison.channel.strip(), comparison.place(path, section), set()
+        if isinstance(comparison, GivenComparison):
+            channel = ChannelRecipe(spec, here, known, comparison.parcel)
+        else:
+            channel = ChannelRecipe(spec, home, known)
         for entrant in comparison.codecs:
-            start = Path.cwd() if entrant.spec in local else folder.absolute()
-            recipe = CodecRecipe(entrant.spec.strip(), start, files)
+            if isinstance(entrant, GivenEntrant):
+                recipe = CodecRecipe(entrant.spec.strip(), here, known, entrant.parcel)
+            else:
+                recipe = CodecRecipe(entrant.spec.strip(), home, known)
             if (label := entrant.label or recipe.spec) in labels:
-                raise InputError(f"{label} is in comparison {section} twice; remove or relabel one")
+                raise InputError(f"{place}{label} is there twice; remove or relabel one")
             labels.add(label)
-            noise = entrant.noise or comparison.noise
-            levels = None if noise == "auto" else noise
-            for level in levels or []:
-                registry.channel(comparison.channel, level)
             entry = Entry(
                 section,
-                comparison.title or name,
+                comparison.title or "",
                 recipe.spec,
                 label,
-                name,
-                channel.noise_label,
-                *channel.noise_range,
+                spec,
+                Channel.noise_label,
+                *Channel.noise_range,
                 seed=suite.seed,
-                folder=str(start),
+                folder=str(recipe.folder),
             )
             limits = suite.stop.overridden_by(comparison.stop).overridden_by(entrant.stop)
-            yield Curve(entry, recipe, limits, levels)
+            noise = entrant.noise or comparison.noise
+            levels = None if noise == "auto" else tuple(noise)
+            yield Curve(entry, recipe, channel, limits, levels, place)
 
 
-def _ask(requests: Sequence[Describe], pool: Pool) -> dict[CodecRecipe, Facts | Refusal]:
-    """Raises for the first bad spec in the suite's order, as soon as that is known."""
-    unsent, unread = deque(requests), deque(requests)
+def _ask(questions: Mapping[Request, str], pool: Pool) -> dict[Request, Reply]:
+    """Raises for the first bad input in their order, at its place, as soon as that is known."""
+    unsent, unread = deque(questions), deque(questions)
     replies: dict[Request, Reply] = {}
-    answers: dict[CodecRecipe, Facts | Refusal] = {}
     while unread:
         while unsent and pool.has_room():
             pool.submit(unsent.popleft())
@@ -94,38 +106,114 @@ def _ask(requests: Sequence[Describe], pool: Pool) -> dict[CodecRecipe, Facts | 
         while unread and unread[0] in replies:
             reply = replies[request := unread.popleft()]
             if isinstance(reply, Refusal) and reply.kind == "bad input":
-                raise InputError(reply.cause)
-            if isinstance(reply, Lost):
-                reply = Refusal("failed", f"it cannot be built: {reply.cause}")
-            if isinstance(reply, Facts | Refusal):
-                answers[request.recipe] = reply
-    return answers
+                raise InputError(questions[request] + reply.cause)
+    return replies
 
 
-def _with(curve: Curve, built: Facts | Refusal) -> Curve:
-    entry = replace(curve.entry, parameters=built.parameters)
-    if isinstance(built, Facts):
-        entry = replace(
-            entry,
-            code=built.fingerprint.code,
-            libraries=built.fingerprint.libraries,
-            k=built.k,
-            n=built.n,
-            side_bits=built.side_bits,
-            work_unit=built.work_unit,
-            shannon_limit=registry.clean_channel(entry.channel).shannon_limit(built.k / built.n),
+def _answers(
+    curves: Sequence[Curve], requests: Sequence[Request], pool: Pool
+) -> Iterator[tuple[Curve, Reply]]:
+    """Each curve with the reply to its request, or with nothing once it has been refused."""
+    questions: dict[Request, str] = {}
+    for curve, request in zip(curves, requests, strict=True):
+        if not isinstance(curve.built, Refusal):
+            questions.setdefault(request, curve.place)
+    replies = _ask(questions, pool)
+    for curve, request in zip(curves, requests, strict=True):
+        reply = None if isinstance(curve.built, Refusal) else replies[request]
+        if isinstance(reply, Lost):
+            what = "its channel" if isinstance(request, DescribeChannel) else "it"
+            reply = Refusal("failed", f"{what} cannot be built: {reply.cause}")
+        if isinstance(reply, Refusal):
+            entry = replace(curve.entry, parameters=reply.parameters or curve.entry.parameters)
+            curve = replace(curve, entry=entry, built=reply)
+        yield curve, reply
+
+
+def _surveyed(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
+    """Warns of broken plugins, and marks a file that is fatal to load, so that it never is."""
+    plugins: tuple[Plugin, ...] = ()
+    complaints: list[str] = []
+    for plugin in curves[0].recipe.plugins:
+        survey = Survey((*plugins, plugin), curves[0].limits.patience)
+        reply = _ask({survey: ""}, pool)[survey]
+        if isinstance(reply, Lost) and isinstance(plugin, PluginFile):
+            plugin = replace(plugin, fatal=reply.cause)
+            complaints.append(f"plugin {plugin.path} does not load: {reply.cause}")
+        elif isinstance(reply, Findings):
+            complaints = list(reply.complaints)
+        plugins += (plugin,)
+    for complaint in complaints:
+        warnings.warn(complaint, stacklevel=2)
+    return [
+        replace(
+            curve,
+            recipe=replace(curve.recipe, plugins=plugins),
+            channel=replace(curve.channel, plugins=plugins),
         )
-    return replace(curve, entry=entry, built=built)
+        for curve in curves
+    ]
+
+
+def _patience(curves: Sequence[Curve]) -> float:
+    return max(curve.limits.patience for curve in curves)
+
+
+def _linked(curves: Sequence[Curve], pool: Pool) -> Iterator[Curve]:
+    """With what their channels say of themselves, and of the rate of any codec that is built."""
+    rates = [c.built.k / c.built.n if isinstance(c.built, Facts) else None for c in curves]
+    patience = _patience(curves)
+    requests = [
+        DescribeChannel(curve.channel, curve.levels or (), rate, patience)
+        for curve, rate in zip(curves, rates, strict=True)
+    ]
+    for curve, link in _answers(curves, requests, pool):
+        entry = curve.entry
+        if isinstance(link, ChannelFacts):
+            cleanest, noisiest = link.noise_range
+            entry = replace(
+                entry,
+                channel=link.spec,
+                noise_label=link.noise_label,
+                cleanest=cleanest,
+                noisiest=noisiest,
+                shannon_limit=link.shannon_limit,
+            )
+            curve = replace(curve, link=link)
+        yield replace(curve, entry=replace(entry, comparison=entry.comparison or entry.channel))
+
+
+def check(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
+    """Reads every plugin, level of noise and spec, before any slow constructor runs."""
+    curves, patience = list(_linked(_surveyed(curves, pool), pool)), _patience(curves)
+    requests = [Describe(curve.recipe, patience, build=False) for curve in curves]
+    return [curve for curve, _ in _answers(curves, requests, pool)]
+
+
+def _with(curve: Curve, facts: Facts) -> Curve:
+    assert curve.link
+    entry = replace(
+        curve.entry,
+        parameters=facts.parameters,
+        code=code_of(facts.fingerprint, curve.link.fingerprint),
+        libraries=facts.fingerprint.libraries,
+        k=facts.k,
+        n=facts.n,
+        side_bits=facts.side_bits,
+        work_unit=facts.work_unit,
+    )
+    return replace(curve, entry=entry, built=facts)
 
 
 def build(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
-    """Has workers build each distinct codec, so that none can take this process down."""
-    patience = {curve.recipe: curve.limits.patience for curve in curves}
-    # Every spec is read before any slow constructor runs.
-    answers = _ask([Describe(*item, build=False) for item in patience.items()], pool)
-    readable = [item for item in patience.items() if item[0] not in answers]
-    answers |= _ask([Describe(*item, build=True) for item in readable], pool)
-    built = [answer for answer in answers.values() if isinstance(answer, Facts)]
+    """Builds each distinct codec of curves that have been checked."""
+    patience = _patience(curves)
+    requests = [Describe(curve.recipe, patience, build=True) for curve in curves]
+    curves = [
+        _with(curve, reply) if isinstance(reply, Facts) else curve
+        for curve, reply in _answers(curves, requests, pool)
+    ]
+    built = [curve.built for curve in curves if isinstance(curve.built, Facts)]
     for warning in dict.fromkeys(warning for facts in built for warning in facts.warnings):
         warnings.warn(warning, stacklevel=2)
-    return [_with(curve, answers[curve.recipe]) for curve in curves]
+    return list(_linked(curves, pool))

@@ -30,6 +30,7 @@ class Point:
         limits: They may be widened at any time.
         held: Set while the point should wait.
         left_out: Set if it should end as error-free, before any of its limits.
+        leads_on: Set if a search waits for it, and may then add points.
     """
 
     def __init__(
@@ -38,7 +39,7 @@ class Point:
         self.entry, self.job, self.limits, self.measurement = entry, job, limits, stored
         self.running = 0
         self.held = self.left_out = False
-        self.is_probe = False
+        self.is_probe = self.leads_on = False
         self._task_seconds = task_seconds
         self._pace = Pace(job.facts.n, job.facts.preferred_batch, task_seconds)
         self._issued = stored.counts.frames

@@ -24,7 +24,7 @@ def _is_idle(point: Point) -> bool:
 
 
 def _place(point: Point) -> float:
-    return point.entry.scale.place(point.job.channel.noise)
+    return point.entry.scale.place(point.job.noise)
 
 
 def review(family: Iterable[Point]) -> None:

@@ -6,7 +6,7 @@ from typing import Protocol
 import loky
 
 from fecbench._errors import InputError
-from fecbench.registry import CodecRecipe
+from fecbench.registry import Recipe
 from fecbench.simulation.messages import Reply, Request
 from fecbench.simulation.process import WorkerProcess
 
@@ -38,7 +38,7 @@ class Workers:
 
     def __init__(self, count: int) -> None:
         self._count = count
-        self._built: dict[WorkerProcess, set[CodecRecipe]] = {}
+        self._built: dict[WorkerProcess, set[Recipe | None]] = {}
         self._busy: dict[WorkerProcess, Request] = {}
 
     def has_room(self) -> bool:

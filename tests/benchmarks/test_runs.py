@@ -1,4 +1,4 @@
-"""Whole runs of the command: their gain from a second core, their memory, and Ctrl-C."""
+"""Whole runs of the command: their gain from a second core, their memory, Ctrl-C and help."""
 
 import contextlib
 import itertools
@@ -96,3 +96,15 @@ def test_ctrl_c(benchmark, note, start, after):
     seconds = []
     benchmark.pedantic(interrupt, rounds=ROUNDS)
     note(seconds, "s to stop and report", most=2)
+
+
+@pytest.mark.parametrize("words", ["--help", "run --help"], ids="fecbench {}".format)
+def test_help(benchmark, note, words):
+    def ask():
+        began = time.perf_counter()
+        subprocess.run([COMMAND, *words.split()], capture_output=True, check=True)
+        seconds.append(time.perf_counter() - began)
+
+    seconds = []
+    benchmark.pedantic(ask, rounds=11)
+    note(seconds, "s to answer", most=0.5)

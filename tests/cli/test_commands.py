@@ -40,6 +40,7 @@ def test_quick_runs_whole_and_its_report_can_be_written_again():
     table = pd.read_csv("reports/quick/results.csv").query("stop != 'skipped'")
     assert (table["frames"] == 2).all()
     assert f"[{len(table)}/{len(table)}]" in done.stderr
+    assert re.search(r"\[3/\d+\] .* frames failed; about [\d:]+ left\n", done.stderr)
     assert "\x1b" not in done.stderr + done.stdout
 
     assert fecbench("report", "reports/quick", "--out", "again").returncode == 0
@@ -73,6 +74,7 @@ def test_list_shows_what_there_is_and_each_parameter():
         (["threshold", *SMALL[1:5], "--fer", "2"], "fer must be from"),
         (["threshold", *SMALL[1:5], "--fer", "0.1", "--ber", "0.1"], "not both"),
         ([*SMALL, "--scheduler", "nonsense://127.0.0.1:1"], "(no scheduler answers|needs dask)"),
+        ([*SMALL[:-1], "0.1,", "0.2"], "put quotes around"),
         (["list", "trubo"], "did you mean 'turbo'"),
     ],
 )
@@ -155,6 +157,7 @@ def test_progress_is_live_on_a_terminal_and_a_label_stays_text():
     assert process.returncode == 0
     assert b"0 of 2 points" in screen
     assert b"frames failed" in screen
+    assert b"; about 0:0" in screen
     assert screen.count(b"[/red]:smile:") > 1
     assert b"\x1b[31;5m" not in screen
 

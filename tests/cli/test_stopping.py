@@ -52,7 +52,7 @@ def test_a_stopped_run_leaves_no_process_and_carries_on(tmp_path, how):
     assert stored_frames(tmp_path) >= saved
     assert {row.outcome.stop for row in read_runs(tmp_path)[0].rows} == {"unfinished"}
     if how != signal.SIGKILL:
-        assert (process.returncode, "Traceback" in err) == (130, False)
+        assert (process.returncode, "Traceback" in err) == (130, False), err
         assert str(tmp_path / "index.html") in out
         assert "did not finish" in Path(tmp_path, "index.html").read_text(encoding="utf-8")
         assert pd.read_csv(tmp_path / "results.csv")["frames"].sum() == stored_frames(tmp_path)

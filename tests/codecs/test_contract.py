@@ -65,6 +65,11 @@ def flat(out):
     return np.column_stack(fields)
 
 
+@pytest.mark.parametrize("spec", [*SPECS, *registry.channels().names()])
+def test_it_passes_what_we_ask_of_others(spec):
+    fecbench.testing.assert_conforms(spec)
+
+
 @pytest.mark.parametrize("frames", [0, 1, 33])
 def test_shapes_and_types(codec, frames):
     bits, llr = send(codec, "bsc", 0, frames)

@@ -1,4 +1,4 @@
-"""Codecs as users write them, good and bad, for tests to load as a plugin file."""
+"""Codecs and channels as users write them, good and bad, for tests to load as a plugin file."""
 
 import ctypes
 import os
@@ -135,3 +135,32 @@ class Faulty(Repetition):
             case "verdict":
                 return fecbench.Decoded(bits, ok=True)
         return bits
+
+
+class Z(fecbench.Channel):
+    """Turns a 1 into a 0 with probability `noise`, and never a 0 into a 1.
+
+    Args:
+        draw: Which of the ways to draw it uses.
+    """
+
+    name = "z"
+    noise_label = "Loss of a 1"
+
+    def __init__(self, noise: float, draw: str = "uniform") -> None:
+        super().__init__(noise)
+        self.draw = draw
+
+    def receive(self, words, random, rate):
+        n = words.shape[1]
+        match self.draw:
+            case "uniform":
+                chances = random.uniform(n)
+            case "generators":
+                chances = np.reshape([each.random(n) for each in random.generators()], (-1, n))
+            case "unseeded":
+                chances = np.random.default_rng().random(words.shape)
+            case "batch":
+                chances = np.random.default_rng(1).random(words.shape)
+        with np.errstate(divide="ignore"):
+            return np.where(words & (chances >= self.noise), -np.inf, -np.log(self.noise))

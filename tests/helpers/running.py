@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -9,15 +10,24 @@ import psutil
 import fecbench
 import plugins
 from fecbench.results.store import read_runs
+from fecbench.simulation import plan
+from fecbench.simulation.workers import Workers
 
 COMMAND = str(Path(sys.executable).with_name("fecbench"))
 COUNTS = ["frames", "frame_errors", "bit_errors", "undetected", "work_mean", "failed_frames"]
 
 
-def run(out, *codecs, noise=0.05, plugin=plugins.FILE, **options):
+def run(out, *codecs, channel="bsc", noise=0.05, plugin=plugins.FILE, **options):
     return fecbench.run(
-        None, out, codecs=codecs, channel="bsc", noise=noise, plugins=plugin, **options
+        None, out, codecs=codecs, channel=channel, noise=noise, plugins=plugin, **options
     )
+
+
+def prepared(curves, build=True):
+    """As a run has them before it measures."""
+    with closing(Workers(1)) as pool:
+        checked = plan.check(list(curves), pool)
+        return plan.build(checked, pool) if build else checked
 
 
 def wait_for(condition, seconds=60):

@@ -8,12 +8,13 @@ import pytest
 import fecbench
 import plugins
 from fecbench import registry
-from fecbench._parameters import bind, parameters_of
+from fecbench.registry.catalogue import entry_points
+from fecbench.registry.parameters import bind, help_of
 from gf2 import HAMMING, alist_text
 
 
 def arguments(spec, **extra):
-    return registry.codecs().resolve(spec, extra, Path())[1]
+    return registry.CodecRecipe(spec).resolve(**extra).arguments
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_parameters_without_annotations_follow_their_defaults():
     }
     expected = {"needed": 2.5, "size": 1000, "gain": 0.25, "flag": True, "text": "7", "other": 3}
     assert bind(Bare, given, Path()) == expected
-    assert parameters_of(Bare)["size"].help == "How big, roughly."
+    assert help_of(Bare)["size"] == "How big, roughly."
     with pytest.raises(fecbench.InputError, match="add needed=VALUE"):
         bind(Bare, {}, Path())
 
@@ -117,9 +118,9 @@ def outsider(tmp_path, monkeypatch):
         "stranger = pathlib:Path\nturbo = plugins:Sleepy\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    registry.entry_points.cache_clear()
+    entry_points.cache_clear()
     yield
-    registry.entry_points.cache_clear()
+    entry_points.cache_clear()
 
 
 @pytest.mark.usefixtures("outsider")
@@ -132,9 +133,9 @@ def test_an_entry_point_is_found_and_bad_ones_harm_no_other():
 
 def test_a_plugin_file_adds_its_codecs():
     assert {"repetition", "faulty", "ctree"} <= set(
-        registry.codecs([registry.Plugin.read(Path(plugins.FILE))]).names()
+        registry.codecs([registry.PluginFile.read(Path(plugins.FILE))]).names()
     )
-    assert "repetition" not in registry.codecs()
+    assert not registry.codecs().find("repetition")
 
 
 @pytest.mark.parametrize(
@@ -145,7 +146,7 @@ def test_a_bad_plugin_file_is_named(tmp_path, source, cause):
     if source:
         (tmp_path / "mine.py").write_text(source)
     with pytest.raises(fecbench.InputError, match=cause) as raised:
-        registry.codecs([registry.Plugin.read(tmp_path / "mine.py")])
+        registry.PluginFile.read(tmp_path / "mine.py").classes()
     assert "mine.py" in str(raised.value)
 
 

@@ -80,10 +80,11 @@ def test_a_cluster_counts_as_one_worker_does_without_our_disk_and_despite_a_deat
         "import beside\n"
         "class Slow(beside.Sleepy): name = 'slow'\n"
         "class Fast(beside.Repetition): name = 'fast'\n"
+        "class Lossy(beside.Z): name = 'lossy'\n"
         "class Dying(beside.Faulty): name = 'dying'\n"
     )
-    others = f"ldpc:matrix={ours}/h.alist", "dying:fault=die"
-    options = {"plugin": ours / "plugin.py", "frame_errors": 1500}
+    others = f"ldpc:matrix={ours}/h.alist", "dying:fault=die", fecbench.codec("turbo:k=40")
+    options = {"plugin": ours / "plugin.py", "frame_errors": 1500, "channel": "lossy", "noise": 0.6}
     with pytest.warns(RuntimeWarning, match="dying.*exit status 3"):
         local = run(tmp_path / "local", "fast", *others, workers=1, **options)
 

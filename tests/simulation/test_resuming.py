@@ -7,7 +7,7 @@ import pytest
 
 import fecbench
 import plugins
-from fecbench.registry import CodecRecipe, Plugin
+from fecbench.registry import CodecRecipe, PluginFile
 from fecbench.results.combining import combine
 from fecbench.results.store import read_runs
 from fecbench.simulation.bench import Bench
@@ -40,7 +40,7 @@ def test_an_edited_plugin_starts_afresh_and_the_old_counts_survive(tmp_path, cap
     before = run(tmp_path, "repetition", plugin=plugin)
     plugin.write_text(source.replace("sum(axis=1) < 0", "sum(axis=1) > 0"))
     assert run(tmp_path, "repetition", plugin=plugin)["ber"].item() > 0.9
-    assert "files of repetition have changed" in caplog.text
+    assert "files of repetition or its channel have changed" in caplog.text
     both = combine(list(zip(["new", "old"], read_runs(tmp_path, every=True), strict=True)))
     assert [row.entry.label for row in both.rows] == ["repetition", "repetition (old)"]
     plugin.write_text(source)
@@ -106,7 +106,7 @@ def test_a_fingerprint_covers_libraries_and_wrapped_codecs_but_not_a_script_part
     source = Path(plugins.FILE).read_text()
     source += "def f():\n    import pytest\n    fecbench.codec('turbo:k=40')\n"
     source += "if __name__ == '__main__':\n    import pandas\n"
-    recipe = CodecRecipe("repetition", tmp_path, (Plugin(tmp_path / "p.py", source.encode()),))
+    recipe = CodecRecipe("repetition", tmp_path, (PluginFile(tmp_path / "p.py", source.encode()),))
     fingerprint = Bench(recipe).facts.fingerprint
     assert fingerprint.libraries == f"pytest {pytest.__version__}"
     assert "the module fecbench_turbo" in fingerprint.parts

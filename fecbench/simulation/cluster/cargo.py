@@ -1,4 +1,4 @@
-"""The files that codecs need on another machine. A recipe holds its plugin files itself."""
+"""The files that plugins need on another machine. A recipe holds its plugin files itself."""
 
 import hashlib
 import uuid
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fecbench._errors import InputError
-from fecbench.simulation.messages import Facts, Job
+from fecbench.simulation.messages import Fingerprint, Job
 
 MODULES = "modules"
 
@@ -23,9 +23,9 @@ class Cargo:
     files: Mapping[str, bytes]  # by their places in the folder that they are unpacked into
 
     @classmethod
-    def pack(cls, codecs: Iterable[Facts]) -> "Cargo":
+    def pack(cls, fingerprints: Iterable[Fingerprint]) -> "Cargo":
         paths: dict[str, Path] = {}
-        for fingerprint in (facts.fingerprint for facts in codecs):
+        for fingerprint in fingerprints:
             paths |= {_place(path): path for path in fingerprint.files.values()}
             paths |= {f"{MODULES}/{place}": path for place, path in fingerprint.modules.items()}
         try:
@@ -44,7 +44,12 @@ class Cargo:
 
 def redirected(job: Job, folder: Path) -> Job:
     """The job with its files in the folder that its cargo was unpacked into."""
-    moved = tuple(
-        (name, folder / _place(path)) for name, path in job.facts.fingerprint.files.items()
+
+    def moved(fingerprint: Fingerprint) -> tuple[tuple[str, Path], ...]:
+        return tuple((name, folder / _place(path)) for name, path in fingerprint.files.items())
+
+    return replace(
+        job,
+        recipe=replace(job.recipe, moved=moved(job.facts.fingerprint)),
+        channel=replace(job.channel, moved=moved(job.link.fingerprint)),
     )
-    return replace(job, recipe=replace(job.recipe, moved=moved))

@@ -13,7 +13,7 @@ from typing import Any
 
 from fecbench._errors import InputError, describe
 from fecbench.simulation.cluster.cargo import Cargo
-from fecbench.simulation.messages import Facts, Lost, Reply, Request
+from fecbench.simulation.messages import Fingerprint, Lost, Reply, Request
 
 _CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2
@@ -67,9 +67,9 @@ class Cluster:
         for name in _CHATTY:  # we report what matters, without tracebacks
             logging.getLogger(name).setLevel(logging.CRITICAL)
 
-    def ship(self, codecs: Iterable[Facts]) -> None:
+    def ship(self, fingerprints: Iterable[Fingerprint]) -> None:
         """As a task, which the scheduler can repeat if every worker that holds it dies."""
-        cargo = Cargo.pack(codecs)
+        cargo = Cargo.pack(fingerprints)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             self._run, self._cargo = cargo.run, self._send(bytes, pickle.dumps(cargo))

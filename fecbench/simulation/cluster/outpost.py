@@ -11,6 +11,7 @@ from pathlib import Path
 
 from distributed import get_worker
 
+from fecbench.registry import PluginFile
 from fecbench.simulation.cluster.cargo import MODULES, Cargo, redirected
 from fecbench.simulation.messages import Reply, Task
 from fecbench.simulation.process import WorkerProcess
@@ -34,7 +35,7 @@ class _Outpost:
 
     def start(self, task: Task) -> WorkerProcess:
         # Where the disk is shared, a plugin's helpers may need what lies beside them.
-        homes = [str(plugin.path.parent) for plugin in task.recipe.plugins]
+        homes = [str(p.path.parent) for p in task.recipe.plugins if isinstance(p, PluginFile)]
         return WorkerProcess([*homes, str(self.folder / MODULES)])
 
     def close(self) -> None:

@@ -32,7 +32,7 @@ class Ground:
     """What a search knows of its curve beforehand."""
 
     scale: Scale
-    shannon_limit: float
+    shannon_limit: float | None
     k: int
     n: int
     limits: Stop
@@ -62,7 +62,7 @@ class Fall(NamedTuple):
 
 
 def _start(ground: Ground) -> float:
-    limit = ground.scale.place(ground.shannon_limit)
+    limit = 0 if ground.shannon_limit is None else ground.scale.place(ground.shannon_limit)
     return limit if CLEANEST_PLACE < limit < NOISIEST_PLACE and ground.k < ground.n else 0
 
 

@@ -1,7 +1,6 @@
 """The cheap cells of the paper's results table, and the suite that runs them all."""
 
 import csv
-from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
@@ -10,9 +9,9 @@ from scipy import stats
 
 import fecbench
 from fecbench.simulation import plan
-from fecbench.simulation.workers import Workers
 from fecbench.suite import find_suite, read_suite
 from reference import FOLDER
+from running import prepared
 from sampling import ALPHA, Z, trial
 
 # From Duda and Korus: rate, symbols, flip probability, mean steps a symbol. No frame of their 1000
@@ -59,7 +58,6 @@ def test_the_suite_has_every_cell():
 
 def test_the_suite_plans_48_points():
     path = find_suite("paper-table")
-    with closing(Workers(1)) as pool:
-        curves = plan.build(list(plan.lay_out(read_suite(path), path.parent, [], [])), pool)
+    curves = prepared(plan.lay_out(read_suite(path), path))
     assert len({curve.at(noise)[0].key for curve in curves for noise in curve.levels}) == 48
     assert {(curve.entry.side_bits, curve.limits.max_frames) for curve in curves} == {(64, 1000)}

@@ -1,0 +1,35 @@
+"""What a codec returns, checked."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fecbench._errors import InputError
+from fecbench.interface import Decoded
+from fecbench.support import as_bits
+
+ENCODED, DECODED = "the result of encode", "the result of decode"
+
+
+def shaped(bits: Any, frames: int, width: int, what: str) -> Any:
+    if bits is None:
+        raise InputError(f"{what} is None; return an array of shape {(frames, width)}")
+    if np.shape(bits) != (frames, width):
+        raise InputError(f"{what} must have shape {(frames, width)}, not {np.shape(bits)}")
+    return bits
+
+
+def _per_frame(values: Any, frames: int, name: str) -> NDArray[Any] | None:
+    if values is None:
+        return None
+    array = np.array(values)  # a copy: the decoder may use its own again
+    if array.shape != (frames,) or array.dtype.kind not in "biuf" or not np.isfinite(array).all():
+        raise InputError(f"Decoded.{name} must hold one number for each of {frames} frames")
+    return array
+
+
+def as_decoded(out: Any, frames: int, k: int) -> Decoded:
+    out = out if isinstance(out, Decoded) else Decoded(out)
+    bits = as_bits(shaped(out.bits, frames, k, DECODED), what=DECODED)
+    return Decoded(bits, _per_frame(out.ok, frames, "ok"), _per_frame(out.work, frames, "work"))

@@ -1,0 +1,64 @@
+"""The contract of a channel, as checks."""
+
+import numpy as np
+
+from fecbench.checks.verdicts import Announce, BreachError, Check
+from fecbench.interface import LLRs
+from fecbench.registry import ChannelRecipe
+
+SHAPES, DETERMINISM = "shapes and types", "determinism"
+
+_FRAMES, _BITS = 33, 1001
+_SHARE_OF_RANGE = 0.45  # noisy enough to show errors, and clean enough to carry something
+_ONLY_RANDOM = "draw only from the `random` that receive is given"
+
+
+class Wire:
+    """A channel under examination, and words to try it on."""
+
+    def __init__(self, recipe: ChannelRecipe, announce: Announce) -> None:
+        self._recipe, self._announce, self._resolved = recipe, announce, recipe.resolve()
+        self.words = np.random.default_rng(1).integers(0, 2, (_FRAMES, _BITS), np.uint8)
+
+    def send(self, start: int = 0, stop: int = _FRAMES, share: float = _SHARE_OF_RANGE) -> LLRs:
+        """Through a channel of its own, as on another worker."""
+        cleanest, noisiest = self._resolved.cls.noise_range
+        self._announce(0, 1)
+        channel = self._recipe.build(self._resolved, cleanest + share * (noisiest - cleanest))
+        return channel.transmit(self.words[start:stop], seed=1, start=start, rate=0.5)
+
+
+def _shapes(wire: Wire) -> None:
+    for frames in (_FRAMES, 1, 0):
+        wire.send(0, frames)
+
+
+def _determinism(wire: Wire) -> None:
+    if not np.array_equal(wire.send(), wire.send()):
+        raise BreachError(f"one seed gives different LLRs; {_ONLY_RANDOM}")
+
+
+def _independence(wire: Wire) -> None:
+    parts = [wire.send(0, 1), wire.send(1, 8), wire.send(8)]
+    if not np.array_equal(np.vstack(parts), wire.send()):
+        raise BreachError(
+            f"a frame meets other noise in another batch; {_ONLY_RANDOM}, and make the same "
+            "calls for every batch"
+        )
+
+
+def _sign(wire: Wire) -> None:
+    """Near the clean end, where even a flip probability whose range goes up to 1 is below 1/2."""
+    if np.where(wire.words, -1.0, 1.0).ravel() @ wire.send(share=0.01).ravel() < 0:
+        raise BreachError(
+            "the LLR sign is flipped, or noise_range does not begin with the cleanest level. An "
+            "LLR is ln P(0)/P(1), so positive means 0"
+        )
+
+
+CHECKS = {
+    SHAPES: Check(_shapes),
+    DETERMINISM: Check(_determinism, SHAPES),
+    "independence from the batch": Check(_independence, DETERMINISM),
+    "sign of the LLRs": Check(_sign, SHAPES),
+}

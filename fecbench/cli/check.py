@@ -1,0 +1,35 @@
+"""fecbench check"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from fecbench._errors import PluginError
+from fecbench.cli import options
+
+_HANG_SECONDS = 120
+
+
+def command(
+    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A codec or a channel.")],
+    plugins: options.Plugins = None,
+    hang_seconds: options.HangSeconds = None,
+) -> None:
+    """Test that a codec or a channel keeps the contract that fair counts rest on."""
+    from fecbench._examining import examine
+    from fecbench.registry import as_plugins
+    from fecbench.results.wording import printable
+    from fecbench.suite import Stop, validated
+
+    patience = validated(Stop, {"hang_seconds": hang_seconds or _HANG_SECONDS}, "options").patience
+    statuses = []
+    try:
+        for verdict in examine(spec, as_plugins(plugins or ()), patience):
+            print(printable(str(verdict)), flush=True)
+            statuses.append(verdict.status)
+    except PluginError as error:
+        print(f"fecbench: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
+    print(f"{spec} passes {statuses.count('ok')} of {len(statuses)} checks.")
+    raise typer.Exit(int("FAILED" in statuses))

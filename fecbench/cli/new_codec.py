@@ -1,0 +1,21 @@
+"""fecbench new-codec"""
+
+from typing import Annotated
+
+import typer
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="What specs will call it.")],
+    package: Annotated[
+        bool, typer.Option("--package", help="An installable package, with a test.")
+    ] = False,
+    cython: Annotated[
+        bool, typer.Option("--cython", help="A package whose decoder is compiled.")
+    ] = False,
+) -> None:
+    """Write a small codec that works, for you to turn into your own."""
+    from fecbench.scaffold import write
+
+    path, commands = write(name, package=package or cython, cython=cython)
+    print(f"Wrote {path}. Next:", *commands, sep="\n  ")

@@ -1,0 +1,55 @@
+"""From a spec, a plugin file or an object, to a codec or a channel."""
+
+from typing import Any
+
+from fecbench._errors import InputError
+from fecbench.channels.base import Channel
+from fecbench.interface import Codec
+from fecbench.registry.catalogue import (
+    Catalogue,
+    Plugin,
+    Plugins,
+    as_plugins,
+    catalogue_with,
+    channels,
+    codecs,
+    complaints,
+)
+from fecbench.registry.files import PluginFile
+from fecbench.registry.parcels import Parcel
+from fecbench.registry.recipes import ChannelRecipe, CodecRecipe, Recipe, Resolved
+
+__all__ = [
+    "Catalogue",
+    "ChannelRecipe",
+    "CodecRecipe",
+    "Parcel",
+    "Plugin",
+    "PluginFile",
+    "Plugins",
+    "Recipe",
+    "Resolved",
+    "as_plugins",
+    "catalogue_with",
+    "channel",
+    "channels",
+    "codec",
+    "codecs",
+    "complaints",
+]
+
+
+def codec(spec: str, /, **parameters: Any) -> Codec:
+    """Build a codec: `codec("ctree:rate=1/2")` or `codec("ctree", rate="1/2")`."""
+    recipe = CodecRecipe(spec)
+    return recipe.build(recipe.resolve(**parameters))
+
+
+def channel(spec: str, /, noise: float, **options: Any) -> Channel:
+    """Build a channel at one level of noise: `channel("bsc", 0.07)`."""
+    try:
+        level = float(noise)
+    except (TypeError, ValueError):
+        raise InputError(f"{spec}: noise must be a number, not {noise!r}") from None
+    recipe = ChannelRecipe(spec)
+    return recipe.build(recipe.resolve(**options), level)

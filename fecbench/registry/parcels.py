@@ -1,0 +1,80 @@
+"""Codecs and channels that are given as objects, packed for the workers."""
+
+import pickle
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from fecbench._arguments import arguments_of, signature_of
+from fecbench._errors import InputError, PluginError, blame, describe
+from fecbench.channels.base import Channel
+from fecbench.interface import Codec
+from fecbench.registry.specs import spell, typed
+
+
+class Contents(NamedTuple):
+    cls: type[Any]
+    arguments: dict[str, Any] | None = None  # those that it was built with, if it was
+    codec: Codec | None = None  # a channel is built anew for each level of noise
+
+
+def name_of(cls: type[Any]) -> str:
+    """A subclass does not answer to the name of its base."""
+    return str(vars(cls).get("name", cls.__name__)).strip().lower()
+
+
+def spec_of(name: str, cls: type[Any], arguments: dict[str, Any]) -> str:
+    """With those of the arguments that can be typed, and are not the defaults."""
+    defaults = {key: typed(p.default) for key, p in signature_of(cls).parameters.items()}
+    texts = {key: typed(value) for key, value in arguments.items()}
+    return spell(name, {k: text for k, text in texts.items() if text and text != defaults.get(k)})
+
+
+def _contents(given: object) -> Contents:
+    if isinstance(given, Codec):
+        return Contents(type(given), arguments_of(given), given)
+    if isinstance(given, Channel):
+        options = {name: v for name, v in arguments_of(given).items() if name != "noise"}
+        return Contents(type(given), options)
+    if isinstance(given, type) and issubclass(given, Codec | Channel):
+        return Contents(given)
+    name = getattr(given, "__name__", f"a {type(given).__name__}")
+    raise InputError(f"{name} is no codec or channel; subclass fecbench.Codec or fecbench.Channel")
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A class or an instance. Parcels are equal when their code and state are."""
+
+    kind: type[Any]  # Codec or Channel
+    spec: str
+    digest: str
+    modules: frozenset[str] = field(compare=False, repr=False)
+    texts: frozenset[str] = field(compare=False, repr=False)
+    data: bytes = field(compare=False, repr=False)
+    # Where it was packed, it is never unpickled: that would replace the methods of its class.
+    original: Contents | None = field(compare=False, repr=False)
+
+    @classmethod
+    def pack(cls, given: object) -> "Parcel":
+        from fecbench.registry.pickling import pickled  # only few runs need it
+
+        contents = _contents(given)
+        spec = spec_of(name_of(contents.cls), contents.cls, contents.arguments or {})
+        try:
+            data, digest, modules, texts = pickled(contents)
+        except Exception as error:
+            remedy = "make that part in the constructor, or put the class in a plugin file"
+            raise InputError(
+                f"{spec} cannot be sent to workers: {describe(error)}; {remedy}"
+            ) from error
+        kind = Codec if issubclass(contents.cls, Codec) else Channel
+        return cls(kind, spec, digest, modules, texts, data, contents)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"original": None}
+
+    def open(self) -> Contents:
+        try:
+            return self.original or Contents(*pickle.loads(self.data))
+        except Exception as error:
+            raise PluginError(f"{self.spec} does not load in a worker: {blame(error)}") from error

@@ -1,0 +1,115 @@
+"""All that any process needs to build the same codec, or the same channel."""
+
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+from fecbench._errors import InputError, PluginError, UnavailableError
+from fecbench.channels.base import Channel
+from fecbench.interface import Codec
+from fecbench.registry.catalogue import Catalogue, Plugin, channels
+from fecbench.registry.parameters import bind
+from fecbench.registry.parcels import Contents, Parcel, spec_of
+from fecbench.registry.specs import fold, name_in, settings_in
+
+MAX_LENGTH = 1 << 26  # 256 MB of LLRs for one frame
+
+
+class Resolved(NamedTuple):
+    name: str
+    cls: type[Any]
+    arguments: dict[str, Any]
+    parcel: Parcel | None  # the one that the class came in
+    codec: Codec | None  # if it came built
+
+
+@dataclass(frozen=True)
+class Recipe:
+    kind: ClassVar[type[Any]]
+
+    spec: str
+    folder: Path = Path()  # where relative paths in the spec start
+    plugins: tuple[Plugin, ...] = ()
+    parcel: Parcel | None = None  # stands for the name in the spec
+    moved: tuple[tuple[str, Path], ...] = ()  # parameters whose files are elsewhere on this machine
+
+    def _resolve(self, extra: Mapping[str, Any]) -> Resolved:
+        """`extra` overrides the spec."""
+        name, given = name_in(self.spec), settings_in(self.spec)
+        source: Any = self.parcel
+        if source is None:
+            catalogue = Catalogue(self.kind, self.plugins)
+            source, name = catalogue.source(name), catalogue.find(name) or name
+        parcel = source if isinstance(source, Parcel) else None
+        cls, arguments, codec = parcel.open() if parcel else Contents(source)
+        if parcel and arguments is not None:
+            if given not in ({}, settings_in(parcel.spec)):
+                raise InputError(f"{self.spec}: an instance takes no parameters; give its class")
+        else:
+            try:
+                arguments = bind(cls, {**given, **extra}, self.folder)
+            except InputError as error:
+                raise InputError(f"{self.spec}: {error}") from None
+        moved = {name: type(arguments[name])(path) for name, path in self.moved}
+        return Resolved(name, cls, arguments | moved, parcel, codec)
+
+    def _construct(self, cls: type[Any], arguments: Mapping[str, Any]) -> Any:
+        try:
+            return cls(**arguments)
+        except (UnavailableError, PluginError):
+            raise
+        except ValueError as error:
+            raise InputError(f"{self.spec}: {error}") from error
+
+
+@dataclass(frozen=True)
+class CodecRecipe(Recipe):
+    kind = Codec
+
+    def resolve(self, /, **parameters: Any) -> Resolved:
+        return self._resolve(parameters)
+
+    def build(self, resolved: Resolved) -> Codec:
+        made: Codec = resolved.codec or self._construct(resolved.cls, resolved.arguments)
+        try:
+            k, n, side = map(operator.index, (made.k, made.n, made.side_bits))
+        except (AttributeError, TypeError):
+            cause = "the constructor must set self.k and self.n to integers"
+            raise PluginError(f"{self.spec}: {cause}") from None
+        if not (0 < k <= n <= MAX_LENGTH and 0 <= side < n):
+            limits = f"0 < k <= n <= {MAX_LENGTH:,} and side_bits < n"
+            raise InputError(f"{self.spec}: a codec needs {limits}; here k={k:,}, n={n:,}")
+        return made
+
+
+@dataclass(frozen=True)
+class ChannelRecipe(Recipe):
+    kind = Channel
+
+    def resolve(self, /, **options: Any) -> Resolved:
+        """Its arguments leave out the noise."""
+        if "noise" in map(fold, settings_in(self.spec)):
+            raise InputError(f"{self.spec}: the noise is no option; give it apart, as with --noise")
+        resolved = self._resolve({"noise": 0, **options})
+        # The report would draw the bounds of that other channel.
+        installed, name = channels(), resolved.name
+        if installed.find(name) and installed.load(name) is not resolved.cls:
+            raise PluginError(f"an installed channel is named {name!r}; rename yours")
+        options = {name: v for name, v in resolved.arguments.items() if name != "noise"}
+        return resolved._replace(arguments=options)
+
+    def canonical(self, resolved: Resolved) -> str:
+        """The spec as results hold it: the same however it was typed."""
+        options = dict(resolved.arguments)
+        for name, value in options.items():
+            if isinstance(value, Path) and value.is_relative_to(self.folder):
+                options[name] = value.relative_to(self.folder)
+        return spec_of(resolved.name, resolved.cls, options)
+
+    def build(self, resolved: Resolved, noise: float) -> Channel:
+        made: Channel = self._construct(resolved.cls, {"noise": noise, **resolved.arguments})
+        if getattr(made, "noise", None) != noise:
+            raise PluginError(f"{self.spec}: the constructor must call super().__init__(noise)")
+        return made

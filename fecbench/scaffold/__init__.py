@@ -1,0 +1,108 @@
+"""`fecbench new-codec`: a working codec to start from, as a file or as a package."""
+
+import contextlib
+import keyword
+import re
+import shlex
+import shutil
+import sys
+from importlib import metadata
+from pathlib import Path
+
+import jinja2
+
+from fecbench import registry
+from fecbench._errors import InputError
+from fecbench.registry.specs import fold
+
+_LONGEST_NAME = 60
+_RUN = "--channel bsc --noise 0.02:0.02:0.1"
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__name__),
+    undefined=jinja2.StrictUndefined,
+    keep_trailing_newline=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def _name(given: str) -> str:
+    name = given.strip().lower().removesuffix(".py")
+    if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > _LONGEST_NAME:
+        raise InputError(
+            f"{given!r} cannot be a name; use at most {_LONGEST_NAME} of a to z, digits and "
+            "hyphens, starting with a letter, as in my-code"
+        )
+    if registry.codecs().find(name) or registry.channels().find(name):
+        raise InputError(f"{name} is installed already; choose another name, such as my-{name}")
+    return name
+
+
+def _module(wanted: str) -> str:
+    """One that hides no other from `import`."""
+    taken = {*sys.stdlib_module_names, *metadata.packages_distributions(), "fecbench"}
+    return f"{wanted}_codec" if wanted in taken else wanted
+
+
+def _package(module: str, cython: bool) -> dict[str, str]:
+    """The template of each file."""
+    files = {
+        "pyproject.toml": "pyproject.toml",
+        f"src/{module}/__init__.py": "codec.py",
+        f"tests/test_{module}.py": "test.py",
+    }
+    compiled = {
+        "setup.py": "setup.py",
+        f"src/{module}/_decoder.pyx": "decoder.pyx",
+        f"src/{module}/_decoder.pyi": "decoder.pyi",
+    }
+    return files | (compiled if cython else {})
+
+
+def _create(root: Path, texts: dict[Path, str]) -> None:
+    """All of them or none, and over nothing."""
+    if root.exists() or root.is_symlink():
+        raise InputError(f"{root} exists already; choose another name, or move it away")
+    try:
+        for path, text in texts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        shutil.rmtree(root, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            root.unlink()
+        raise InputError(f"cannot write {root}: {error.strerror}; go to another folder") from None
+
+
+def _pip() -> str:
+    """The one that installs beside this fecbench."""
+    found = shutil.which("pip")
+    beside = found and Path(found).parent == Path(sys.executable).parent
+    return "pip" if beside else f"{shlex.quote(sys.executable)} -m pip"
+
+
+def write(given: str, *, package: bool, cython: bool) -> tuple[Path, list[str]]:
+    """Write it into the working folder. Returns its path, and the commands that try it."""
+    name = _name(given)
+    module = _module(f"fecbench_{fold(name)}" if package else fold(name))
+    cls = fold(name).title().replace("_", "")
+    cls += "Codec" if keyword.iskeyword(cls) else ""
+    root = Path(name if package else f"{module}.py")
+    files = (
+        {root / at: t for at, t in _package(module, cython).items()}
+        if package
+        else {root: "codec.py"}
+    )
+    facts = {"name": name, "module": module, "cls": cls, "cython": cython}
+    _create(
+        root,
+        {path: _TEMPLATES.get_template(f"{t}.jinja").render(facts) for path, t in files.items()},
+    )
+    plugin = "" if package else f" --plugin {root}"
+    install = [f"{_pip()} install -e ./{root}"] if package else []
+    return root, [
+        *install,
+        f"fecbench check {name}{plugin}",
+        f"fecbench run{plugin} --codec {name} --codec uncoded:k=100 {_RUN}",
+    ]

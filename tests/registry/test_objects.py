@@ -1,0 +1,167 @@
+"""Codecs and channels that are passed as objects, from where no worker could import them."""
+
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fecbench
+import plugins
+from fecbench.registry import Parcel
+from running import COUNTS
+from sampling import trial
+
+pytestmark = pytest.mark.usefixtures("no_figures")
+
+CELL = """
+import numpy as np
+import fecbench
+
+SIGN = 1
+
+def vote(llr, copies):
+    if "x" in {"a set", "whose order", "differs", "between processes"}:
+        return None
+    return SIGN * llr.reshape(len(llr), copies, llr.shape[1] // copies).sum(axis=1) < 0
+
+class Mine(fecbench.Codec):
+    def __init__(self, copies=3):
+        super().__init__()
+        self.k, self.n, self.copies = 100, 100 * copies, copies
+
+    def encode(self, bits):
+        return np.tile(bits, self.copies)
+
+    def decode(self, llr):
+        return vote(llr, self.copies)
+"""
+SCRIPT = f"""{CELL}
+print("ran")
+options = dict(channel="bsc", noise=0.05, max_frames=300, frame_errors=999, figures=False)
+table = fecbench.run(codecs=[Mine, Mine(5)], workers=2, out="out", **options)
+print(*table["label"], *table["bit_errors"], *table["decode_mbps"])
+"""
+
+
+def cell(source=CELL):
+    """What a notebook has after running it."""
+    exec(compile(source, "<cell>", "exec"), namespace := {"__name__": "__main__"})
+    return namespace
+
+
+def bit_errors(codec, frames=300):
+    return trial(codec, "bsc", 0.05, frames)[0].sum()
+
+
+def run(out, codecs, channel="bsc", **options):
+    limits = {"max_frames": 300, "frame_errors": 999, "workers": 2}
+    return fecbench.run(None, out, codecs=codecs, channel=channel, noise=0.05, **limits | options)
+
+
+def test_a_script_with_no_main_guard_runs_once_and_resumes_from_a_pipe(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    options = {"cwd": tmp_path, "text": True}
+    first = subprocess.check_output([sys.executable, "script.py"], **options)
+    expected = [str(bit_errors(plugins.Confident(copies=copies))) for copies in (3, 5)]
+    assert first.split()[:5] == ["ran", "mine", "mine:copies=5", *expected]
+    # The same speeds, to the last digit: nothing was measured again.
+    assert subprocess.check_output([sys.executable], input=f"\n\n{SCRIPT}", **options) == first
+
+
+def digest(source, *arguments):
+    cls = cell(source)["Mine"]
+    return Parcel.pack(cls(*arguments) if arguments else cls).digest
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("SIGN = 1", "SIGN = -1"),
+        ("< 0", "<= 0"),
+        ("copies=3", "copies=5"),
+        ("np.tile", "np.repeat"),
+    ],
+)
+def test_an_edit_to_anything_that_the_class_uses_makes_it_another(old, new):
+    assert digest(CELL.replace(old, new)) != digest(CELL) == digest(f"\n# again\n{CELL}\nOTHER = 1")
+
+
+def test_state_counts_and_packing_changes_nothing():
+    assert digest(CELL, 3) == digest(CELL, 3) != digest(CELL, 5)
+    cls = (namespace := cell())["Mine"]
+    before = Parcel.pack(cls).digest
+    fecbench.testing.assert_conforms(cls())
+    assert Parcel.pack(cls).digest == before
+    namespace["SIGN"] = -1  # the class must still see the notebook's own globals
+    with pytest.raises(AssertionError, match="sign is flipped"):
+        fecbench.testing.assert_conforms(cls)
+
+
+def test_instances_travel_as_they_are_now_even_with_native_parts(tmp_path):
+    class Wrapped(fecbench.Codec):
+        def __init__(self, spec):
+            self.inner, self.lock, self.mask = fecbench.codec(spec), threading.Lock(), 0
+            self.k, self.n, self.unwrap = self.inner.k, self.inner.n, self.decode
+
+        def encode(self, bits):
+            return self.inner.encode(bits)
+
+        def decode(self, llr):
+            return fecbench.Decoded(self.inner.decode(llr).bits ^ np.uint8(self.mask))
+
+    specs = ["ldpc:n=96", "turbo:k=40", "ctree:symbols=16,max_steps=1000"]
+    inverted = Wrapped("ldpc:n=96")
+    inverted.inner, inverted.mask = fecbench.codec("ldpc:n=96,iterations=1"), 1
+    objects = [*map(fecbench.codec, specs), inverted]
+    table = run(tmp_path, objects)
+    assert table["label"].tolist() == [*specs, "wrapped:spec=ldpc:n=96"]
+    assert table["bit_errors"].tolist() == [bit_errors(codec) for codec in objects]
+
+    frame = fecbench.replay(tmp_path, "wrapped", plugins=inverted)
+    assert frame.bit_errors == frame.recorded_errors > 40
+    with pytest.raises(fecbench.InputError, match="give it again in plugins"):
+        fecbench.replay(tmp_path, "wrapped")
+
+
+def test_a_class_is_swept_or_named_in_a_spec_and_a_channel_may_be_an_object(tmp_path):
+    class Local(plugins.Z):
+        pass
+
+    mine = cell()["Mine"]
+    swept = {"spec": mine, "copies": np.array([1, 3]), "label": "{copies} copies"}
+    table = run(tmp_path / "a", swept, Local(0.3, "generators"))
+    assert table["label"].tolist() == ["1 copies", "3 copies"]
+    assert set(table["channel"]) == {"local:draw=generators"}
+    named = run(tmp_path / "b", "mine:copies=[1,3]", "local:draw=generators", plugins=[mine, Local])
+    assert named[COUNTS].equals(table[COUNTS])
+
+
+def test_a_channel_cannot_borrow_the_name_and_so_the_bounds_of_another(tmp_path):
+    with pytest.warns(RuntimeWarning, match="an installed channel is named 'bsc'"):
+        assert set(run(tmp_path, "uncoded", type("BSC", (plugins.Z,), {}))["stop"]) == {"failed"}
+
+
+class Holder(plugins.Repetition):
+    def __init__(self, held=None):
+        super().__init__()
+        self.held = held
+
+
+@pytest.mark.parametrize(
+    ("codec", "cause"),
+    [
+        (Path, "Path is no codec or channel"),
+        (plugins.Z, "z is a channel"),
+        (Holder(threading.Lock()), "holder cannot be sent to workers: .*lock"),
+        ({"spec": plugins.Repetition(), "k": 5}, "an instance takes no parameters"),
+        ({"spec": plugins.Repetition, "k": {"a": 1}}, "k must be a number"),
+    ],
+    ids=range(5),
+)
+def test_an_object_that_is_of_no_use_is_refused(tmp_path, codec, cause):
+    with pytest.raises(fecbench.InputError, match=cause):
+        run(tmp_path / "out", [codec])
+    assert not list(tmp_path.iterdir())
