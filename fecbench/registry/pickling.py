@@ -4,9 +4,12 @@ import contextlib
 import dis
 import functools
 import hashlib
+import importlib.util
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -17,19 +20,38 @@ from fecbench._arguments import Remembering, call_of
 # Python adds these to a class or a function, and none bears on what it does.
 _INCIDENTAL = ("__firstlineno__", "__slotnames__", "__static_attributes__")
 _LONGEST_SPEC = 1000
+_CACHED = type(functools.cache(print))
 
 
 def _is_stray(name: str) -> bool:
     """Whether a module that is loaded here is one that `import` would not find."""
     top = name.partition(".")[0]
-    return not any(finder.find_spec(top, None) for finder in sys.meta_path)
+    found = (finder.find_spec(top, None) for finder in sys.meta_path)
+    return name == "__main__" or (name in sys.modules and not any(found))
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _compiled(module: str, file: str, digest: str, name: str) -> Any:
+    """From an extension that is not on the path, such as that of a %%cython cell."""
+    if module not in sys.modules:
+        if hashlib.sha256(Path(file).read_bytes()).hexdigest() != digest:
+            raise ImportError(f"{file} has changed since the run began")
+        spec = importlib.util.spec_from_file_location(module, file)
+        assert spec
+        assert spec.loader
+        sys.modules[module] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[module])
+    return getattr(sys.modules[module], name)
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO, strays: contextlib.ExitStack) -> None:
         super().__init__(file)
         self._strays = strays
-        self._seen = {"__main__"}
+        self._is_stray = functools.cache(_is_stray)
         self._on_trial: frozenset[int] = frozenset()
 
     def _travels(self, value: object, owner: object) -> bool:
@@ -53,11 +75,19 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, Remembering) and id(value) not in self._on_trial:
             return NotImplemented if self._travels(value, value) else self._rebuilt(value)
-        if isinstance(value, type | FunctionType) and (name := value.__module__) not in self._seen:
-            self._seen.add(name)
-            registered = name in cloudpickle.list_registry_pickle_by_value()
-            if name in sys.modules and not registered and _is_stray(name):
-                cloudpickle.register_pickle_by_value(module := sys.modules[name])
+        home = getattr(value, "__module__", None) if callable(value) else None
+        if not isinstance(home, str):
+            return super().reducer_override(value)
+        if isinstance(value, _CACHED) and (self._is_stray(home) or "<" in value.__qualname__):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        if self._is_stray(home):
+            module, name = sys.modules[home], getattr(value, "__name__", "")
+            file = getattr(module, "__file__", None) or ""
+            if file.endswith(tuple(EXTENSION_SUFFIXES)) and getattr(module, name, None) is value:
+                digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()
+                return _compiled, (home, file, digest, name)
+            if home not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
                 self._strays.callback(cloudpickle.unregister_pickle_by_value, module)
         return super().reducer_override(value)
 
@@ -91,6 +121,8 @@ class _Digester(_Packer):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType):
             self.modules.add(value.__name__)
+        if type(value).__module__.startswith("numba.") and hasattr(value, "py_func"):
+            return type(value), (value.targetoptions,), value.py_func  # its own has a random id
         reduced = super().reducer_override(value)
         if not isinstance(value, type | FunctionType):
             return reduced

@@ -1,5 +1,7 @@
 """Codecs and channels that are passed as objects, from where no worker could import them."""
 
+import importlib.util
+import shutil
 import subprocess
 import sys
 import threading
@@ -17,10 +19,15 @@ from sampling import trial
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 CELL = """
+import functools
 import numpy as np
 import fecbench
 
 SIGN = 1
+
+@functools.cache
+def length(copies):
+    return copies and 100 + length(copies - 1)
 
 def vote(llr, copies):
     if "x" in {"a set", "whose order", "differs", "between processes"}:
@@ -30,7 +37,7 @@ def vote(llr, copies):
 class Mine(fecbench.Codec):
     def __init__(self, copies=3):
         super().__init__()
-        self.k, self.n, self.copies = 100, 100 * copies, copies
+        self.k, self.n, self.copies = 100, length(copies), copies
 
     def encode(self, bits):
         return np.tile(bits, self.copies)
@@ -98,6 +105,23 @@ def test_state_counts_and_packing_changes_nothing():
     namespace["SIGN"] = -1  # the class must still see the notebook's own globals
     with pytest.raises(AssertionError, match="sign is flipped"):
         fecbench.testing.assert_conforms(cls)
+
+
+def test_code_under_numba_is_known_by_its_source():
+    pytest.importorskip("numba")
+    jitted = CELL.replace("def vote", "import numba\n@numba.njit\ndef vote")
+    assert digest(jitted) == digest(jitted) != digest(jitted.replace("< 0", "<= 0"))
+
+
+def test_a_compiled_function_that_is_not_on_the_path_is_found_by_its_file(tmp_path, monkeypatch):
+    """As one from a %%cython cell is."""
+    file = shutil.copy(importlib.import_module("fecbench._cpu").__file__, tmp_path)
+    spec = importlib.util.spec_from_file_location("_cpu", file)
+    monkeypatch.setitem(sys.modules, "_cpu", module := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module)
+    module.best_level.__module__ = "_cpu"
+    [row] = run(tmp_path / "out", Holder(module.best_level)).itertuples()
+    assert (row.frames, row.error) == (300, "")
 
 
 def test_instances_travel_as_they_are_now_even_with_native_parts(tmp_path):
