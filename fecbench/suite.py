@@ -29,6 +29,15 @@ SHIPPED = Path(__file__).parent / "suites"
 MAX_COUNT = 2**62
 FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival", "histogram", "exponents")
 
+# What a line that is not TOML may show, and the remedy.
+_SLIPS = {
+    "^```": "remove the line with ```",
+    "\N{NO-BREAK SPACE}": "retype the no-break spaces in that line",
+    "[\u2018\u2019\u201c\u201d]": "use straight quotes",
+    r"\\": "write a path with / in place of \\",
+    r"=[\s\[]*(?!true|false|inf)([A-Za-z]|[-\d.]+[/:])": "put text, fractions and ranges in quotes",
+}
+
 
 def _whole(value: Any) -> Any:
     """Lets 1e6 stand for a count."""
@@ -248,8 +257,12 @@ def find_suite(name: str | os.PathLike[str]) -> Path:
 
 
 def read_suite(path: Path) -> Suite:
+    text = read_text(path)
     try:
-        data = tomllib.loads(read_text(path))
+        data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        at = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else ""
+        remedies = [remedy for sign, remedy in _SLIPS.items() if re.search(sign, line)]
+        raise InputError("; ".join([f"{path} is not valid TOML: {error}", *remedies[:1]])) from None
     return validated(Suite, data, str(path))

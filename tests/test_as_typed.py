@@ -93,6 +93,7 @@ def test_any_other_code_page_can_be_declared():
         ("turbo:", "trubo:", "comparison 2: unknown codec 'trubo'; did you mean 'turbo'"),
         ('"bec"', '"erasur"', "comparison 2: unknown channel 'erasur'; did you mean 'erasure'"),
         ('"bec"', '"bec:noise=0.1"', "comparison 2: .*give it apart"),
+        ('"bec"', '"bec:0.1"', "comparison 2: .*give it apart"),
         ('label = "max', 'lable = "max', "comparison 2, codecs 1: .*did you mean 'label'"),
         ('label = "max', 'max_frames = 5, label = "max', "did you mean 'stop.max_frames'"),
         ('label = "max', 'iteration = [1], label = "max', "2: turbo.*did you mean 'iterations'"),

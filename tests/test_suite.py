@@ -35,6 +35,7 @@ def curves(suite):
         ("1:-0.5:-0.5", [-0.5, 0, 0.5, 1]),
         ("1:0.5:0", [0, 0.5, 1]),
         ("0:2:3,7", [0, 2, 7]),
+        ("[1 2; 3 : 1 : 4 dB]", [1, 2, 3, 4]),
         ("\N{MINUS SIGN}1e-1", [-0.1]),
     ],
 )
@@ -68,7 +69,11 @@ def test_files_as_editors_save_them(tmp_path, encoding):
         ("noise = [", "reference_fer = 1\nnoise = [", "reference_fer: should be less than"),
         ("noise = [", 'published = {path="a"}\nnoise = [', "published 1: unknown key 'path'"),
         ("noise = 0.3", "pareto.rate = 2", "pareto, rate: rate must be above 0 and at most 1"),
-        ('"bsc"', "bsc", "not valid TOML.*line 5"),
+        ('"bsc"', "bsc", "not valid TOML.*line 5.*in quotes"),
+        ("[0.1, 0.2]", "0:0.1:0.3", "line 6.*ranges in quotes"),
+        ('"bsc"', "\u201cbsc\u201d", "line 5.*straight quotes"),
+        ('= "bsc"', '=\N{NO-BREAK SPACE}"bsc"', "line 5.*no-break"),
+        ("[stop]", r'plugins = "my\code.py"', "line 2.*path with /"),
     ],
 )
 def test_a_bad_suite_names_the_place_and_the_cause(tmp_path, old, new, message):

@@ -15,7 +15,7 @@ from fecbench.cli import check, listing, new_codec, replay, report, run, thresho
 
 app = typer.Typer(
     add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

@@ -31,11 +31,16 @@ def _overview(heading: str, catalogue: "Catalogue[Any]") -> None:
 
 
 def _details(name: str, cls: type[Any]) -> None:
+    from fecbench.channels.base import Channel
     from fecbench.registry.parameters import REQUIRED, help_of, parameters_of
     from fecbench.registry.specs import typed
 
     print(f"{name}  {_summary(cls)}\n")
     helps = help_of(cls)
+    if issubclass(cls, Channel):
+        helps.setdefault(
+            "noise", "Given with --noise. Cleanest: {:g}; noisiest: {:g}.".format(*cls.noise_range)
+        )
     for key, parameter in parameters_of(cls).items():
         default = None if parameter.default is None else typed(parameter.default)
         required = ", required" if parameter.default is REQUIRED else ""

@@ -30,7 +30,7 @@ MaxSeconds = Annotated[
 HangSeconds = Annotated[
     str | None, option("--hang-seconds", "S", "Fail a codec that takes longer over one frame.")
 ]
-Seed = Annotated[int | None, option("--seed", "N", "Fixes every frame.")]
+Seed = Annotated[str | None, option("--seed", "N", "Fixes every frame.")]
 Workers = Annotated[int | None, option("--workers", "N", "One a core if not given.")]
 Scheduler = Annotated[
     str | None, option("--scheduler", "ADDRESS", "Use the workers of this Dask scheduler.")

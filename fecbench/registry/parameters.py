@@ -6,7 +6,7 @@ import os
 import re
 import types
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -151,9 +151,11 @@ def help_of(cls: type[Any]) -> dict[str, str]:
     return {argument.arg_name: " ".join((argument.description or "").split()) for argument in found}
 
 
-def bind(cls: type[Any], given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A checked value for every parameter of `cls`, defaults included."""
-    known = {fold(name): parameter for name, parameter in parameters_of(cls).items()}
+def bind(
+    cls: type[Any], given: Mapping[str, Any], folder: Path, apart: Container[str] = ()
+) -> dict[str, Any]:
+    """A checked value for every parameter of `cls`, defaults included, but for those `apart`."""
+    known = {fold(name): p for name, p in parameters_of(cls).items() if name not in apart}
     values = {}
     for key, value in given.items():
         if (parameter := known.get(fold(key))) is None:

@@ -1,7 +1,8 @@
 """All that any process needs to build the same codec, or the same channel."""
 
 import operator
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -12,7 +13,7 @@ from fecbench.interface import Codec
 from fecbench.registry.catalogue import Catalogue, Plugin, channels
 from fecbench.registry.parameters import bind
 from fecbench.registry.parcels import Contents, Parcel, spec_of
-from fecbench.registry.specs import fold, name_in, settings_in
+from fecbench.registry.specs import name_in, settings_in
 
 MAX_LENGTH = 1 << 26  # 256 MB of LLRs for one frame
 
@@ -35,8 +36,8 @@ class Recipe:
     parcel: Parcel | None = None  # stands for the name in the spec
     moved: tuple[tuple[str, Path], ...] = ()  # parameters whose files are elsewhere on this machine
 
-    def _resolve(self, extra: Mapping[str, Any]) -> Resolved:
-        """`extra` overrides the spec."""
+    def _resolve(self, extra: Mapping[str, Any], apart: Container[str] = ()) -> Resolved:
+        """`extra` overrides the spec. Arguments that are given `apart` are left out."""
         name, given = name_in(self.spec), settings_in(self.spec)
         source: Any = self.parcel
         if source is None:
@@ -49,7 +50,7 @@ class Recipe:
                 raise InputError(f"{self.spec}: an instance takes no parameters; give its class")
         else:
             try:
-                arguments = bind(cls, {**given, **extra}, self.folder)
+                arguments = bind(cls, {**given, **extra}, self.folder, apart)
             except InputError as error:
                 raise InputError(f"{self.spec}: {error}") from None
         moved = {name: type(arguments[name])(path) for name, path in self.moved}
@@ -89,16 +90,14 @@ class ChannelRecipe(Recipe):
     kind = Channel
 
     def resolve(self, /, **options: Any) -> Resolved:
-        """Its arguments leave out the noise."""
-        if "noise" in map(fold, settings_in(self.spec)):
+        if re.match(r"(?i)[^:]*:\s*(?:[-\d.]+\s*$|(.*,)?\s*noise\s*=)", self.spec):
             raise InputError(f"{self.spec}: the noise is no option; give it apart, as with --noise")
-        resolved = self._resolve({"noise": 0, **options})
+        resolved = self._resolve(options, apart=["noise"])
         # The report would draw the bounds of that other channel.
         installed, name = channels(), resolved.name
         if installed.find(name) and installed.load(name) is not resolved.cls:
             raise PluginError(f"an installed channel is named {name!r}; rename yours")
-        options = {name: v for name, v in resolved.arguments.items() if name != "noise"}
-        return resolved._replace(arguments=options)
+        return resolved
 
     def canonical(self, resolved: Resolved) -> str:
         """The spec as results hold it: the same however it was typed."""
