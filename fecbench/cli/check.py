@@ -17,7 +17,7 @@ def command(
     hang_seconds: options.HangSeconds = None,
 ) -> None:
     """Test that a codec or a channel keeps the contract that fair counts rest on."""
-    from fecbench._examining import examine
+    from fecbench._inspecting import examine
     from fecbench.registry import as_plugins
     from fecbench.results.wording import printable
     from fecbench.suite import Stop, validated

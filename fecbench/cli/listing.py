@@ -1,46 +1,30 @@
 """fecbench list"""
 
-import inspect
-import sys
 import textwrap
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from fecbench._errors import InputError
 from fecbench.cli import options
 
-if TYPE_CHECKING:
-    from fecbench.registry import Catalogue
 
-
-def _summary(cls: type[Any]) -> str:
-    return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
-
-
-def _overview(heading: str, catalogue: "Catalogue[Any]") -> None:
+def _overview(heading: str, summaries: dict[str, str]) -> None:
     print(heading)
-    width = max(map(len, catalogue.names()), default=0)
-    for name in catalogue.names():
-        try:
-            summary = _summary(catalogue.load(name))
-        except InputError as error:
-            summary = f"unusable: {error}"
-        print(f"  {name:{width}}  {summary}")
-    print()
+    width = max(map(len, summaries), default=0)
+    for name, summary in summaries.items():
+        print(f"  {name:{width}}  {summary}".rstrip())
 
 
 def _details(name: str, cls: type[Any]) -> None:
     from fecbench.channels.base import Channel
-    from fecbench.registry.parameters import REQUIRED, help_of, parameters_of
+    from fecbench.registry.parameters import REQUIRED, help_of, parameters_of, summary_of
     from fecbench.registry.specs import typed
 
-    print(f"{name}  {_summary(cls)}\n")
+    print(f"{name}  {summary_of(cls)}\n")
     helps = help_of(cls)
     if issubclass(cls, Channel):
-        helps.setdefault(
-            "noise", "Given with --noise. Cleanest: {:g}; noisiest: {:g}.".format(*cls.noise_range)
-        )
+        cleanest, noisiest = cls.noise_range
+        helps["noise"] = f"Given with --noise. The cleanest is {cleanest}, the noisiest {noisiest}."
     for key, parameter in parameters_of(cls).items():
         default = None if parameter.default is None else typed(parameter.default)
         required = ", required" if parameter.default is REQUIRED else ""
@@ -51,11 +35,11 @@ def _details(name: str, cls: type[Any]) -> None:
 
 def command(
     name: Annotated[
-        str | None, typer.Argument(metavar="[CODEC]", help="A codec or channel to describe.")
+        str | None, typer.Argument(metavar="[NAME]", help="A codec or channel to describe.")
     ] = None,
     plugins: options.Plugins = None,
 ) -> None:
-    """Show the codecs, channels and suites, or the parameters of one codec."""
+    """Show the codecs, channels and suites, or the parameters of one."""
     from fecbench import registry
     from fecbench.registry.specs import name_in
 
@@ -65,13 +49,11 @@ def command(
         _details(catalogue.find(name) or name, catalogue.load(name))
         return
 
+    from fecbench._inspecting import summaries
     from fecbench.suite import find_suite, read_suite, shipped_suites
 
-    _overview("Codecs", codecs := registry.codecs(files))
-    _overview("Channels", registry.channels(files))
-    print("Suites")
-    width = max(map(len, shipped_suites()))
-    for suite in shipped_suites():
-        print(f"  {suite:<{width}}  {read_suite(find_suite(suite)).title}", flush=True)
-    for fault in codecs.faults:
-        print(f"fecbench: warning: {fault}", file=sys.stderr)
+    for kind, lines in summaries(files).items():
+        _overview(f"{kind.__name__}s", lines)
+        print()
+    titles = {suite: read_suite(find_suite(suite)).title or "" for suite in shipped_suites()}
+    _overview("Suites", titles)

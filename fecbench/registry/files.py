@@ -1,5 +1,7 @@
 """Plugin files: Python files that define codecs or channels."""
 
+import contextlib
+import contextvars
 import functools
 import hashlib
 import importlib.util
@@ -13,6 +15,19 @@ from typing import Any
 from fecbench._errors import InputError, PluginError, blame
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
+
+_loading = contextvars.ContextVar("loading", default=False)
+
+
+class _ScriptBegins(BaseException):
+    """Passes through any `except Exception` in the file."""
+
+
+def end_loading() -> None:
+    """A plugin file that starts a run is a script with no main guard. Its classes are taken as
+    they then are, or every worker would start a run of its own."""
+    if _loading.get():
+        raise _ScriptBegins
 
 
 @dataclass(frozen=True)
@@ -56,11 +71,15 @@ def _load(plugin: PluginFile) -> list[type[Any]] | str:
     spec = importlib.util.spec_from_loader(name, SourceFileLoader(name, str(path)))
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    before = _loading.set(True)
     try:
-        # Not through the loader: its bytecode cache misses an edit made within the second.
-        exec(compile(plugin.source, path, "exec"), vars(module))
+        with contextlib.suppress(_ScriptBegins):
+            # Not through the loader: its bytecode cache misses an edit made within the second.
+            exec(compile(plugin.source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         return blame(error)
+    finally:
+        _loading.reset(before)
     classes = dict.fromkeys(cls for _, cls in inspect.getmembers(module, inspect.isclass))
     own = [cls for cls in classes if cls.__module__ == name and "name" in vars(cls)]
     return [cls for cls in own if issubclass(cls, Codec | Channel)]

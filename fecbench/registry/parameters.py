@@ -141,6 +141,10 @@ def _kind_of(default: object) -> type[Any]:
     return Path if isinstance(default, Path) else type(default)
 
 
+def summary_of(cls: type[Any]) -> str:
+    return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
+
+
 def help_of(cls: type[Any]) -> dict[str, str]:
     """What docstrings in the Google, NumPy or Sphinx style say of each parameter."""
     import docstring_parser  # workers never need it

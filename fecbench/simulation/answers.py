@@ -6,6 +6,7 @@ import functools
 from fecbench import checks, registry
 from fecbench._errors import InputError, PluginError, UnavailableError, blame
 from fecbench.checks import Announce
+from fecbench.registry.parameters import summary_of
 from fecbench.results.records import Measurement
 from fecbench.simulation.bench import Bench, shown
 from fecbench.simulation.frames import simulate
@@ -22,6 +23,7 @@ from fecbench.simulation.messages import (
     Refusal,
     Reply,
     Request,
+    Summarise,
     Survey,
     Task,
     code_of,
@@ -90,6 +92,9 @@ def answer(request: Request, announce: Announce) -> Reply:
                 return _link(request.recipe).facts(request.levels, request.rate)
             case Survey():
                 return Findings(tuple(registry.complaints(request.plugins)))
+            case Summarise():
+                cls = registry.Catalogue(request.kind, request.plugins).load(request.name)
+                return Findings((summary_of(cls),))
             case Examine():
                 return checks.perform(request.check, request.recipe, announce)
     except BaseException as error:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from fecbench.channels.base import Stream
 from fecbench.checks import Verdict
@@ -63,7 +63,7 @@ class Refusal:
 
 @dataclass(frozen=True)
 class Survey:
-    """Asks for `Findings` on these plugins."""
+    """Asks for `Findings`: what is wrong with these plugins."""
 
     plugins: tuple[Plugin, ...]
     patience: float
@@ -71,8 +71,19 @@ class Survey:
 
 
 @dataclass(frozen=True)
+class Summarise:
+    """Asks for `Findings`: the first line of the docstring of a codec or a channel."""
+
+    kind: type[Any]
+    name: str
+    plugins: tuple[Plugin, ...]
+    patience: float
+    recipe: None = None
+
+
+@dataclass(frozen=True)
 class Findings:
-    complaints: tuple[str, ...]
+    lines: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -174,5 +185,5 @@ class Lost:
     frames: int = 0  # none while it was being built
 
 
-Request = Survey | Describe | DescribeChannel | Examine | Task
+Request = Survey | Summarise | Describe | DescribeChannel | Examine | Task
 Reply = Findings | Facts | ChannelFacts | Refusal | Verdict | Done | Lost | None

@@ -18,16 +18,15 @@ from fecbench.simulation.messages import (
     Describe,
     DescribeChannel,
     Facts,
-    Findings,
     Job,
     Lost,
     Refusal,
     Reply,
     Request,
-    Survey,
     code_of,
     experiment,
 )
+from fecbench.simulation.survey import survey
 from fecbench.simulation.workers import Pool
 from fecbench.suite import GivenComparison, GivenEntrant, Stop, Suite
 
@@ -131,20 +130,7 @@ def _answers(
 
 
 def _surveyed(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
-    """Warns of broken plugins, and marks a file that is fatal to load, so that it never is."""
-    plugins: tuple[Plugin, ...] = ()
-    complaints: list[str] = []
-    for plugin in curves[0].recipe.plugins:
-        survey = Survey((*plugins, plugin), curves[0].limits.patience)
-        reply = _ask({survey: ""}, pool)[survey]
-        if isinstance(reply, Lost) and isinstance(plugin, PluginFile):
-            plugin = replace(plugin, fatal=reply.cause)
-            complaints.append(f"plugin {plugin.path} does not load: {reply.cause}")
-        elif isinstance(reply, Findings):
-            complaints = list(reply.complaints)
-        plugins += (plugin,)
-    for complaint in complaints:
-        warnings.warn(complaint, stacklevel=2)
+    plugins = survey(curves[0].recipe.plugins, pool, _patience(curves))
     return [
         replace(
             curve,

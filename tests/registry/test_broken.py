@@ -1,5 +1,6 @@
 """A plugin that is broken, or has another's name, takes nothing else down."""
 
+import re
 import subprocess
 from pathlib import Path
 
@@ -68,8 +69,18 @@ def test_every_fault_is_reported_and_the_rest_is_measured(tmp_path, monkeypatch)
     for cause, error in zip(causes, table["error"][2:], strict=True):
         assert cause in error
 
-    arguments = [f"--plugin={file}" for file in files if file != "crashes.py"]
+    arguments = [f"--plugin={file}" for file in files]
     listed = subprocess.run([COMMAND, "list", *arguments], capture_output=True, text=True)
-    assert (listed.returncode, listed.stderr.count("fecbench: warning")) == (0, 4)
+    assert (listed.returncode, listed.stderr.count("fecbench: warning")) == (0, len(expected))
     assert "unusable: " in listed.stdout
     assert "\n  repetition " in listed.stdout
+
+
+def test_an_installed_plugin_that_crashes_is_listed_among_the_others(tmp_path, monkeypatch):
+    (tmp_path / "crashes.py").write_text(BROKEN["crashes"][0])
+    (info := tmp_path / "bad-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: bad\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[fecbench.codecs]\nbad = crashes:Bad\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    listed = subprocess.check_output([COMMAND, "list"], text=True)
+    assert re.search("bad +unusable: its worker died of SIGSEGV.*turbo +[A-Z]", listed, re.DOTALL)

@@ -78,6 +78,14 @@ def test_a_script_with_no_main_guard_runs_once_and_resumes_from_a_pipe(tmp_path)
     assert subprocess.check_output([sys.executable], input=f"\n\n{SCRIPT}", **options) == first
 
 
+def test_such_a_script_may_also_be_a_plugin_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("script.py").write_text(SCRIPT.replace("Codec):", "Codec):\n    name = 'mine'"))
+    table = run("other", {"Label": "mine"}, plugins="script.py")
+    assert table[["label", "frames"]].to_numpy().tolist() == [["Label", 300]]
+    assert not Path("out").exists()
+
+
 def digest(source, *arguments):
     cls = cell(source)["Mine"]
     return Parcel.pack(cls(*arguments) if arguments else cls).digest
