@@ -10,6 +10,8 @@ from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.registry.specs import spell, typed
 
+_LONGEST_SHOWN = 80  # characters of an argument, in the spec that labels an instance
+
 
 class Contents(NamedTuple):
     cls: type[Any]
@@ -59,7 +61,9 @@ class Parcel:
         from fecbench.registry.pickling import pickled  # only few runs need it
 
         contents = _contents(given)
-        spec = spec_of(name_of(contents.cls), contents.cls, contents.arguments or {})
+        arguments = (contents.arguments or {}).items()
+        short = {key: v for key, v in arguments if len(typed(v) or "") <= _LONGEST_SHOWN}
+        spec = spec_of(name_of(contents.cls), contents.cls, short)
         try:
             data, digest, modules, texts = pickled(contents)
         except Exception as error:

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -11,7 +11,7 @@ from fecbench._errors import InputError, PluginError, UnavailableError
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.registry.catalogue import Catalogue, Plugin, channels
-from fecbench.registry.parameters import bind
+from fecbench.registry.parameters import bind, parameters_of
 from fecbench.registry.parcels import Contents, Parcel, spec_of
 from fecbench.registry.specs import name_in, settings_in
 
@@ -36,7 +36,7 @@ class Recipe:
     parcel: Parcel | None = None  # stands for the name in the spec
     moved: tuple[tuple[str, Path], ...] = ()  # parameters whose files are elsewhere on this machine
 
-    def _resolve(self, extra: Mapping[str, Any], apart: Container[str] = ()) -> Resolved:
+    def _resolve(self, extra: Mapping[str, Any], apart: Collection[str] = ()) -> Resolved:
         """`extra` overrides the spec. Arguments that are given `apart` are left out."""
         name, given = name_in(self.spec), settings_in(self.spec)
         source: Any = self.parcel
@@ -45,6 +45,8 @@ class Recipe:
             source, name = catalogue.source(name), catalogue.find(name) or name
         parcel = source if isinstance(source, Parcel) else None
         cls, arguments, codec = parcel.open() if parcel else Contents(source)
+        if missing := set(apart) - parameters_of(cls).keys():
+            raise PluginError(f"{name}: the constructor needs an argument named {missing.pop()}")
         if parcel and arguments is not None:
             if given not in ({}, settings_in(parcel.spec)):
                 raise InputError(f"{self.spec}: an instance takes no parameters; give its class")

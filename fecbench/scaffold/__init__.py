@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import sys
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 
@@ -60,6 +61,10 @@ def _package(module: str, cython: bool) -> dict[str, str]:
     return files | (compiled if cython else {})
 
 
+def _render(template: str, facts: Mapping[str, object]) -> str:
+    return _TEMPLATES.get_template(f"{template}.jinja").render(facts)
+
+
 def _create(root: Path, texts: dict[Path, str]) -> None:
     """All of them or none, and over nothing."""
     if root.exists() or root.is_symlink():
@@ -89,16 +94,9 @@ def write(given: str, *, package: bool, cython: bool) -> tuple[Path, list[str]]:
     cls = fold(name).title().replace("_", "")
     cls += "Codec" if keyword.iskeyword(cls) else ""
     root = Path(name if package else f"{module}.py")
-    files = (
-        {root / at: t for at, t in _package(module, cython).items()}
-        if package
-        else {root: "codec.py"}
-    )
+    templates = _package(module, cython) if package else {".": "codec.py"}
     facts = {"name": name, "module": module, "cls": cls, "cython": cython}
-    _create(
-        root,
-        {path: _TEMPLATES.get_template(f"{t}.jinja").render(facts) for path, t in files.items()},
-    )
+    _create(root, {root / at: _render(template, facts) for at, template in templates.items()})
     plugin = "" if package else f" --plugin {root}"
     install = [f"{_pip()} install -e ./{root}"] if package else []
     return root, [

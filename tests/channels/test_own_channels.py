@@ -57,6 +57,18 @@ def test_infinities_become_finite_and_nan_is_refused():
         plugins.Z(5)
 
 
+@pytest.mark.parametrize(
+    ("members", "remedy"),
+    [
+        ({"__init__": lambda self, p: None}, "an argument named noise"),
+        ({"__init__": lambda self, noise: None}, r"call super\(\).__init__"),
+    ],
+)
+def test_a_constructor_that_loses_the_noise_is_told_so(members, remedy):
+    with pytest.raises((AssertionError, fecbench.InputError), match=remedy):
+        fecbench.testing.assert_conforms(type("Mine", (plugins.Z,), members))
+
+
 @pytest.mark.usefixtures("no_figures")
 def test_counts_meet_the_closed_form_on_any_workers_and_an_edit_starts_afresh(tmp_path, caplog):
     plugin = tmp_path / "mine.py"

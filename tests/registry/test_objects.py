@@ -182,6 +182,11 @@ class Holder(plugins.Repetition):
         self.held = held
 
 
+def test_a_label_leaves_out_an_argument_that_would_swamp_it():
+    specs = [Parcel.pack(Holder(list(range(size)))).spec for size in (3, 100)]
+    assert specs == ["holder:held=0,1,2", "holder"]
+
+
 @pytest.mark.parametrize(
     ("codec", "cause"),
     [
