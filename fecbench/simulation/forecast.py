@@ -1,30 +1,23 @@
 """How long a run will still take."""
 
 import functools
-import math
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from fecbench.results.records import Measurement
 from fecbench.simulation.point import Point
+from fecbench.suite import Stop
 
 
-def _whole_seconds(point: Point) -> float:
-    """The workers' time that a point which has begun will have taken in the end."""
-    return point.measurement.spent_seconds / point.progress
-
-
-def _typical_seconds(begun: Iterable[Point], limit: float) -> float:
-    """For a point with this time limit: as much of it as these use of theirs."""
-
-    def scaled(point: Point) -> float:
-        ratio = limit / point.limits.max_seconds
-        return min(_whole_seconds(point) * (ratio if 0 < ratio < math.inf else 1), limit)
-
-    return statistics.fmean(map(scaled, begun))
+def _seconds(seen: Measurement, limits: Stop) -> float:
+    """The workers' time that frames like these take to reach the first of these limits."""
+    frames, errors = seen.counts.frames, seen.counts.frame_errors
+    share = max(frames / limits.max_frames, errors / limits.frame_errors)
+    return min(seen.spent_seconds / share, limits.max_seconds)
 
 
 class Forecast:
-    """A point that has begun goes on at its own pace, and the others follow their example."""
+    """A point that has begun goes on at its own pace. The others are taken to be like those."""
 
     def __init__(self) -> None:
         self._workers = 1
@@ -32,15 +25,18 @@ class Forecast:
     def seconds_left(self, points: Sequence[Point]) -> float | None:
         """For the points that there are so far; a search may add more."""
         self._workers = max(self._workers, sum(point.running for point in points))
-        begun = [point for point in points if point.measurement.spent_seconds]
-        if not begun:
+        seen = [point.measurement for point in points if point.measurement.counts.frames]
+        if not seen:
             return None
-        typical = functools.cache(lambda limit: _typical_seconds(begun, limit))
-        left = (
-            _whole_seconds(point) - point.measurement.spent_seconds
-            if point.measurement.spent_seconds
-            else typical(point.limits.max_seconds)
-            for point in points
-            if not point.stop
-        )
-        return sum(left) / self._workers
+
+        @functools.cache
+        def typical(limits: Stop) -> float:
+            return statistics.fmean(_seconds(measurement, limits) for measurement in seen)
+
+        def left(point: Point) -> float:
+            own = point.measurement
+            if not own.counts.frames:
+                return typical(point.limits)
+            return max(_seconds(own, point.limits) - own.spent_seconds, 0)
+
+        return sum(left(point) for point in points if not point.stop) / self._workers

@@ -27,8 +27,8 @@ def point(seconds=0, errors=0, limit=60, running=0):
         ([point(5, 25)], 15),  # a quarter of the errors
         ([point(5, 1)], 55),  # the time limit comes first
         ([point(5, 25, running=1), point(5, 1, running=1)], 35),  # on two workers
-        ([point(30, 100), point(), point(limit=10)], 30 + 5),  # half of each limit
-        ([point(30, 100, math.inf), point(limit=math.inf), point(limit=10)], 30 + 10),
+        ([point(30, 100), point(), point(limit=10)], 30 + 10),  # like the first, within limits
+        ([point(60, 20), point(limit=math.inf)], 300),
     ],
 )
 def test_seconds_left(points, seconds):
