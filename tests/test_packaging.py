@@ -18,25 +18,34 @@ def test_a_new_folder_under_codecs_is_found_without_any_other_edit(tmp_path, mon
     family.mkdir(parents=True)
     shutil.copy(plugins.FILE, family / "__init__.py")
     (family / "_fast.pyx").write_text("def f(): return 1\n")
-    for name, source in {"bare/code.py": "class A(B): name = 'a'", "torn/x.py": "def f(:"}.items():
-        (path := tmp_path / "codecs" / name).parent.mkdir()
+    others = {
+        "no-init/code.py": "class A(B): name = 'a'\nclass C(A): name = 'repetition'",
+        "no-init/not a module.py": "class D(B): name = 'd'",
+        "torn/x.py": "def f(:",
+        "apart/setup.py": "",
+        "apart/pyproject.toml": "",
+    }
+    for name, source in others.items():
+        (path := tmp_path / "codecs" / name).parent.mkdir(exist_ok=True)
         path.write_text(source)
     given = {}
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("setuptools.setup", given.update)
     runpy.run_path(str(ROOT / "setup.py"))
-    assert given["packages"] == ["bare", "fecbench_mine", "torn"]
+    assert given["packages"] == ["fecbench_mine", "no_init", "torn"]
     assert given["package_dir"]["fecbench_mine"] == "codecs/fecbench_mine"
-    expected = {"repetition = fecbench_mine:Repetition", "a = bare.code:A", "torn = torn.x"}
-    assert expected <= set(given["entry_points"]["fecbench.codecs"])
+    codecs = given["entry_points"]["fecbench.codecs"]
+    assert "repetition = fecbench_mine:Repetition" in codecs
+    assert codecs[-3:] == ["a = no_init.code:A", "repetition# = no_init.code:C", "torn = torn.x"]
     assert given["entry_points"]["fecbench.channels"] == ["z = fecbench_mine:Z"]
     assert [extension.name for extension in given["ext_modules"]] == ["fecbench_mine._fast"]
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-P", "-X", "importtime", "-m", "fecbench", "--help"]
+@pytest.mark.parametrize(("words", "shown"), [([], "new-codec"), (["run"], "fecbench run [OPT")])
+def test_help_imports_nothing_heavy(words, shown):
+    command = [sys.executable, "-P", "-X", "importtime", "-m", "fecbench", *words, "--help"]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert "new-codec" in done.stdout
+    assert shown in done.stdout
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "pandas", "pydantic", "jinja2", "rich.console"}

@@ -13,9 +13,11 @@ import typer
 from fecbench._errors import InputError
 from fecbench.cli import check, listing, new_codec, replay, report, run, threshold
 
+_HELP = ["-h", "--help"]
+
 app = typer.Typer(
     add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
+    context_settings={"help_option_names": _HELP, "token_normalize_func": str.lower},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -55,6 +57,14 @@ class _Notices(logging.Handler):
         print(record.getMessage(), file=sys.stderr)  # the stream of the moment: progress wraps it
 
 
+def _help_of_one_command(words: list[str]) -> None:
+    """On its way past our own options typer would import pydantic, which doubles the wait."""
+    if len(words) == 2 and words[1] in _HELP:
+        commands = getattr(typer.main.get_command(app), "commands", {})
+        if command := commands.get(words[0]):
+            command.main(words[1:], f"fecbench {words[0]}", help_option_names=_HELP)
+
+
 def main() -> None:
     notices = logging.getLogger("fecbench")
     notices.setLevel(logging.INFO)
@@ -65,6 +75,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a title may not fit the terminal's code
     try:
+        _help_of_one_command(sys.argv[1:])
         app(prog_name="fecbench")
     except InputError as error:
         print(f"fecbench: {error}", file=sys.stderr)

@@ -54,7 +54,7 @@ class Catalogue(Generic[T]):
         self._sources: dict[str, dict[str, Any]] = {}  # by name, and then by origin
         self.faults: list[str] = []
         for point in entry_points(kind):
-            self._add(point.name.lower(), point.value, point)
+            self._add(point.name.lower().rstrip("#"), point.value, point)  # see setup.py
         for number, plugin in enumerate(plugins, 1):
             if isinstance(plugin, PluginFile):
                 self._add_file(plugin)

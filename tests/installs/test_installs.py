@@ -85,17 +85,20 @@ def test_an_sdist(user, clone):
 
 
 def test_a_git_url_with_new_folders_under_codecs(user, clone):
-    (mine := clone / "codecs/mine").mkdir()
+    (mine := clone / "codecs/my-code").mkdir()
     source = (clone / "tests/helpers/plugins.py").read_text(encoding="utf-8")
     (mine / "code.py").write_text(f"{source}\nPath(__file__).with_name('h.alist').read_text()\n")
     (mine / "h.alist").write_text("a table that travels with it")
     (clone / "codecs/torn").mkdir()
     (clone / "codecs/torn/__init__.py").write_text("def f(:")
+    (mine / "twin.py").write_text("import fecbench\nclass A(fecbench.Codec): name = 'sleepy'")
     call("git", "add", "codecs", cwd=clone)
     call("git", "-c", "user.name=t", "-c", "user.email=t@t.invalid", "commit", "-m.", cwd=clone)
     user.types("pip", "install", f"git+file://{clone}")
     user.runs_quick()
-    assert "unusable: torn does not load: SyntaxError" in user.types("fecbench", "list")
+    listed = user.types("fecbench", "list")
+    assert "unusable: torn does not load: SyntaxError" in listed
+    assert "unusable: my_code.code:Sleepy and my_code.twin:A are both named" in listed
     options = "--codec repetition --channel z --noise 0.3 --workers 2 --no-figures"
     assert "repetition  (rate 0.3333" in user.types("fecbench", "run", *options.split())
 
