@@ -156,10 +156,9 @@ class Ingredients:
 
     def _code(self) -> tuple[dict[str, str], set[str]]:
         """The digests of code that is not in a module, and the modules that the class needs."""
-        parts, needs = {"the class": self._cls.__qualname__}, set[str]()
         if parcel := self._parcel:
-            needs = {*parcel.modules, *_packages_named(parcel.texts)}
-            return parts | {"the object": parcel.digest}, needs
+            return {"the object": parcel.digest}, {*parcel.modules, *_packages_named(parcel.texts)}
+        parts, needs = {"the class": self._cls.__qualname__}, set[str]()
         sources = {p.module: p.source for p in self._recipe.plugins if isinstance(p, PluginFile)}
         for base in self._cls.__mro__:
             if (source := sources.get(base.__module__)) is None:

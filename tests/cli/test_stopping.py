@@ -1,6 +1,7 @@
 """Runs that are stopped, killed or out of disk, and then carried on."""
 
 import contextlib
+import functools
 import os
 import resource
 import signal
@@ -26,7 +27,10 @@ RUN += ["--frame-errors", "1e9", "--workers", "2", "--codec", "sleepy"]
 @contextlib.contextmanager
 def started(folder, *more):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen([*RUN, "--out", folder, *more], start_new_session=True, **pipes) as process:
+    # A shell starts a background job with Ctrl-C ignored, and its children would inherit that.
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    command = [*RUN, "--out", folder, *more]
+    with psutil.Popen(command, start_new_session=True, preexec_fn=heed, **pipes) as process:
         try:
             wait_for(lambda: stored_frames(folder))
             yield process

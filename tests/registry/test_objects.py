@@ -132,6 +132,7 @@ def test_a_compiled_function_that_is_not_on_the_path_is_found_by_its_file(tmp_pa
     assert (row.frames, row.error) == (300, "")
 
 
+@pytest.mark.filterwarnings("error:.*have changed")
 def test_instances_travel_as_they_are_now_even_with_native_parts(tmp_path):
     class Wrapped(fecbench.Codec):
         def __init__(self, spec):
