@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from fecbench._run import run, threshold
     from fecbench.channels.base import Channel
     from fecbench.channels.randomness import Randomness
-    from fecbench.interface import Bits, Codec, Decoded, LLRs
+    from fecbench.interface import Bits, Codec, Decoded, LLRs, Unaligned
     from fecbench.registry import channel, codec
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "LLRs",
     "Randomness",
     "Replay",
+    "Unaligned",
     "UnavailableError",
     "channel",
     "codec",
@@ -50,7 +51,7 @@ _HOMES = {
     "_run": ("run", "threshold"),
     "channels.base": ("Channel",),
     "channels.randomness": ("Randomness",),
-    "interface": ("Bits", "Codec", "Decoded", "LLRs"),
+    "interface": ("Bits", "Codec", "Decoded", "LLRs", "Unaligned"),
     "registry": ("channel", "codec"),
 }
 

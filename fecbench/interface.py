@@ -1,7 +1,7 @@
 """All that the author of a codec must learn."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -28,6 +28,35 @@ class Decoded:
     work: NDArray[np.int64] | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Unaligned:
+    """A batch of frames that have lost or gained bits, at places that the receiver does not know.
+
+    Like an array of LLRs, it has a length, its number of frames, and can be sliced by frame.
+
+    Attributes:
+        llr: The LLR of each bit that arrived, were it known which sent bit it is a copy of. A
+            row is filled up with zeros.
+        lengths: How many bits of each frame arrived. Side bits count, and are the last.
+        deletion: The probability that a sent bit does not arrive.
+        duplication: The probability that a bit which does arrive comes twice.
+    """
+
+    llr: LLRs
+    lengths: NDArray[np.int64]
+    deletion: float
+    duplication: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def __getitem__(self, frames: slice | NDArray[Any] | list[int]) -> "Unaligned":
+        return replace(self, llr=self.llr[frames], lengths=self.lengths[frames])
+
+    def copy(self) -> "Unaligned":
+        return replace(self, llr=self.llr.copy(), lengths=self.lengths.copy())
+
+
 class Codec(Remembering, ABC):
     """An encoder and its decoder. The constructor's arguments are the codec's parameters.
 
@@ -39,6 +68,8 @@ class Codec(Remembering, ABC):
             that has any as aided.
         preferred_batch: The frames that `decode` needs in one call to reach its full speed.
         work_unit: What `Decoded.work` counts.
+        takes_unaligned: Whether `decode` also takes an `Unaligned`. Runs skip other codecs on
+            the channels that return one.
     """
 
     name: ClassVar[str]
@@ -47,6 +78,7 @@ class Codec(Remembering, ABC):
     side_bits: int = 0
     preferred_batch: int = 1
     work_unit: str = ""
+    takes_unaligned: bool = False
 
     @abstractmethod
     def encode(self, bits: Bits) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """Optional help for authors of codecs: checked input, text files and native code."""
 
 import os
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, get_args
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fecbench._errors import InputError, suggest
 from fecbench._files import as_text, read_bytes, read_text
-from fecbench.interface import Bits, LLRs
+from fecbench.interface import Bits, LLRs, Unaligned
 
 try:
     from fecbench._cpu import best_level
@@ -26,6 +27,7 @@ __all__ = [
     "as_llr",
     "as_rate",
     "as_text",
+    "as_unaligned",
     "check_choice",
     "check_range",
     "get_include",
@@ -57,11 +59,28 @@ def as_bits(bits: ArrayLike, width: int | None = None, what: str = "bits") -> Bi
     return np.ascontiguousarray(array, np.uint8)
 
 
-def as_llr(llr: ArrayLike, width: int) -> LLRs:
+def as_llr(llr: ArrayLike, width: int | None) -> LLRs:
     """`llr` as C-contiguous float32 of shape (frames, width). Copies only if needed."""
+    if isinstance(llr, Unaligned):
+        raise InputError(
+            "this codec cannot decode frames that have lost or gained bits; use one that sets "
+            "takes_unaligned, or a channel that keeps the length"
+        )
     array = _frames(np.asarray(llr), "LLRs", width)
     with np.errstate(over="ignore"):  # a huge double becomes infinity, which means the same
         return np.ascontiguousarray(array, np.float32)
+
+
+def as_unaligned(frames: Unaligned) -> Unaligned:
+    """`frames` with C-contiguous float32 LLRs, and int64 lengths that fit in their rows."""
+    llr, lengths = as_llr(frames.llr, None), np.asarray(frames.lengths)
+    count, width = llr.shape
+    whole = lengths.shape == (count,) and (lengths.dtype.kind in "iu" or not count)
+    if not whole or ((lengths < 0) | (lengths > width)).any():
+        raise InputError(f"lengths must be {count} whole numbers, each from 0 to {width}")
+    check_range("deletion", frames.deletion, 0, 1)
+    check_range("duplication", frames.duplication, 0, 1)
+    return replace(frames, llr=llr, lengths=np.ascontiguousarray(lengths, np.int64))
 
 
 def as_doubles(llr: ArrayLike, width: int, limit: float) -> NDArray[np.float64]:

@@ -1,9 +1,11 @@
 """What every channel has in common."""
 
 import functools
+import math
 import numbers
 import operator
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -13,8 +15,8 @@ from fecbench._arguments import Remembering, arguments_of
 from fecbench._errors import InputError, PluginError
 from fecbench.channels._noise import NoiseSource
 from fecbench.channels.randomness import Randomness, key_of
-from fecbench.interface import Bits, LLRs
-from fecbench.support import as_bits, check_range
+from fecbench.interface import Bits, LLRs, Unaligned
+from fecbench.support import as_bits, as_unaligned, check_range
 
 # The LLR of a bit that is known. It is finite, and so is its exponential in float32.
 CERTAIN = 64.0
@@ -38,7 +40,19 @@ def is_built_in(cls: type[Any]) -> bool:
     return cls.__module__.startswith(f"{__package__}.")
 
 
+def llr_of(flips: float) -> float:
+    """The LLR of a received 0 where bits are flipped with this probability."""
+    least = math.exp(-CERTAIN)
+    return math.log(max(1 - flips, least) / max(flips, least))
+
+
+def _known(bits: Bits) -> LLRs:
+    return np.where(bits, np.float32(-CERTAIN), np.float32(CERTAIN))
+
+
 def _as_llr(received: Any, shape: tuple[int, ...]) -> LLRs:
+    if isinstance(received, Unaligned):
+        raise PluginError("a channel that returns an Unaligned must set unaligned = True")
     array = np.asarray(received)
     if array.shape != shape or array.dtype.kind not in "if":
         found = f"{array.dtype} of shape {array.shape}"
@@ -52,6 +66,19 @@ def _as_llr(received: Any, shape: tuple[int, ...]) -> LLRs:
     return llr
 
 
+def _as_unaligned(received: Any, side: Bits) -> Unaligned:
+    """What a channel returned, checked, with the side bits after the end of each frame."""
+    frames, count = side.shape
+    if not isinstance(received, Unaligned) or len(received) != frames:
+        raise PluginError(f"the channel must return an Unaligned of {frames} frames")
+    checked = as_unaligned(received)
+    llr = _as_llr(checked.llr, checked.llr.shape)
+    if count:
+        llr = np.pad(llr, [(0, 0), (0, count)])
+        np.put_along_axis(llr, checked.lengths[:, None] + np.arange(count), _known(side), axis=1)
+    return replace(checked, llr=llr, lengths=checked.lengths + count)
+
+
 class Channel(Remembering, ABC):
     """A channel at one level of noise. Arguments of the constructor after `noise` are its options.
 
@@ -61,18 +88,20 @@ class Channel(Remembering, ABC):
         noise_label: What that number is, for the axis of a figure.
         noise_range: The cleanest level and the noisiest. Searches look between them, and this
             constructor refuses others.
+        unaligned: Whether frames lose or gain bits, so that `receive` returns an `Unaligned`.
     """
 
     name: ClassVar[str]
     noise_label: str = "Noise"
     noise_range: ClassVar[tuple[float, float]] = (0, 1)
+    unaligned: bool = False
 
     def __init__(self, noise: float) -> None:
         check_range("noise", noise, *sorted(self.noise_range))
         self.noise = float(noise)
 
     @abstractmethod
-    def receive(self, words: Bits, random: Randomness, rate: float) -> NDArray[Any]:
+    def receive(self, words: Bits, random: Randomness, rate: float) -> NDArray[Any] | Unaligned:
         """Turn codewords of shape (frames, n) into LLRs, ln P(0)/P(1), of the same shape.
 
         Args:
@@ -86,8 +115,8 @@ class Channel(Remembering, ABC):
 
     def transmit(
         self, words: ArrayLike, seed: int, *, start: int = 0, rate: float = 1.0, side_bits: int = 0
-    ) -> LLRs:
-        """Send codewords of shape (frames, n), and return their LLRs.
+    ) -> Any:
+        """Send codewords of shape (frames, n). Returns their LLRs, or else an `Unaligned`.
 
         Args:
             seed: With the channel and its noise, fixes the noise of every frame.
@@ -101,11 +130,16 @@ class Channel(Remembering, ABC):
         if not 0 < rate <= 1:
             raise InputError(f"rate must be above 0 and at most 1, not {rate}")
         random = Randomness(self._keyed("noise", seed, start), int(start), sent)
-        llr = self.receive(sent, random, float(rate))
+        body, side = (
+            np.hsplit(sent, [sent.shape[1] - side_bits]) if side_bits else (sent, sent[:, :0])
+        )
+        if self.unaligned:
+            return _as_unaligned(self.receive(body, random, float(rate)), side)
+        llr: Any = self.receive(sent, random, float(rate))
         if not is_built_in(type(self)):
             llr = _as_llr(llr, sent.shape)
         if side_bits:
-            llr[:, -side_bits:] = np.where(sent[:, -side_bits:], -CERTAIN, CERTAIN)
+            llr[:, -side_bits:] = _known(side)
         return llr
 
     def messages(self, frames: int, k: int, seed: int, *, start: int = 0) -> Bits:

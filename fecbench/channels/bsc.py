@@ -1,9 +1,7 @@
 """The binary symmetric channel."""
 
-import math
-
 from fecbench import limits
-from fecbench.channels.base import CERTAIN, Channel
+from fecbench.channels.base import Channel, llr_of
 from fecbench.channels.randomness import Randomness
 from fecbench.interface import Bits, LLRs
 from fecbench.support import check_range
@@ -25,6 +23,5 @@ class BinarySymmetric(Channel):
 
     def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:
         # Above 1/2 the level is negative: a receiver that knows the channel inverts what it gets.
-        p, least = self.noise, math.exp(-CERTAIN)
-        level = math.log(max(1 - p, least) / max(p, least))
-        return random.two_level(words, p, clean=level, hit=-level)
+        level = llr_of(self.noise)
+        return random.two_level(words, self.noise, clean=level, hit=-level)

@@ -25,8 +25,8 @@ class Randomness:
     """
 
     def __init__(self, stream: str, first: int, words: Bits) -> None:
-        self._stream, self._first, self._words, self._frames = stream, first, words, len(words)
-        self._calls = 0
+        self._stream, self._first, self._words = stream, first, words
+        self._frames, self._calls = len(words), 0
 
     def _next_key(self) -> int:
         text = f"{self._stream} {self._calls}" if self._calls else self._stream
@@ -41,6 +41,9 @@ class Randomness:
             raise InputError(f"draw for all {self._frames} frames at once, not for {len(bits)}")
         return bits
 
+    def _zeros(self, width: int) -> Bits:
+        return np.zeros((self._frames, width), np.uint8)
+
     def _source(self) -> NoiseSource:
         return NoiseSource(self._next_key(), self._first)
 
@@ -52,9 +55,13 @@ class Randomness:
             :, :width
         ]
 
+    def chance(self, width: int, probability: float) -> NDArray[np.bool_]:
+        """True with that probability, of shape (frames, width). Faster than `uniform`."""
+        return self.two_level(self._zeros(width), probability, clean=0, hit=1) > 0
+
     def normal(self, width: int) -> NDArray[np.float32]:
         """Standard normal numbers, of shape (frames, width)."""
-        return self.gaussian(np.zeros((self._frames, width), np.uint8), 0, 1)
+        return self.gaussian(self._zeros(width), 0, 1)
 
     def generators(self) -> list[np.random.Generator]:
         """One for each frame, to draw from in any way. This is the slowest."""
