@@ -78,13 +78,17 @@ def read_text(path: StrPath) -> str:
     return as_text(read_bytes(path), path)
 
 
+def unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write to {folder}: {error.strerror}; choose another")
+
+
 def check_writable(folder: Path) -> None:
     """Refuse a folder that could not be made or written to. It leaves no trace."""
     try:
         nearest = next(path for path in [folder, *folder.absolute().parents] if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another") from None
+        raise unwritable(folder, error) from None
 
 
 def write_whole(path: Path, data: bytes, remedy: str) -> None:

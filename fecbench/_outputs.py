@@ -1,4 +1,4 @@
-"""What a codec returns, checked."""
+"""What a codec or a channel returns, checked."""
 
 from typing import Any
 
@@ -6,10 +6,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fecbench._errors import InputError
-from fecbench.interface import Decoded
+from fecbench.interface import Decoded, LLRs, Unaligned
 from fecbench.support import as_bits
 
 ENCODED, DECODED = "the result of encode", "the result of decode"
+
+Received = LLRs | Unaligned
+
+
+def rows_of(received: Received) -> list[LLRs]:
+    """What arrived of each frame."""
+    if isinstance(received, Unaligned):
+        return [row[:length] for row, length in zip(received.llr, received.lengths, strict=True)]
+    return list(received)
+
+
+def _equal(one: Any, other: Any) -> bool:
+    if isinstance(one, Unaligned):
+        return np.array_equal(one.llr, other.llr) and np.array_equal(one.lengths, other.lengths)
+    return np.array_equal(one, other)
+
+
+def check_unchanged(method: str, given: NDArray[Any] | Unaligned, copy: Any) -> None:
+    if not _equal(given, copy):
+        raise InputError(f"{method} changed its input; let it work on a copy")
 
 
 def shaped(bits: Any, frames: int, width: int, what: str) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 from fecbench import registry
 from fecbench._errors import InputError, describe
 from fecbench._files import StrPath, write_whole
-from fecbench._outputs import ENCODED
+from fecbench._outputs import ENCODED, rows_of
 from fecbench.channels.base import Channel
 from fecbench.interface import Bits, Codec, LLRs
 from fecbench.registry import ChannelRecipe, CodecRecipe, Parcel, Plugin, PluginFile, Plugins
@@ -34,7 +34,8 @@ class Replay:
 
     Attributes:
         codec, channel, noise, seed, frame: Which frame it is.
-        message, codeword, llr, decoded: Arrays of shape (k,), (n,), (n,) and (k,).
+        message, codeword, llr, decoded: Arrays of shape (k,), (n,), (n,) and (k,). On a channel
+            that changes the length, `llr` has the bits that arrived.
         ok, work: What the decoder reports, if anything.
         bit_errors: The bits in which `decoded` differs from `message`.
         recorded_errors: That number in the run, if the store can tell.
@@ -209,7 +210,7 @@ def replay(
     with _codec_at_fault():
         codeword = as_bits(bench.encode(message.copy())[0], what=ENCODED).copy()
     llr = bench.transmit(codeword, link, entry.seed, frame)
-    saved |= {"codeword": codeword[0], "llr": llr[0]}
+    saved |= {"codeword": codeword[0], "llr": rows_of(llr)[0]}
     _save(path, saved)
     with _codec_at_fault():
         decoded, _ = bench.decode(llr.copy())

@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from fecbench.interface import Bits, LLRs
 
 class NoiseSource:
@@ -5,3 +8,7 @@ class NoiseSource:
     def bits(self, count: int, length: int) -> Bits: ...
     def two_level(self, words: Bits, probability: float, clean: float, hit: float) -> LLRs: ...
     def gaussian(self, words: Bits, mean: float, deviation: float) -> LLRs: ...
+
+def follow_chain(
+    before: NDArray[np.bool_], entering: NDArray[np.bool_], leaving: NDArray[np.bool_]
+) -> NDArray[np.bool_]: ...

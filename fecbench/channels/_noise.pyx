@@ -70,3 +70,24 @@ cdef class NoiseSource:
         with nogil:
             gaussian(self.isa, frames, sent, mean, deviation, out)
         return result
+
+
+def follow_chain(before, entering, leaving):
+    """The state after each step, in each row. From false it takes `entering`, and from true the
+    opposite of `leaving`. All are C-contiguous bool, and `before` has one column."""
+    cdef size_t frame, at, count = len(entering), length = entering.shape[1]
+    if not len(before) == len(leaving) == len(entering):
+        raise ValueError("the arrays of a chain must have as many rows")
+    cdef const uint8_t* first = bits_of(before.view("uint8"), 1)
+    cdef const uint8_t* enters = bits_of(entering.view("uint8"), length)
+    cdef const uint8_t* leaves = bits_of(leaving.view("uint8"), length)
+    cdef uint8_t state
+    cdef uint8_t* out = NULL
+    result = new_array(&out, "uint8", (count, length))
+    with nogil:
+        for frame in range(count):
+            state = first[frame]
+            for at in range(frame * length, (frame + 1) * length):
+                state = (state & ~leaves[at]) | (~state & enters[at])
+                out[at] = state
+    return result.view(bool)

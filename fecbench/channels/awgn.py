@@ -28,10 +28,18 @@ class Gaussian(Channel):
         self._per_message_bit = snr == "ebn0"
         self.noise_label = "Eb/N0 (dB)" if self._per_message_bit else "Es/N0 (dB)"
 
-    def shannon_limit(self, rate: float) -> float:
-        return limits.awgn_limit(rate) + (0 if self._per_message_bit else 10 * math.log10(rate))
+    def _limit(self, rate: float) -> float | None:
+        """As Eb/N0."""
+        return limits.awgn_limit(rate)
+
+    def shannon_limit(self, rate: float) -> float | None:
+        limit = self._limit(rate)
+        return limit if self._per_message_bit or limit is None else limit + 10 * math.log10(rate)
+
+    def _mean_llr(self, rate: float) -> float:
+        """The LLR of a sent 0 is normal, with mean 4 Es/N0 and variance twice that."""
+        return 4 * math.pow(10, self.noise / 10) * (rate if self._per_message_bit else 1)
 
     def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:
-        # The LLR of a sent 0 is normal, with mean 4 Es/N0 and variance twice that.
-        mean = 4 * 10 ** (self.noise / 10) * (rate if self._per_message_bit else 1)
+        mean = self._mean_llr(rate)
         return random.gaussian(words, mean, math.sqrt(2 * mean))

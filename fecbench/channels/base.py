@@ -5,6 +5,7 @@ import math
 import numbers
 import operator
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
@@ -97,8 +98,13 @@ class Channel(Remembering, ABC):
     unaligned: bool = False
 
     def __init__(self, noise: float) -> None:
-        check_range("noise", noise, *sorted(self.noise_range))
+        check_range("noise", noise, *sorted(self.noise_range_for(options_of(self))))
         self.noise = float(noise)
+
+    @classmethod
+    def noise_range_for(cls, options: Mapping[str, Any]) -> tuple[float, float]:
+        """`noise_range`. Override this if it depends on the options, which come by name."""
+        return cls.noise_range
 
     @abstractmethod
     def receive(self, words: Bits, random: Randomness, rate: float) -> NDArray[Any] | Unaligned:
@@ -130,9 +136,7 @@ class Channel(Remembering, ABC):
         if not 0 < rate <= 1:
             raise InputError(f"rate must be above 0 and at most 1, not {rate}")
         random = Randomness(self._keyed("noise", seed, start), int(start), sent)
-        body, side = (
-            np.hsplit(sent, [sent.shape[1] - side_bits]) if side_bits else (sent, sent[:, :0])
-        )
+        body, side = sent[:, : sent.shape[1] - side_bits], sent[:, sent.shape[1] - side_bits :]
         if self.unaligned:
             return _as_unaligned(self.receive(body, random, float(rate)), side)
         llr: Any = self.receive(sent, random, float(rate))
@@ -148,7 +152,7 @@ class Channel(Remembering, ABC):
 
     @functools.cached_property
     def _stream(self) -> Stream:
-        options = (value for name, value in arguments_of(self).items() if name != "noise")
+        options = options_of(self).values()
         # A path differs between machines, and other objects may print as an address.
         plain = (str(value) for value in options if isinstance(value, str | numbers.Number))
         return Stream(getattr(self, "name", type(self).__name__), tuple(plain))
@@ -156,3 +160,7 @@ class Channel(Remembering, ABC):
     def _keyed(self, purpose: str, seed: int, start: int) -> str:
         check_range("start", start, 0, 2**63)
         return f"{self._stream.at(self.noise)} {purpose} {operator.index(seed)}"
+
+
+def options_of(channel: Channel) -> dict[str, Any]:
+    return {name: value for name, value in arguments_of(channel).items() if name != "noise"}

@@ -30,11 +30,11 @@ class Deletion(Channel):
         n, level = words.shape[1], llr_of(self._flips)
         once = ~random.chance(n, self.noise)
         twice = once & random.chance(n, self._duplication)
-        arrives = np.stack([once, twice], axis=2)
-        copies = np.stack(
-            [random.two_level(words, self._flips, level, -level) for _ in range(2)], 2
-        )
-        lengths = arrives.sum(axis=(1, 2), dtype=np.int64)
-        llr = np.zeros((len(words), lengths.max(initial=0)), np.float32)
-        llr[np.arange(llr.shape[1]) < lengths[:, None]] = copies[arrives]
+        copies = once.view(np.uint8) + twice
+        lengths = copies.sum(axis=1, dtype=np.int64)
+        inside = np.arange(lengths.max(initial=0)) < lengths[:, None]
+        bits = np.zeros(inside.shape, np.uint8)
+        bits[inside] = words.repeat(copies.ravel()) if self._duplication else words[once]
+        # The width follows the batch, but a flip depends on its frame and position alone.
+        llr = np.where(inside, random.two_level(bits, self._flips, level, -level), np.float32(0))
         return Unaligned(llr, lengths, self.noise, self._duplication)

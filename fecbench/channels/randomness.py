@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fecbench._errors import InputError
-from fecbench.channels._noise import NoiseSource
+from fecbench.channels._noise import NoiseSource, follow_chain
 from fecbench.interface import Bits, LLRs
 from fecbench.support import as_bits, check_range
 
@@ -58,6 +58,16 @@ class Randomness:
     def chance(self, width: int, probability: float) -> NDArray[np.bool_]:
         """True with that probability, of shape (frames, width). Faster than `uniform`."""
         return self.two_level(self._zeros(width), probability, clean=0, hit=1) > 0
+
+    def bursts(self, width: int, enter: float, leave: float) -> NDArray[np.bool_]:
+        """A chain of two states, of shape (frames, width), that starts in its steady state.
+
+        Args:
+            enter, leave: The probabilities that true follows false, and that false follows true.
+        """
+        entering, leaving = self.chance(width, enter), self.chance(width, leave)
+        before = self.chance(1, enter / (enter + leave) if enter else 0)
+        return follow_chain(before, entering, leaving)
 
     def normal(self, width: int) -> NDArray[np.float32]:
         """Standard normal numbers, of shape (frames, width)."""

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from fecbench._outputs import rows_of
 from fecbench.checks.verdicts import Announce, BreachError, Check
 from fecbench.interface import LLRs
 from fecbench.registry import ChannelRecipe
 
 SHAPES, DETERMINISM = "shapes and types", "determinism"
 
-_FRAMES, _BITS = 33, 1001
+_FRAMES, _BITS, _IN_PLACE = 33, 1001, 16
 _SHARE_OF_RANGE = 0.45  # noisy enough to show errors, and clean enough to carry something
 _ONLY_RANDOM = "draw only from the `random` that receive is given"
 
@@ -20,12 +21,18 @@ class Wire:
         self._recipe, self._announce, self._resolved = recipe, announce, recipe.resolve()
         self.words = np.random.default_rng(1).integers(0, 2, (_FRAMES, _BITS), np.uint8)
 
-    def send(self, start: int = 0, stop: int = _FRAMES, share: float = _SHARE_OF_RANGE) -> LLRs:
+    def send(
+        self, start: int = 0, stop: int = _FRAMES, share: float = _SHARE_OF_RANGE
+    ) -> list[LLRs]:
         """Through a channel of its own, as on another worker."""
-        cleanest, noisiest = self._resolved.cls.noise_range
+        cleanest, noisiest = self._recipe.noise_range(self._resolved)
         self._announce(0, 1)
         channel = self._recipe.build(self._resolved, cleanest + share * (noisiest - cleanest))
-        return channel.transmit(self.words[start:stop], seed=1, start=start, rate=0.5)
+        return rows_of(channel.transmit(self.words[start:stop], seed=1, start=start, rate=0.5))
+
+
+def _same(one: list[LLRs], other: list[LLRs]) -> bool:
+    return all(map(np.array_equal, one, other))
 
 
 def _shapes(wire: Wire) -> None:
@@ -34,13 +41,12 @@ def _shapes(wire: Wire) -> None:
 
 
 def _determinism(wire: Wire) -> None:
-    if not np.array_equal(wire.send(), wire.send()):
+    if not _same(wire.send(), wire.send()):
         raise BreachError(f"one seed gives different LLRs; {_ONLY_RANDOM}")
 
 
 def _independence(wire: Wire) -> None:
-    parts = [wire.send(0, 1), wire.send(1, 8), wire.send(8)]
-    if not np.array_equal(np.vstack(parts), wire.send()):
+    if not _same(wire.send(0, 1) + wire.send(1, 8) + wire.send(8), wire.send()):
         raise BreachError(
             f"a frame meets other noise in another batch; {_ONLY_RANDOM}, and make the same "
             "calls for every batch"
@@ -49,7 +55,10 @@ def _independence(wire: Wire) -> None:
 
 def _sign(wire: Wire) -> None:
     """Near the clean end, where even a flip probability whose range goes up to 1 is below 1/2."""
-    if np.where(wire.words, -1.0, 1.0).ravel() @ wire.send(share=0.01).ravel() < 0:
+    pairs = zip(np.where(wire.words, -1.0, 1.0), wire.send(share=0.01), strict=True)
+    # Bits that are lost or gained shift the rest, so only the first few are then in their places.
+    heads = [(sent, llr[: len(llr) if len(llr) == _BITS else _IN_PLACE]) for sent, llr in pairs]
+    if sum(sent[: len(llr)] @ llr for sent, llr in heads) < 0:
         raise BreachError(
             "the LLR sign is flipped, or noise_range does not begin with the cleanest level. An "
             "LLR is ln P(0)/P(1), so positive means 0"

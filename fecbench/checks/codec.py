@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fecbench._errors import blame
+from fecbench._outputs import Received, check_unchanged
 from fecbench.checks.honesty import no_better_than_the_channel
 from fecbench.checks.subject import Subject, whole
 from fecbench.checks.verdicts import BreachError, Check
-from fecbench.interface import Bits, LLRs
+from fecbench.interface import Bits
 
 SHAPES, ROUND_TRIP = "shapes and types", "clean round trip"
 
@@ -42,7 +43,9 @@ def _round_trip(codec: Subject) -> None:
         )
 
 
-def _expect(codec: Subject, bits: Bits, llr: Callable[[], LLRs], case: str, remedy: str) -> None:
+def _expect(
+    codec: Subject, bits: Bits, llr: Callable[[], Received], case: str, remedy: str
+) -> None:
     """These LLRs must decode to these messages."""
     try:
         right = (codec.decode(llr()).bits == bits).all()
@@ -57,13 +60,17 @@ def _batches(codec: Subject) -> None:
     for frames in (1, 3, 7, 33, 0):
         bits = codec.messages(frames)
         _expect(codec, bits, partial(codec.clean, bits), f"in a batch of {frames}", remedy)
+        if codec.codec.takes_unaligned:
+            intact = partial(codec.send, codec.encode(bits), "deletion", 0)
+            remedy_or = f"{remedy}, or leave takes_unaligned out"
+            _expect(codec, bits, intact, f"in an Unaligned batch of {frames}", remedy_or)
 
 
-def _independent(method: str, call: Callable[[Any], NDArray[Any]], frames: NDArray[Any]) -> None:
+def _independent(method: str, call: Callable[[Any], NDArray[Any]], frames: Received | Bits) -> None:
     together = call(frames)
     if not np.array_equal(call(frames), together):  # which is another check's to find
         return
-    alone = np.vstack([call(frame[None]) for frame in frames])
+    alone = np.vstack([call(frames[at : at + 1]) for at in range(len(frames))])
     if not (np.array_equal(alone, together) and np.array_equal(call(frames[::-1])[::-1], together)):
         raise BreachError(
             f"{method} gives a frame another result in another batch; let each frame stop, and be "
@@ -73,30 +80,30 @@ def _independent(method: str, call: Callable[[Any], NDArray[Any]], frames: NDArr
 
 def _independence(codec: Subject) -> None:
     _independent("encode", codec.encode, bits := codec.messages(_MIXED_FRAMES))
-    _independent("decode", lambda llr: whole(codec.decode(llr)), codec.noisy(codec.encode(bits)))
+    for batch in codec.noisy(codec.encode(bits)):
+        _independent("decode", lambda llr: whole(codec.decode(llr)), batch)
 
 
 def _determinism(codec: Subject) -> None:
     words = codec.encode(bits := codec.messages(_MIXED_FRAMES))
-    out = whole(codec.decode(llr := codec.noisy(words)))
+    outs = [(llr, whole(codec.decode(llr))) for llr in codec.noisy(words)]
     for other, cause in [
         (codec, "two calls with one input; draw nothing at random, and keep nothing between calls"),
         (codec.twin(), "two instances, and each worker builds its own; seed what is random"),
     ]:
         if other.k != codec.k or not np.array_equal(other.encode(bits), words):
             raise BreachError(f"encode differs between {cause}")
-        if not np.array_equal(whole(other.decode(llr)), out):
+        if not all(np.array_equal(whole(other.decode(llr)), out) for llr, out in outs):
             raise BreachError(f"decode differs between {cause}")
 
 
 def _input_unchanged(codec: Subject) -> None:
     bits = codec.messages(_MIXED_FRAMES // 2)
-    llr = codec.noisy(codec.encode(lent := bits.copy(), lend=True))
-    if not np.array_equal(lent, bits):
-        raise BreachError("encode changed its input; let it work on a copy")
-    codec.decode(received := llr.copy(), lend=True)
-    if not np.array_equal(received, llr):
-        raise BreachError("decode changed its input; let it work on a copy")
+    words = codec.encode(lent := bits.copy(), lend=True)
+    check_unchanged("encode", lent, bits)
+    for llr in codec.noisy(words):
+        codec.decode(received := llr.copy(), lend=True)
+        check_unchanged("decode", received, llr)
 
 
 def _erasures(codec: Subject) -> None:

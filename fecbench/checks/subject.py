@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fecbench import registry
-from fecbench._outputs import ENCODED, as_decoded, shaped
+from fecbench._outputs import ENCODED, Received, as_decoded, shaped
 from fecbench.checks.verdicts import Announce
 from fecbench.interface import Bits, Decoded, LLRs
 from fecbench.support import as_bits
@@ -40,9 +40,10 @@ class Subject:
         words = self.codec.encode(bits if lend else bits.copy())
         return as_bits(shaped(words, len(bits), self.n, ENCODED), what=ENCODED).copy()
 
-    def decode(self, llr: LLRs, *, lend: bool = False) -> Decoded:
+    def decode(self, llr: Received, *, lend: bool = False) -> Decoded:
         self._announce(0, 1)
-        out = as_decoded(self.codec.decode(llr if lend else llr.copy()), len(llr), self.k)
+        given: Any = llr if lend else llr.copy()
+        out = as_decoded(self.codec.decode(given), len(llr), self.k)
         return Decoded(out.bits.copy(), out.ok, out.work)
 
     def messages(self, frames: int) -> Bits:
@@ -51,15 +52,17 @@ class Subject:
     def clean(self, bits: Bits, size: float = CLEAN) -> LLRs:
         return np.where(self.encode(bits), -size, size).astype(np.float32)
 
-    def noisy(self, words: Bits) -> LLRs:
-        """Easy, hard and hopeless frames by turns, from each kind of channel."""
+    def send(self, words: Bits, channel: str, noise: float) -> Any:
+        rate, side_bits = self.k / self.n, self.codec.side_bits
+        return registry.channel(channel, noise).transmit(words, 1, rate=rate, side_bits=side_bits)
+
+    def noisy(self, words: Bits) -> list[Received]:
+        """A batch of each kind that it takes. The LLRs are easy, hard and hopeless by turns."""
         points = [("awgn", 8), ("awgn", -3), ("bsc", 0.01), ("bec", 0.3), ("awgn", 2.5), ("bsc", 0)]
         llr = np.empty(words.shape, np.float32)
-        for at, (name, noise) in enumerate(points):
-            llr[at :: len(points)] = registry.channel(name, noise).transmit(
-                words[at :: len(points)], 1, rate=self.k / self.n, side_bits=self.codec.side_bits
-            )
-        return llr
+        for at, point in enumerate(points):
+            llr[at :: len(points)] = self.send(words[at :: len(points)], *point)
+        return [llr, self.send(words, "deletion", 0.02)] if self.codec.takes_unaligned else [llr]
 
 
 def whole(out: Decoded) -> NDArray[Any]:

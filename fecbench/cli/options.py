@@ -19,7 +19,7 @@ Suite = Annotated[
 Codecs = Annotated[
     list[str] | None, option("--codec", "SPEC", "A codec, as name:key=value,...; repeatable.")
 ]
-Channel = Annotated[str | None, option("--channel", "SPEC", "bsc, bec, awgn, or one of your own.")]
+Channel = Annotated[str | None, option("--channel", "SPEC", "bsc, awgn, or another from `list`.")]
 FrameErrors = Annotated[
     str | None, option("--frame-errors", "N", "End a point at this many failed frames.")
 ]

@@ -15,6 +15,8 @@ from fecbench.limits._shannon import (
     bec_limit,
     bsc_capacity,
     bsc_limit,
+    rayleigh_capacity,
+    rayleigh_limit,
 )
 
 __all__ = [
@@ -31,4 +33,6 @@ __all__ = [
     "bsc_limit",
     "bsc_pareto_rate",
     "bsc_rcu",
+    "rayleigh_capacity",
+    "rayleigh_limit",
 ]

@@ -32,6 +32,14 @@ def awgn_capacity(esn0_db: float) -> float:
     return information_moments(esn0_db)[0]
 
 
+def rayleigh_capacity(esn0_db: float) -> float:
+    """Capacity of BPSK in Rayleigh fading that the receiver knows, at a mean Es/N0 in dB."""
+    # The power gain is exponential. The trapezoid rule in its logarithm, x, again converges fast.
+    x = np.linspace(-25, 3.5, 96)
+    capacities = [awgn_capacity(esn0_db + gain_db) for gain_db in x * 10 / math.log(10)]
+    return float(np.average(capacities, weights=np.exp(x - np.exp(x))))
+
+
 def bsc_limit(rate: float) -> float:
     """The flip probability, at most 1/2, at which capacity equals `rate`."""
     return 0.0 if rate == 1 else _solve(bsc_capacity, rate, 0, 0.5)
@@ -44,7 +52,16 @@ def bec_limit(rate: float) -> float:
 
 def awgn_limit(rate: float) -> float:
     """The Eb/N0 in dB at which the capacity of BPSK equals `rate`. Infinite at rate 1."""
-    return math.inf if rate == 1 else _solve(awgn_capacity, rate, -100, 30) - 10 * math.log10(rate)
+    return _ebn0_limit(awgn_capacity, rate)
+
+
+def rayleigh_limit(rate: float) -> float:
+    """The mean Eb/N0 in dB at which `rayleigh_capacity` equals `rate`. Infinite at rate 1."""
+    return _ebn0_limit(rayleigh_capacity, rate)
+
+
+def _ebn0_limit(capacity: Callable[[float], float], rate: float) -> float:
+    return math.inf if rate == 1 else _solve(capacity, rate, -100, 90) - 10 * math.log10(rate)
 
 
 def _solve(capacity: Callable[[float], float], rate: float, low: float, high: float) -> float:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fecbench._arguments import arguments_of, signature_of
 from fecbench._errors import InputError, PluginError, blame, describe
-from fecbench.channels.base import Channel
+from fecbench.channels.base import Channel, options_of
 from fecbench.interface import Codec
 from fecbench.registry.specs import spell, typed
 
@@ -35,8 +35,7 @@ def _contents(given: object) -> Contents:
     if isinstance(given, Codec):
         return Contents(type(given), arguments_of(given), given)
     if isinstance(given, Channel):
-        options = {name: v for name, v in arguments_of(given).items() if name != "noise"}
-        return Contents(type(given), options)
+        return Contents(type(given), options_of(given))
     if isinstance(given, type) and issubclass(given, Codec | Channel):
         return Contents(given)
     name = getattr(given, "__name__", f"a {type(given).__name__}")

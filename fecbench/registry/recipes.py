@@ -1,8 +1,10 @@
 """All that any process needs to build the same codec, or the same channel."""
 
+import contextlib
+import math
 import operator
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -58,9 +60,9 @@ class Recipe:
         moved = {name: type(arguments[name])(path) for name, path in self.moved}
         return Resolved(name, cls, arguments | moved, parcel, codec)
 
-    def _construct(self, cls: type[Any], arguments: Mapping[str, Any]) -> Any:
+    def _construct(self, make: Callable[..., Any], arguments: Mapping[str, Any]) -> Any:
         try:
-            return cls(**arguments)
+            return make(**arguments)
         except (UnavailableError, PluginError):
             raise
         except ValueError as error:
@@ -108,6 +110,14 @@ class ChannelRecipe(Recipe):
             if isinstance(value, Path) and value.is_relative_to(self.folder):
                 options[name] = value.relative_to(self.folder)
         return spec_of(resolved.name, resolved.cls, options)
+
+    def noise_range(self, resolved: Resolved) -> tuple[float, float]:
+        ends = self._construct(resolved.cls.noise_range_for, {"options": resolved.arguments})
+        with contextlib.suppress(TypeError, ValueError):
+            cleanest, noisiest = map(float, ends)
+            if cleanest != noisiest and math.isfinite(cleanest - noisiest):
+                return cleanest, noisiest
+        raise PluginError(f"{self.spec}: noise_range must be two different, finite numbers")
 
     def build(self, resolved: Resolved, noise: float) -> Channel:
         made: Channel = self._construct(resolved.cls, {"noise": noise, **resolved.arguments})

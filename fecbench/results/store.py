@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fecbench._errors import InputError
+from fecbench._files import unwritable
 from fecbench.results.briefs import Brief
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import (
@@ -181,9 +182,7 @@ def _sole_writer(folder: Path) -> Iterator[None]:
         except BlockingIOError:
             raise InputError(f"another run is writing to {folder}; wait, or use another") from None
         except OSError as error:
-            raise InputError(
-                f"cannot write to {folder}: {error.strerror}; choose another"
-            ) from None
+            raise unwritable(folder, error) from None
         yield
 
 

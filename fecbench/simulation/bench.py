@@ -10,9 +10,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from fecbench._outputs import ENCODED, as_decoded, shaped
+from fecbench._outputs import ENCODED, Received, as_decoded, shaped
 from fecbench.channels.base import Channel
-from fecbench.interface import Bits, Decoded, LLRs
+from fecbench.interface import Bits, Decoded
 from fecbench.registry import CodecRecipe
 from fecbench.simulation.fingerprint import Ingredients
 from fecbench.simulation.messages import Facts
@@ -30,7 +30,7 @@ def shown(arguments: Mapping[str, Any]) -> str:
     return json.dumps(short, default=_without_address, ensure_ascii=False, sort_keys=True)
 
 
-def _timed(method: Callable[[Any], Any], frames: NDArray[Any]) -> tuple[Any, float]:
+def _timed(method: Callable[[Any], Any], frames: object) -> tuple[Any, float]:
     """The result, and its time on one core: a codec that runs threads pays for all of them."""
     wall, processor = time.perf_counter(), time.process_time()
     result = method(frames)
@@ -50,6 +50,7 @@ class Bench:
             int(codec.side_bits),
             str(codec.work_unit),
             max(1, int(codec.preferred_batch)),
+            bool(codec.takes_unaligned),
             tuple(str(warning.message) for warning in caught),
         )
         self.warm = False
@@ -59,11 +60,12 @@ class Bench:
         words, seconds = _timed(self._codec.encode, bits)
         return shaped(words, frames, self.facts.n, ENCODED), seconds
 
-    def transmit(self, words: NDArray[Any], channel: Channel, seed: int, start: int) -> LLRs:
+    def transmit(self, words: NDArray[Any], channel: Channel, seed: int, start: int) -> Received:
         rate, side_bits = self.facts.k / self.facts.n, self.facts.side_bits
-        return channel.transmit(words, seed, start=start, rate=rate, side_bits=side_bits)
+        llr: Received = channel.transmit(words, seed, start=start, rate=rate, side_bits=side_bits)
+        return llr
 
-    def decode(self, llr: LLRs) -> tuple[Decoded, float]:
+    def decode(self, llr: Received) -> tuple[Decoded, float]:
         frames = len(llr)
         out, seconds = _timed(self._codec.decode, llr)
         return as_decoded(out, frames, self.facts.k), seconds

@@ -3,12 +3,11 @@
 import time
 from dataclasses import replace
 
-import numpy as np
-
-from fecbench._errors import InputError, blame
+from fecbench._errors import blame
+from fecbench._outputs import Received, check_unchanged
 from fecbench.channels.base import Channel
 from fecbench.checks import Announce
-from fecbench.interface import Bits, LLRs
+from fecbench.interface import Bits
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Measurement, Timing
 from fecbench.simulation._scoring import bit_errors
@@ -35,7 +34,7 @@ class _Simulation:
     def _messages(self, first: int, frames: int) -> Bits:
         return self._channel.messages(frames, self._bench.facts.k, self._job.seed, start=first)
 
-    def _send(self, bits: Bits, first: int) -> tuple[LLRs, float]:
+    def _send(self, bits: Bits, first: int) -> tuple[Received, float]:
         self._announce(first, len(bits))
         words, seconds = self._bench.encode(bits)
         return self._bench.transmit(words, self._channel, self._job.seed, first), seconds
@@ -56,10 +55,8 @@ class _Simulation:
         sent = self._messages(first, frames)
         if guarded:
             comparing = time.perf_counter()
-            if not np.array_equal(given, sent):
-                raise InputError("encode changed its input; let it work on a copy")
-            if not np.array_equal(llr, received):
-                raise InputError("decode changed its input; let it work on a copy")
+            check_unchanged("encode", given, sent)
+            check_unchanged("decode", llr, received)
             self._guarding += copying + time.perf_counter() - comparing
         self._tally.add(bit_errors(sent, out.bits), out)
         self._frames += frames

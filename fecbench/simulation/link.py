@@ -3,7 +3,6 @@
 import functools
 import math
 
-from fecbench._errors import PluginError
 from fecbench.channels.base import Channel, is_built_in
 from fecbench.registry import ChannelRecipe
 from fecbench.simulation.fingerprint import Ingredients
@@ -28,24 +27,16 @@ class Link:
             return Fingerprint({}, "", {}, {})
         return self._ingredients.fingerprint()
 
-    def _noise_range(self, owner: object) -> tuple[float, float]:
-        try:
-            cleanest, noisiest = map(float, getattr(owner, "noise_range", ()))
-            if cleanest != noisiest and math.isfinite(cleanest - noisiest):
-                return cleanest, noisiest
-        except (TypeError, ValueError):
-            pass
-        raise PluginError(f"{self._recipe.spec}: noise_range must be two different, finite numbers")
-
     def facts(self, levels: tuple[float, ...], rate: float | None) -> ChannelFacts:
-        middle = sum(self._noise_range(self._resolved.cls)) / 2
-        channel, *_ = map(self.at, levels or (middle,))
+        noise_range = self._recipe.noise_range(self._resolved)
+        channel, *_ = map(self.at, levels or (sum(noise_range) / 2,))
         limit = None if rate is None else channel.shannon_limit(rate)
         return ChannelFacts(
             self.fingerprint,
             self._recipe.canonical(self._resolved),
             channel._stream,
             str(channel.noise_label),
-            self._noise_range(channel),
+            noise_range,
             None if limit is None or math.isnan(limit) else float(limit),
+            bool(channel.unaligned),
         )

@@ -37,6 +37,7 @@ class Facts:
     side_bits: int
     work_unit: str
     preferred_batch: int
+    takes_unaligned: bool
     warnings: tuple[str, ...]
 
 
@@ -50,11 +51,12 @@ class ChannelFacts:
     noise_label: str
     noise_range: tuple[float, float]
     shannon_limit: float | None
+    unaligned: bool
 
 
 @dataclass(frozen=True)
 class Refusal:
-    """Why a codec or its channel was not built."""
+    """Why a codec or its channel was not built, or the two do not fit."""
 
     kind: Literal["bad input", "skipped", "failed"]
     cause: str

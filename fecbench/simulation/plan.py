@@ -30,6 +30,11 @@ from fecbench.simulation.survey import survey
 from fecbench.simulation.workers import Pool
 from fecbench.suite import GivenComparison, GivenEntrant, Stop, Suite
 
+_NEEDS_ALIGNMENT = (
+    "this channel changes the length of a frame, and the codec needs every bit in its place "
+    "(it does not set takes_unaligned)"
+)
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -178,9 +183,11 @@ def check(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
 
 def _with(curve: Curve, facts: Facts) -> Curve:
     assert curve.link
+    entry = replace(curve.entry, parameters=facts.parameters)
+    if curve.link.unaligned and not facts.takes_unaligned:
+        return replace(curve, entry=entry, built=Refusal("skipped", _NEEDS_ALIGNMENT))
     entry = replace(
-        curve.entry,
-        parameters=facts.parameters,
+        entry,
         code=code_of(facts.fingerprint, curve.link.fingerprint),
         libraries=facts.fingerprint.libraries,
         k=facts.k,

@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import fecbench
-from sampling import Z, assert_binomial, trial
+from sampling import ALPHA, Z, assert_binomial, assert_same_mean, trial
 
 
 @pytest.mark.parametrize(
@@ -14,6 +14,7 @@ from sampling import Z, assert_binomial, trial
         *[("bsc", p, p) for p in (0.001, 0.07, 0.5)],
         *[("bec", p, p / 2) for p in (0.01, 0.45, 1)],
         *[("awgn", db, stats.norm.sf(math.sqrt(2 * 10 ** (db / 10)))) for db in (-20, 0, 4, 8)],
+        *[("rayleigh", db, (1 - (1 + 10 ** (-db / 10)) ** -0.5) / 2) for db in (-10, 0, 10, 30)],
     ],
 )
 def test_uncoded_ber_is_the_closed_form(name, noise, ber):
@@ -41,6 +42,13 @@ def test_bsc_llrs_are_the_log_odds():
         *[("bsc", 0, True), ("bsc", 0.5, False), ("bsc", 1, True), ("bsc", 1e-300, True)],
         *[("bec", 0, True), ("bec", 0.5, None), ("bec", 1, False)],
         *[("awgn", -100, None), ("awgn", -20, None), ("awgn", 60, True), ("awgn", 100, True)],
+        *[("rayleigh", -100, None), ("rayleigh", 100, True)],
+        *[("burst", 0, True), ("burst", 0.5, False), ("burst:known=true", 0.2, None)],
+        *[
+            ("packets", 0, True),
+            ("packets:losses=fixed", 1, False),
+            ("packets:flips=0.5", 0, False),
+        ],
     ],
 )
 def test_the_edges_are_finite(name, noise, readable):
@@ -74,6 +82,55 @@ def test_side_bits_arrive_whole():
 def test_impossible_noise_is_refused_with_its_limits(name, noise):
     with pytest.raises(fecbench.InputError, match="must be from"):
         fecbench.channel(name, noise)
+
+
+@pytest.mark.parametrize(
+    ("spec", "cause"),
+    [
+        ("deletion:duplication=2", "duplication must be from"),
+        ("deletion:flips=0.6", "flips must be from"),
+        ("burst:length=0.5", "length must be from"),
+        ("burst:bad=0.05", "noise must be from 0.0 to 0.05"),
+        ("burst:good=0.3,bad=0.2", "good must be at least 0 and below bad"),
+        ("burst:interleaver=spiral", "none or block or random"),
+        ("rayleigh:coherence=0", "coherence must be from"),
+        ("packets:count=0", "count must be from"),
+        ("packets:damaged=nan", "damaged must be from"),
+    ],
+)
+def test_impossible_options_are_refused(spec, cause):
+    with pytest.raises(fecbench.InputError, match=cause):
+        fecbench.channel(spec, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "noise"),
+    [
+        ("awgn", -1),
+        ("rayleigh", 2),
+        ("rayleigh:snr=esn0,coherence=3", -1),
+        ("burst:known=true,good=0.02,bad=0.3,length=3,interleaver=random", 0.1),
+        ("packets:losses=fixed,flips=0.1,damaged=0.4,count=5", 0.3),
+    ],
+)
+def test_llrs_are_true_odds_and_carry_the_capacity_of_the_shannon_limit(spec, noise):
+    """Only true LLRs give the same information by their size as against the bits that were sent."""
+    channel = fecbench.channel(spec, fecbench.channel(spec, noise).shannon_limit(0.4))
+    words = channel.messages(4000, 100, seed=1)
+    llr = channel.transmit(words, 1, rate=0.4).astype(float)
+    against_sent = np.logaddexp(0, np.where(words, llr, -llr)) / math.log(2)
+    by_size = stats.entropy([special.expit(llr), special.expit(-llr)], base=2)
+    for lost in (against_sent, by_size):
+        assert_same_mean(1 - lost.mean(axis=1), 0.4, math.inf)
+
+
+def test_bits_within_the_coherence_share_a_fade():
+    llr = fecbench.channel("rayleigh:coherence=4", 100).transmit(np.zeros((2000, 10), bool), 1)
+    power = llr / 4e10
+    assert power[:, :4] == pytest.approx(power[:, [0] * 4], rel=0.01)
+    assert power[:, 8] == pytest.approx(power[:, 9], rel=0.01)
+    assert stats.kstest(power[:, ::4].ravel(), "expon").pvalue > ALPHA
+    assert stats.spearmanr(power[:, 3], power[:, 4]).pvalue > ALPHA
 
 
 @pytest.mark.parametrize(

@@ -164,3 +164,24 @@ class Z(fecbench.Channel):
                 chances = np.random.default_rng(1).random(words.shape)
         with np.errstate(divide="ignore"):
             return np.where(words & (chances >= self.noise), -np.inf, -np.log(self.noise))
+
+
+class Hopeful(fecbench.Codec):
+    """Sends the message as it is, and returns nonsense unless all of it arrives."""
+
+    name = "hopeful"
+    takes_unaligned = True
+
+    def __init__(self):
+        self.k = self.n = 30
+
+    def encode(self, bits):
+        return bits
+
+    def decode(self, llr):
+        if not isinstance(llr, fecbench.Unaligned):
+            return llr < 0
+        bits = np.zeros((len(llr), self.k), bool)
+        for frame in np.flatnonzero(llr.lengths == self.n):
+            bits[frame] = llr.llr[frame, : self.n] < 0
+        return bits

@@ -27,3 +27,8 @@ def test_at_its_limit_a_channel_carries_exactly_the_rate(spec):
     llr = channel.transmit(np.zeros((100, 10_000), bool), 1, rate=0.4).astype(float)
     information = 1 - np.logaddexp(0, -llr) / math.log(2)
     assert abs(information.mean() - 0.4) < Z * information.std() / math.sqrt(llr.size)
+
+
+def test_the_limit_in_rayleigh_fading_is_the_published_one():
+    """Hou, Siegel and Milstein, IEEE JSAC 19(5), 2001: 1.830 dB at rate 1/2."""
+    assert limits.rayleigh_limit(1 / 2) == pytest.approx(1.830, abs=0.001)
