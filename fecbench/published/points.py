@@ -1,5 +1,6 @@
 """What the formats share: finding the column of noise, and making a point of a row."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,20 +13,28 @@ _PROBABILITY = ["p", "ep", "pe", "eps", "epsilon", "\N{GREEK SMALL LETTER EPSILO
 _PROBABILITY += ["errorprobability", "channelerrorrate", "channelber", "rawber", "inputber"]
 _FLIPS = ["flip", "flipprobability", "crossover", "crossoverprobability"]
 _ERASURES = ["erasure", "erasures", "erasureprobability", "erasurerate"]
-_EBN0, _ESN0 = ["ebn0", "ebno"], ["esn0", "esno"]
-# The headings that can mean each built-in channel's noise, the surest first.
+_RATIOS = {"ebn0": ["ebn0", "ebno"], "esn0": ["esn0", "esno"]}
+_DELETIONS = ["deletion", "deletions", "deletionprobability", "pd"]
+_LOSSES = ["loss", "packetloss", "lossrate", "lossprobability"]
+# The headings that can mean each built-in channel's noise, the surest first. That of its own axis
+# always can, which tells Eb/N0 from Es/N0.
 _HEADINGS = {
-    "bsc": [*_FLIPS, "noise", *_PROBABILITY],
+    **{name: [*_FLIPS, "noise", *_PROBABILITY] for name in ("bsc", "burst")},
     "bec": [*_ERASURES, "noise", *_PROBABILITY],
-    "awgn": [*_EBN0, "noise", "snr"],
-    "awgn:snr=esn0": [*_ESN0, "noise", "snr"],
+    **{name: ["noise", "snr"] for name in ("awgn", "rayleigh")},
+    "deletion": [*_DELETIONS, "noise", *_PROBABILITY],
+    "packets": [*_LOSSES, "noise", *_PROBABILITY],
 }
-NOISE_HEADINGS = list(dict.fromkeys(name for names in _HEADINGS.values() for name in names))
+NOISE_HEADINGS = list(dict.fromkeys(itertools.chain(*_HEADINGS.values(), *_RATIOS.values())))
 
 
 def fold(heading: str) -> str:
     """Letters and digits alone, in lower case, without a unit of decibels."""
     return re.sub(r"[\W_]", "", heading.lower()).removesuffix("db")
+
+
+def _name(spec: str) -> str:
+    return spec.partition(":")[0].strip().lower()
 
 
 class Axis(NamedTuple):
@@ -37,14 +46,13 @@ class Axis(NamedTuple):
 
     def is_other_than(self, channel: str) -> bool:
         """Only the built-in channels are known well enough to refuse a file for."""
-        own, other = (name.partition(":")[0].strip().lower() for name in (self.channel, channel))
-        return own in _HEADINGS and own != other
+        return _name(self.channel) in _HEADINGS and _name(self.channel) != _name(channel)
 
     def column(self, headings: Sequence[str]) -> int:
         """Which of a file's columns holds this noise. One at least holds some kind of noise."""
         folded = list(map(fold, headings))
-        fitting = _HEADINGS.get(self.channel.removesuffix(":snr=ebn0"), NOISE_HEADINGS)
-        for name in [fold(self.label), *fitting]:
+        own, fitting = fold(self.label), _HEADINGS.get(_name(self.channel), NOISE_HEADINGS)
+        for name in [*_RATIOS.get(own, [own]), *fitting]:
             if name in folded:
                 return folded.index(name)
         given = next((h for h in headings if fold(h) in NOISE_HEADINGS), headings[0])

@@ -88,11 +88,13 @@ def _module(name: str) -> _Module | None:
         if owners:
             versions = (f"{owner} {metadata.version(owner)}" for owner in owners)
             return _Module(", ".join(versions), is_library=True)
+    # The user's own folders may hold results too, so only a plugin's tables count.
+    suffixes = (".py", ".so", ".csv", ".txt") if installed else (".py", ".so")
     files = {
         path.relative_to(root.parent).as_posix(): path
         for root in roots
         for path in ([root] if spec.submodule_search_locations is None else root.rglob("*"))
-        if path.suffix in (".py", ".so") and path.is_file()
+        if path.suffix in suffixes and path.is_file()
     }
     contents = {place: files[place].read_bytes() for place in sorted(files)}
     needs = (_needs(data) for place, data in contents.items() if place.endswith(".py"))

@@ -89,3 +89,10 @@ def test_event_probabilities_are_told_apart_by_the_channel(read):
 def test_a_damaged_or_foreign_file_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_a_curve_in_gaussian_noise_is_not_drawn_on_a_fading_channel(read):
+    fading = Axis("rayleigh:snr=esn0,coherence=2", "Es/N0 (dB)", (100, -100))
+    assert read(OUTPUT.replace("AWGN", "RAYLEIGH"), fading)[0].points[0].noise == -2.01
+    with pytest.raises(InputError, match="its channel is AWGN"):
+        read(OUTPUT, fading)

@@ -10,6 +10,7 @@ import plugins
 from fecbench.registry import CodecRecipe, PluginFile
 from fecbench.results.combining import combine
 from fecbench.results.store import read_runs
+from fecbench.simulation import fingerprint as fingerprints
 from fecbench.simulation.bench import Bench
 from fecbench.simulation.loop import measure
 from gf2 import HAMMING, alist_text
@@ -111,3 +112,12 @@ def test_a_fingerprint_covers_libraries_and_wrapped_codecs_but_not_a_script_part
     assert fingerprint.libraries == f"pytest {pytest.__version__}"
     assert "the module fecbench_turbo" in fingerprint.parts
     assert not fingerprint.modules, "an installed codec is not shipped"
+
+
+def test_an_edit_to_a_table_of_an_installed_codec_changes_its_fingerprint(monkeypatch):
+    stamp = fingerprints._module.__wrapped__
+    before, read = stamp("fecbench_turbo"), Path.read_bytes
+    monkeypatch.setattr(
+        Path, "read_bytes", lambda path: read(path) + b"1" * (path.suffix == ".csv")
+    )
+    assert stamp("fecbench_turbo") != before
