@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from fecbench import Bits, LLRs
+
+class Kernels:
+    def __init__(self, k: int, memory: int, taps: list[int], sent: NDArray[np.uint32]) -> None: ...
+    def encode(self, messages: Bits) -> Bits: ...
+    def decode(self, llr: LLRs) -> Bits: ...
