@@ -5,12 +5,19 @@ import re
 import shutil
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 
 from reference import FOLDER
 
-_BUILD = {"ct": ["-O3", "-march=native"], "itpp": ["-O2", "-litpp"]}
+_SHARED, _OURS = FOLDER / "yardsticks", Path(__file__).parents[1] / "benchmarks"
+# The folder of each program's source, and the compiler's options.
+_BUILD = {
+    "ct": (_SHARED, "-O3", "-march=native"),
+    "itpp": (_SHARED, "-O2", "-litpp"),
+    "itpp_viterbi": (_OURS, "-O2", "-litpp"),
+}
 
 # One thread for a second, with the time of each task.
 _AFF3CT = "--sim-type BFER -t 1 --sim-stop-time 1 -e 1000000000 --sim-stats --ter-freq 0"
@@ -58,12 +65,13 @@ class Yardsticks:
         return float(re.search(r"([\d.e+-]+)( Mb/s)?\s*$", text)[1])
 
     def _build(self, name):
-        source = FOLDER / "yardsticks" / f"{name}.cpp"
+        folder, *options = _BUILD[name]
+        source = folder / f"{name}.cpp"
         if not source.exists():
             return "no yardstick: set FECBENCH_SHARED"
         if not shutil.which("c++"):
             return "no yardstick: install a C++ compiler"
-        command = ["c++", source, "-o", self._folder / name, *_BUILD[name]]
+        command = ["c++", source, "-o", self._folder / name, *options]
         if subprocess.run(command, capture_output=True).returncode:
             return f"no yardstick: {name}.cpp does not build (libitpp-dev?)"
         return None
