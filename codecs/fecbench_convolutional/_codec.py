@@ -19,13 +19,12 @@ class Convolutional(Codec):
     Args:
         k: Message bits in a frame.
         polynomials: Two or more, in octal, as in 133,171,165. The longest sets the constraint
-            length, and its highest bit is the current input.
+            length, and its highest bit is the current input. Square brackets would sweep.
         rate: 2/3, 3/4, 5/6 or 7/8 punctures the 171,133 code as DVB-S does. The tail comes on top.
         puncturing: Any pattern, in place of rate: a row for each polynomial, with a 1 for each
             step at which its bit is sent, as in 101,110.
 
     Attributes:
-        polynomials: Their values.
         constraint_length: K. The tail is K - 1 steps.
         sent: Where each bit of a codeword is in the unpunctured one.
     """
