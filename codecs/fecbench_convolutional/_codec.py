@@ -1,12 +1,11 @@
 """The codec's parameters."""
 
 from fractions import Fraction
-from typing import Any, Self
 
 from fecbench import Bits, Codec, Decoded, InputError, LLRs
 from fecbench.support import as_bits, as_llr, as_rate, check_range
 from fecbench_convolutional._kernels import Kernels
-from fecbench_convolutional._polynomials import Polynomials, in_octal, read_polynomials
+from fecbench_convolutional._polynomials import Polynomials, read_polynomials
 from fecbench_convolutional._puncturing import pattern_for, sent_positions
 
 _MAX_K = 1 << 20
@@ -30,19 +29,6 @@ class Convolutional(Codec):
     """
 
     name = "convolutional"
-
-    def __new__(cls, *positional: Any, **named: Any) -> Self:
-        # An instance is labelled by its arguments, where 0o15 would appear as 13: another code.
-        if cls.__init__ is Convolutional.__init__:
-            if len(positional) > 1:
-                positional = (
-                    positional[0],
-                    in_octal(read_polynomials(positional[1])),
-                    *positional[2:],
-                )
-            elif "polynomials" in named:
-                named["polynomials"] = in_octal(read_polynomials(named["polynomials"]))
-        return super().__new__(cls, *positional, **named)
 
     def __init__(
         self,

@@ -15,7 +15,7 @@ def words_in(text: str) -> list[str]:
     return re.findall(r"[^\s,;()]+", text)
 
 
-def in_octal(polynomials: Iterable[int]) -> str:
+def _in_octal(polynomials: Iterable[int]) -> str:
     return ",".join(f"{polynomial:o}" for polynomial in polynomials)
 
 
@@ -30,10 +30,10 @@ def _value(item: object) -> int:
 def _refuse_ambiguity(values: list[int]) -> None:
     """Python gives 13 for both 13 and 0o15, and the field means octal by either."""
     digits = ",".join(map(str, values))
-    if digits != in_octal(values) and not re.search("[89]", digits):
+    if digits != _in_octal(values) and not re.search("[89]", digits):
         raise InputError(
             f"the numbers {digits} could be meant as octal or not; "
-            f'give the polynomials as octal text, "{digits}" or "{in_octal(values)}"'
+            f'give the polynomials as octal text, "{digits}" or "{_in_octal(values)}"'
         )
 
 

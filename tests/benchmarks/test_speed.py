@@ -79,6 +79,9 @@ CASES = {
         f"{TURBO},algorithm=max-log", 0.12, 20, itpp_turbo("LOGMAX"), 300,
         aff3ct_turbo({f"{bits} bits": f"--dec-sf-type LTE_VEC -p {bits}" for bits in (16, 8)}),
     ),
+    "convolutional": Case(
+        "convolutional", 0.01, 200, ("itpp_viterbi", 1024, 0.2, 0.01, 171, 133), 20
+    ),
 }  # fmt: skip
 LOOPS = {name: case for name, case in CASES.items() if case.target}
 LOOPS |= {f"ctree, bsc {flip}": Case("ctree:max_steps=5e7", flip) for flip in (0.05, 0.07)}

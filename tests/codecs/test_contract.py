@@ -32,6 +32,9 @@ CODED = [
     f"{LDPC},punctured=0-9,490-498",
     "turbo:k=208,rate=2/3,interleaver=lte",
     f"{TURBO},rate=3/4,interleaver=random,algorithm=max-log",
+    "convolutional:k=203",
+    "convolutional:k=203,rate=2/3",
+    "convolutional:k=203,polynomials=13,6,225",
 ]
 LISTED = [
     *CODED,
@@ -157,12 +160,18 @@ def test_nothing_comes_of_nothing(coded, channel, noise):
     out = coded.decode(llr)
     kept = coded.k - coded.side_bits  # side bits do tell of the end of the message
     assert_binomial((out.bits != bits)[:, :kept].sum(), 100 * kept, 0.5)
-    assert not out.ok.any()
+    assert out.ok is None or not out.ok.any()
 
 
 @pytest.mark.parametrize(
     "spec",
-    ["ctree:max_steps=4e9", "ldpc:n=2000,iterations=1e6", "turbo:iterations=1e6,early_stop=false"],
+    [
+        "ctree:max_steps=4e9",
+        "ldpc:n=2000,iterations=1e6",
+        "turbo:iterations=1e6,early_stop=false",
+        "convolutional:k=20000,polynomials="
+        + ",".join(f"{40503 * i % 2**15 + 2**15:o}" for i in range(1, 17)),
+    ],
 )
 def test_a_signal_ends_a_long_decode(spec):
     codec = fecbench.codec(spec)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import fecbench
-from fecbench.registry import Parcel
 from fecbench_convolutional import Convolutional
 
 
@@ -87,11 +86,6 @@ def test_spellings(given):
 
 def test_numbers_below_8_are_not_ambiguous():
     assert Convolutional(polynomials=(7, 5)).polynomials == (7, 5)
-
-
-def test_an_instance_is_labelled_in_octal():
-    for codec in [Convolutional(8, (0o23, 0o35)), Convolutional(k=8, polynomials=(0o23, 0o35))]:
-        assert Parcel.pack(codec).spec == "convolutional:k=8,polynomials=23,35"
 
 
 @pytest.mark.parametrize(
