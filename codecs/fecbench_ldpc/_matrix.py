@@ -117,3 +117,8 @@ def transpose(lists: Iterable[Sequence[int]], size: int) -> tuple[tuple[int, ...
         for member in members:
             holders[member].append(index)
     return tuple(map(tuple, holders))
+
+
+def lift(blocks: Sequence[tuple[int, int]], z: int) -> list[tuple[int, ...]]:
+    """The z rows of shifted identities that lie side by side, each as first column and shift."""
+    return [tuple([start + (i + shift) % z for start, shift in blocks]) for i in range(z)]

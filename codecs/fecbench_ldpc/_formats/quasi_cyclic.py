@@ -10,7 +10,7 @@ Row i of a block with shift s has its one in column (i + s) mod Z.
 from pathlib import Path
 
 from fecbench_ldpc._formats.lines import Lines
-from fecbench_ldpc._matrix import ParityChecks
+from fecbench_ldpc._matrix import ParityChecks, lift
 
 
 def _base_matrix(lines: Lines, height: int, width: int, z: int) -> list[list[int]]:
@@ -61,7 +61,6 @@ def read_quasi_cyclic(path: Path, text: str) -> ParityChecks:
     pattern = _pattern(lines, base, z)
     rows: list[tuple[int, ...]] = []
     for shifts in base:
-        blocks = [(block * z, shift) for block, shift in enumerate(shifts) if shift >= 0]
-        rows += (tuple(start + (i + shift) % z for start, shift in blocks) for i in range(z))
+        rows += lift([(block * z, shift) for block, shift in enumerate(shifts) if shift >= 0], z)
     punctured = tuple(column for column in range(width * z) if not pattern[column // z])
     return ParityChecks(width * z, tuple(rows), punctured)
