@@ -14,7 +14,7 @@ from fecbench_ldpc._matrix import ParityChecks, transpose
 
 Profile = Literal["regular", "irregular"]
 
-MAX_CONSTRUCTED = 200_000
+_MAX_N = 200_000
 
 
 def _weights(n: int, m: int, profile: Profile) -> Iterator[list[int]]:
@@ -56,7 +56,7 @@ def _shared_out(n: int, degrees: str) -> list[int]:
 def construct(
     n: int, rate: Fraction, profile: Profile, seed: int, degrees: str | None = None
 ) -> tuple[ParityChecks, EncodingPlan]:
-    check_range("n", n, 2, MAX_CONSTRUCTED)
+    check_range("n", n, 2, _MAX_N)
     check_choice("profile", profile, Profile)
     check_range("seed", seed, 0, 2**32)
     k = round(n * rate)

@@ -1,5 +1,7 @@
 """`nr-ldpc`: its parameters, and repetition."""
 
+import math
+
 import numpy as np
 
 from fecbench import Bits, InputError, LLRs
@@ -31,6 +33,12 @@ def _base_graph(k: int, n: int, asked: BaseGraph | None) -> BaseGraph:
     return graph
 
 
+def _normalisation(k: int, rate: float) -> float:
+    """A fit to measured error rates. Long codes of low rate want a low factor, and lose half a
+    decibel with the 0.9 that their many light columns suggest; it gives short ones a floor."""
+    return min(0.85, 0.7 + 0.025 * max(0, math.log2(4096 / k)) + 0.1 * (rate - 0.5))
+
+
 class NRLDPC(BeliefPropagation):
     """The LDPC code of 5G NR (3GPP TS 38.212): one code block, rate-matched to n bits.
 
@@ -41,6 +49,10 @@ class NRLDPC(BeliefPropagation):
         k: Message bits, up to 8448; half of n if not given, or 4096.
         n: Bits sent; twice k if not given. Beyond the circular buffer, bits are repeated.
         base_graph: 1 or 2. If not given, the standard's choice for k and the rate.
+        normalisation: The factor on min-sum's replies. If not given, 0.66 to 0.85: lower for a
+            longer message and a lower rate.
+        precision: Min-sum's bits; 16 if not given. 8 is faster, but loses more frames of a long
+            code, and far more at a low rate.
 
     Attributes:
         lifting_size: The standard's Z.
@@ -62,14 +74,17 @@ class NRLDPC(BeliefPropagation):
         normalisation: float | None = None,
         precision: Precision | None = None,
     ) -> None:
-        options = Options(algorithm, schedule, iterations, llr_scale, normalisation, precision)
         if k is None:
             k = 4096 if n is None else n // 2
         if n is None:
             n = 2 * k
         self.base_graph = _base_graph(k, n, base_graph)
         self.lifting_size = lifting_size(k, self.base_graph)
-        super().__init__(*construct(k, n, self.base_graph), options)
+        checks, plan = construct(k, n, self.base_graph)
+        if normalisation is None:
+            normalisation = _normalisation(k, k / len(checks.sent()))
+        options = Options(algorithm, schedule, iterations, llr_scale, normalisation, precision)
+        super().__init__(checks, plan, options)
         self._distinct, self.n = self.n, n
 
     def encode(self, bits: Bits) -> Bits:
