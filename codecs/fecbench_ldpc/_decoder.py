@@ -82,7 +82,10 @@ class BeliefPropagation(Codec):
 
     work_unit = "iterations"
 
-    def __init__(self, checks: ParityChecks, plan: EncodingPlan, options: Options) -> None:
+    def __init__(
+        self, checks: ParityChecks, plan: EncodingPlan, options: Options, headroom: float = 1
+    ) -> None:
+        """In 8 bits, `headroom` divides the input, so that totals saturate later."""
         self.checks, self.message_positions = checks, tuple(plan.message)
         self.k, self.n = len(plan.message), checks.n - len(checks.punctured)
         weights = [len(column) for column in checks.columns()]
@@ -100,6 +103,7 @@ class BeliefPropagation(Codec):
                 "iterations": options.iterations,
                 "llr_scale": options.llr_scale,
                 "normalisation": options.normalisation or _normalisation(weights),
+                "headroom": headroom if self.precision == 8 else 1,
             },
         )
 

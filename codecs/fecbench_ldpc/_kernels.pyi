@@ -10,6 +10,7 @@ class _Settings(TypedDict):
     iterations: int
     llr_scale: float
     normalisation: float
+    headroom: float
 
 def grow_edges(weights: list[int], checks: int, seed: int) -> list[list[int]]: ...
 

@@ -26,7 +26,7 @@ cdef extern from "ldpc.hpp" namespace "fec" nogil:
     cdef struct LdpcSettings:
         bint layered
         int precision, iterations
-        float llr_scale, normalisation
+        float llr_scale, normalisation, headroom
 
     void ldpc_encode(
         int isa, const LdpcCode& code, const uint8_t* bits, size_t frames, uint8_t* words

@@ -39,6 +39,12 @@ def _normalisation(k: int, rate: float) -> float:
     return min(0.85, 0.7 + 0.025 * max(0, math.log2(4096 / k)) + 0.1 * (rate - 0.5))
 
 
+def _headroom(rate: float) -> float:
+    """Also a fit. The lower the rate, the more replies a punctured bit sums: up to 30. With the
+    usual input, its 8-bit total saturates before the frame is decided, and most frames are lost."""
+    return max(1, 5 / (1 + 6 * rate))
+
+
 class NRLDPC(BeliefPropagation):
     """The LDPC code of 5G NR (3GPP TS 38.212): one code block, rate-matched to n bits.
 
@@ -51,8 +57,7 @@ class NRLDPC(BeliefPropagation):
         base_graph: 1 or 2. If not given, the standard's choice for k and the rate.
         normalisation: The factor on min-sum's replies. If not given, 0.66 to 0.85: lower for a
             longer message and a lower rate.
-        precision: Min-sum's bits; 16 if not given. 8 is faster, but loses more frames of a long
-            code, and far more at a low rate.
+        precision: Min-sum's bits; 16 if not given. 8 is faster, and loses more frames.
 
     Attributes:
         lifting_size: The standard's Z.
@@ -81,10 +86,11 @@ class NRLDPC(BeliefPropagation):
         self.base_graph = _base_graph(k, n, base_graph)
         self.lifting_size = lifting_size(k, self.base_graph)
         checks, plan = construct(k, n, self.base_graph)
+        rate = k / len(checks.sent())
         if normalisation is None:
-            normalisation = _normalisation(k, k / len(checks.sent()))
+            normalisation = _normalisation(k, rate)
         options = Options(algorithm, schedule, iterations, llr_scale, normalisation, precision)
-        super().__init__(checks, plan, options)
+        super().__init__(checks, plan, options, _headroom(rate))
         self._distinct, self.n = self.n, n
 
     def encode(self, bits: Bits) -> Bits:

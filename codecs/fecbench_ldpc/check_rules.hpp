@@ -118,16 +118,15 @@ class MinSum {
   using Mask = Vector;
 
   // In 16 bits, replies are capped so that a bit's total can never overflow. In 8, totals saturate.
-  MinSum(const LdpcCode& code, const LdpcSettings& settings) : attenuate_(settings.normalisation) {
+  MinSum(const LdpcCode& code, const LdpcSettings& settings)
+      : attenuate_(settings.normalisation), typical_(Levels<Level>::TYPICAL / settings.headroom) {
     Level top = Levels<Level>::TOP;
     Level cap = sizeof(Level) == 1 ? top : (INT16_MAX - top) / (code.max_column_weight + 1);
     cap_ = (Size)(Vector{} + cap);
   }
 
   static size_t scratch_size(size_t degree) { return degree; }
-  float gain(const float* llr, size_t n) const {
-    return quantiser_gain(llr, n, Levels<Level>::TYPICAL);
-  }
+  float gain(const float* llr, size_t n) const { return quantiser_gain(llr, n, typical_); }
   FEC_INLINE Vector convert(const float* llr, float gain) { return quantise<Level>(llr, gain); }
 
   template <size_t DEGREE, class Edges>
@@ -159,5 +158,6 @@ class MinSum {
   using Size = decltype(abs(Vector{}));
 
   Attenuator attenuate_;
+  float typical_;
   Size cap_;
 };

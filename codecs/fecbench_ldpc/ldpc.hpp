@@ -48,6 +48,7 @@ struct LdpcSettings {
   int precision;  // 32 is sum-product, and the others min-sum
   int iterations;
   float llr_scale, normalisation;
+  float headroom;  // min-sum's input is so many times smaller than usual
 };
 
 }  // namespace fec

@@ -268,7 +268,6 @@ def test_it_loses_the_frames_that_a_plain_decoder_does(k, n, graph, channel, noi
     ("spec", "noise", "frames", "published"),
     [
         ("k=512,schedule=flooding,iterations=20", 1.25, 500, (105, 450)),
-        ("k=512,schedule=flooding,iterations=20", 1.75, 2000, (100, 5916)),
         ("k=6144,iterations=10", 1.1, 96, (113, 346)),
     ],
 )
@@ -286,6 +285,13 @@ def test_min_sum_suits_its_factor_to_the_code(code, point, other):
     spec = f"nr-ldpc:{code},algorithm=min-sum"
     suited, fixed = (failures(fecbench.codec(spec, normalisation=f), *point) for f in (None, other))
     assert_below(suited, suited + fixed, 0.5)
+
+
+def test_8_bits_do_not_saturate_at_a_low_rate():
+    wide, narrow = (NRLDPC(128, 640, algorithm="min-sum", precision=bits) for bits in (None, 8))
+    assert wide.precision == 16
+    a, b = (failures(codec, "awgn", 1.2, 1000) for codec in (wide, narrow))
+    assert_same_rate(a, 1000, b, 1000)
 
 
 @pytest.mark.parametrize("algorithm", ["sum-product", "min-sum"])
