@@ -151,7 +151,9 @@ def help_of(cls: type[Any]) -> dict[str, str]:
 
     owners = [owner for base in cls.__mro__[:-1] for owner in (base, vars(base).get("__init__"))]
     texts = [owner.__doc__ for owner in reversed(owners) if owner and owner.__doc__]
-    found = (argument for text in texts for argument in docstring_parser.parse(text).params)
+    listed = [argument for text in texts for argument in docstring_parser.parse(text).params]
+    # The last wins, and an attribute tells of a parameter only where nothing else does.
+    found = sorted(listed, key=lambda argument: argument.args[0] != "attribute")
     return {argument.arg_name: " ".join((argument.description or "").split()) for argument in found}
 
 

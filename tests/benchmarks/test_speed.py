@@ -79,13 +79,15 @@ CASES = {
         f"{TURBO},algorithm=max-log", 0.12, 20, itpp_turbo("LOGMAX"), 300,
         aff3ct_turbo({f"{bits} bits": f"--dec-sf-type LTE_VEC -p {bits}" for bits in (16, 8)}),
     ),
+    "nr-ldpc sum-product": Case("nr-ldpc", 0.05, 3),
+    "nr-ldpc min-sum": Case("nr-ldpc:algorithm=min-sum", 0.05, 10),
     "convolutional": Case(
         "convolutional", 0.01, 200, ("itpp_viterbi", 1024, 0.2, 0.01, 171, 133), 20
     ),
 }  # fmt: skip
 LOOPS = {name: case for name, case in CASES.items() if case.target}
 LOOPS |= {f"ctree, bsc {flip}": Case("ctree:max_steps=5e7", flip) for flip in (0.05, 0.07)}
-_LISTED = {case.spec.partition(":")[0] for case in LOOPS.values()}
+_LISTED = {case.spec.partition(":")[0] for case in (CASES | LOOPS).values()}
 CASES |= {name: Case(name, 0.03) for name in registry.codecs().names() if name not in _LISTED}
 CASES["uncoded"] = Case("uncoded", 0)
 

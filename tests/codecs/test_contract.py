@@ -32,6 +32,8 @@ CODED = [
     f"{LDPC},punctured=0-9,490-498",
     "turbo:k=208,rate=2/3,interleaver=lte",
     f"{TURBO},rate=3/4,interleaver=random,algorithm=max-log",
+    "nr-ldpc:k=300,n=500,base_graph=1",
+    "nr-ldpc:k=60,n=500,algorithm=min-sum",
     "convolutional:k=203",
     "convolutional:k=203,rate=2/3",
     "convolutional:k=203,polynomials=13,6,225",

@@ -90,3 +90,18 @@ def test_lists_enums_and_what_a_subclass_passes_on():
     with pytest.raises(fecbench.InputError, match="taps must be a list with commas, each a whole"):
         bind(Derived, {"taps": "1,x"}, Path())
     assert help_of(Derived) == {"taps": "The polynomials.", "gains": "One for each tap."}
+
+
+def test_help_prefers_an_argument_to_an_attribute_of_its_name():
+    class Both:
+        """A codec.
+
+        Args:
+            size: As asked for.
+
+        Attributes:
+            size: As rounded.
+            other: Told of here alone.
+        """
+
+    assert help_of(Both) == {"size": "As asked for.", "other": "Told of here alone."}
