@@ -28,6 +28,7 @@ def _row_order(k: int) -> tuple[int, ...]:
     return _ROWS_20_B if 2281 <= k <= 2480 or 3161 <= k <= 3210 else _ROWS_20_A
 
 
+@functools.cache
 def _powers_of_least_root(prime: int) -> list[int]:
     cycles = ([pow(root, i, prime) for i in range(prime - 1)] for root in range(2, prime))
     return next(powers for powers in cycles if len(set(powers)) == prime - 1)

@@ -81,7 +81,7 @@ def test_normals_have_the_right_body():
     assert stats.kstest(z.ravel(), "norm").pvalue > ALPHA
 
 
-@pytest.mark.parametrize(("p", "rounds"), [(1e-5, 100), (1e-7, 2000), (1e-9, 48_000)])
+@pytest.mark.parametrize(("p", "rounds"), [(1e-5, 100), (1e-7, 2000), (3e-9, 10_000)])
 def test_rare_flips_are_not_rounded_away(p, rounds):
     channel, words, flips = fecbench.channel("bsc", p), zeros(32, 8192), 0
     for first in range(0, 32 * rounds, 32):

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import plugins
+from fecbench import run
 from running import COMMAND
 from sampling import build
 from stored import store_run
@@ -31,10 +32,8 @@ def fecbench(*arguments, figures=False):
 
 
 def test_quick_runs_whole_and_its_report_can_be_written_again():
-    done = fecbench("run", "quick", "--max-frames", "2", figures=True)
+    done = fecbench("run", "quick", "--max-frames", "2")
     assert done.returncode == 0, done.stderr
-    assert Path("reports/quick/figures/1-fer.pdf").exists()
-    assert Path("reports/quick/index.html").stat().st_size < 3e6
     assert done.stdout.endswith("reports/quick/index.html\n")
     assert "Correction tree  (rate 0.4923, k=4096, n=8320)" in done.stdout
     table = pd.read_csv("reports/quick/results.csv").query("stop != 'skipped'")
@@ -97,8 +96,9 @@ def test_a_guessed_code_page_is_announced_and_any_terminal_will_do(monkeypatch):
 
 
 def test_a_failed_codec_gives_status_1_and_still_a_report():
-    done = fecbench(*SMALL, "--codec", "faulty", "--plugin", plugins.FILE)
+    done = fecbench(*SMALL, "--codec", "faulty", "--plugin", plugins.FILE, figures=True)
     assert done.returncode == 1
+    assert Path("reports/run/figures/1-fer.pdf").exists()
     assert "faulty failed: RuntimeError" in done.stderr
     assert "Traceback" not in done.stderr
     assert "no luck" in Path("reports/run/index.html").read_text(encoding="utf-8")
@@ -126,8 +126,7 @@ def test_a_missing_library_skips_its_rows_until_it_is_there(monkeypatch):
     assert table[table["stop"] == "skipped"][["k", "rate", "fer"]].isna().all(axis=None)
 
     build("commpy-ldpc:n=96")
-    assert fecbench("run", "s.toml", "--max-frames", "2").returncode == 0
-    assert (pd.read_csv("reports/s/results.csv")["frames"] == 2).all()
+    assert (run("s.toml", "reports/s", max_frames=2, workers=1, figures=False)["frames"] == 2).all()
 
 
 def test_progress_is_live_on_a_terminal_and_a_label_stays_text():

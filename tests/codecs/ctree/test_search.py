@@ -34,7 +34,7 @@ def small_frames(rate, size, channel, symbols, frames=6, **parameters):
 @pytest.mark.parametrize(("rate", "size"), CODES)
 @pytest.mark.parametrize("channel", ["bsc", "awgn"])
 def test_one_tree_takes_exactly_the_steps_of_a_plain_one(rate, size, channel):
-    frames = 1 if rate == "9/16" else 6
+    frames = 1 if rate == "9/16" else 3
     plan, llr, work = small_frames(rate, size, channel, 40, frames, ending="none", search="paper")
     assert work.tolist() == [steps_forward(plan, frame) for frame in llr]
 

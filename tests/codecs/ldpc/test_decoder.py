@@ -7,15 +7,15 @@ from sampling import assert_below, assert_same_rate, send, trial
 
 
 def tanh_rule(others):
-    return 2 * np.arctanh(np.prod(np.tanh(others / 2), axis=1).clip(-1 + 1e-15, 1 - 1e-15))
+    return 2 * np.arctanh(np.prod(np.tanh(others / 2), axis=-1).clip(-1 + 1e-15, 1 - 1e-15))
 
 
 def min_rule(normalisation, cap):
     """Min-sum on whole numbers. The normalised reply is the nearest, or the larger on a tie."""
 
     def rule(others):
-        least = np.abs(others).min(axis=1).clip(max=cap)
-        return np.prod(np.sign(others), axis=1) * np.floor(least * normalisation + 0.5)
+        least = np.abs(others).min(axis=-1).clip(max=cap)
+        return np.prod(np.sign(others), axis=-1) * np.floor(least * normalisation + 0.5)
 
     return rule
 
@@ -30,12 +30,17 @@ def textbook(checks, llr, rule, layered, iterations, limits=(-np.inf, np.inf)):
         for index in order:
             row, reply = checks.rows[index], replies[index]
             inputs = (source[:, row] - reply).clip(*limits)
-            new = np.column_stack([rule(np.delete(inputs, i, axis=1)) for i in range(len(row))])
+            others = (np.arange(len(row))[:, None] + np.arange(1, len(row))) % len(row)
+            new = rule(inputs[:, others])
             before = inputs if layered else total[:, row]
             total[:, row] = (before + new).clip(*limits)
             reply[:] = total[:, row] - before
         history.append(total.copy())
     return np.array(history)
+
+
+def meets_every_check(codec, bits):
+    return ~np.any([np.bitwise_xor.reduce(bits[..., row], -1) for row in codec.checks.rows], 0)
 
 
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
@@ -46,7 +51,7 @@ def test_sum_product_is_the_textbook_algorithm(code, schedule):
     codec = fecbench.codec(f"ldpc:{code},iterations=6,schedule={schedule}")
     _, llr = send(codec, "awgn", 2.5 + 2 * (codec.k > 0.9 * codec.n), 100)
     decided = textbook(codec.checks, llr, tanh_rule, schedule == "layered", 6) < 0
-    solved = ~(decided @ codec.checks.to_array().T % 2).any(axis=2)
+    solved = meets_every_check(codec, decided)
     work = np.where(solved.any(axis=0), solved.argmax(axis=0) + 1, 6)
     out = codec.decode_words(llr)
     assert (out.work == work).all()
@@ -69,7 +74,7 @@ def test_min_sum_is_the_textbook_algorithm(
     limits = (-128, 127) if precision == 8 else (-np.inf, np.inf)
     rule = min_rule(normalisation, cap)
     totals = textbook(codec.checks, level * hard, rule, schedule == "layered", 8, limits)
-    solved = ~((totals < 0) @ codec.checks.to_array().T % 2).any(axis=2) & totals.all(axis=2)
+    solved = meets_every_check(codec, totals < 0) & totals.all(axis=2)
     out = codec.decode_words(hard)
     assert np.abs(totals).max() >= 127
     assert (out.work == np.where(solved.any(axis=0), solved.argmax(axis=0) + 1, 8)).all()

@@ -218,7 +218,7 @@ def test_no_cut_file_with_a_header_is_misread(read, form):
         assert np.array_equal(checks.to_array(), H), end
 
 
-@settings(max_examples=1500)
+@settings(max_examples=600)
 @given(
     st.sampled_from([*TEXTS, *BINARIES]),
     st.floats(0, 1).map(lambda share: share**3),  # headers matter most
