@@ -1,0 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from fecbench import Bits, LLRs
+
+class Kernels:
+    def __init__(
+        self, size: int, free: list[int], sent: list[int], shortened: bool, generator: int
+    ) -> None: ...
+    def encode(self, messages: Bits) -> Bits: ...
+    def decode(self, llr: LLRs, paths: int, exact: bool) -> tuple[Bits, NDArray[np.bool_]]: ...

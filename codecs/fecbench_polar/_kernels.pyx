@@ -1,0 +1,48 @@
+"""The native side of the polar codec."""
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from fecbench_kernel cimport Batch, bits_of, new_array, open_batch
+
+from fecbench.support import isa_level
+
+
+cdef extern from "polar.hpp" namespace "fec" nogil:
+    cdef cppclass PolarCode:
+        PolarCode()
+        PolarCode(size_t, vector[uint32_t], vector[uint32_t], bint, uint64_t) except +
+        size_t k, n
+
+    cdef struct PolarSettings:
+        size_t list
+        bint exact
+
+    void polar_encode(int, const PolarCode&, const uint8_t*, size_t, uint8_t*) except +
+    void polar_decode(int, const PolarCode&, const PolarSettings&, const Batch&) except +
+
+
+cdef class Kernels:
+    cdef PolarCode code
+
+    def __init__(self, size, free, sent, shortened, generator):
+        self.code = PolarCode(size, free, sent, shortened, generator)
+
+    def encode(self, messages):
+        cdef uint8_t* words = NULL
+        cdef size_t frames = len(messages)
+        result = new_array(&words, "uint8", (frames, self.code.n))
+        cdef const uint8_t* bits = bits_of(messages, self.code.k)
+        cdef int isa = isa_level()
+        with nogil:
+            polar_encode(isa, self.code, bits, frames, words)
+        return result
+
+    def decode(self, llr, size_t paths, bint exact):
+        cdef PolarSettings settings = PolarSettings(paths, exact)
+        cdef int isa = isa_level()
+        cdef Batch batch
+        out = open_batch(&batch, llr, self.code.n, self.code.k)
+        with nogil:
+            polar_decode(isa, self.code, settings, batch)
+        return out.bits, out.ok

@@ -1,0 +1,73 @@
+"""What comes from 3GPP TS 38.212: CRCs, rate matching and the order of reliability."""
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.int64]
+
+MAX_SIZE = 1024
+
+# Bit i is D^i. Section 5.1 has 6, 11, 16 and 24, as CRC24C. 8 is from TS 36.212, 32 from IEEE 802.3.
+GENERATORS = {0: 1, 6: 0x61, 8: 0x19B, 11: 0xE21, 16: 0x11021, 24: 0x1B2B117, 32: 0x104C11DB7}
+
+# Table 5.4.1.1-1.
+_SUB_BLOCKS = (
+    *(0, 1, 2, 4, 3, 5, 6, 7, 8, 16, 9, 17, 10, 18, 11, 19),
+    *(12, 20, 13, 21, 14, 22, 15, 23, 24, 25, 26, 28, 27, 29, 30, 31),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """Which bits of a codeword of `size` bits are sent. The others are 0 if it is `shortened`."""
+
+    size: int
+    sent: Indices
+    shortened: bool = False
+
+    @property
+    def copies(self) -> Indices:
+        return np.bincount(self.sent, minlength=self.size)
+
+
+def _size(payload: int, n: int) -> int:
+    """Section 5.3.1. Its limits, 1024 bits and rate 1/8, are lifted for frames beyond 1024."""
+    size = 1 << (n - 1).bit_length()
+    if 16 * n <= 9 * size and 16 * payload < 9 * n:
+        size //= 2
+    if n <= MAX_SIZE:
+        size = min(size, 1 << (8 * payload - 1).bit_length())
+    return max(size, len(_SUB_BLOCKS))
+
+
+def match_rate(payload: int, n: int) -> Matching:
+    """Sections 5.4.1.1 and 5.4.1.2, for `payload` bits with the CRC. A power of two is left as is."""
+    if n.bit_count() == 1:
+        return Matching(n, np.arange(n))
+    size = _size(payload, n)
+    interleaved = np.arange(size).reshape(len(_SUB_BLOCKS), -1)[list(_SUB_BLOCKS)].ravel()
+    if n > size:
+        return Matching(size, np.resize(interleaved, n))
+    if 16 * payload <= 7 * n:
+        return Matching(size, interleaved[-n:])
+    return Matching(size, interleaved[:n], shortened=True)
+
+
+@functools.cache
+def _sequence() -> Indices:
+    table = np.loadtxt(Path(__file__).with_name("reliability_order.csv"), np.int64, delimiter=",")
+    return table.ravel()
+
+
+def standard_order(matching: Matching) -> Indices:
+    """The places that section 5.4.1.1 leaves open, least reliable first."""
+    size, n, usable = matching.size, len(matching.sent), matching.copies > 0
+    if n < size and not matching.shortened:
+        sixteenths = 12 * size - 8 * n if 4 * n >= 3 * size else 9 * size - 4 * n
+        usable[: -(-sixteenths // 16)] = False
+    order = _sequence()[_sequence() < size]
+    return order[usable[order]]

@@ -1,0 +1,78 @@
+// Strings of packed bits, one in each lane. Read once a target.
+
+FEC_INLINE u32 parity(u32 word) {
+  FEC_UNROLL
+  for (int shift = 16; shift; shift /= 2) word ^= word >> shift;
+  return word & 1;
+}
+
+FEC_INLINE uint32_t low_bits(size_t count) { return count < WORD ? (1u << count) - 1 : ~0u; }
+
+// Multiplies by G, the Kronecker power of [[1, 0], [1, 1]], which is its own inverse.
+__attribute__((noinline)) static void transform(u32* words, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    u32 word = words[i];
+    FEC_UNROLL
+    for (int span = 1; span < 32; span *= 2) word ^= word >> span & ~0u / ((1u << span) + 1);
+    words[i] = word;
+  }
+  for (size_t span = 1; span < count; span *= 2)
+    for (size_t start = 0; start < count; start += 2 * span)
+      for (size_t i = start; i < start + span; i++) words[i] ^= words[i + span];
+}
+
+FEC_INLINE void copy_bits(const u32* source, size_t from, u32* target, size_t to, size_t length) {
+  target[to / WORD] |= (source[from / WORD] >> from % WORD & low_bits(length)) << to % WORD;
+}
+
+__attribute__((noinline)) static void scatter(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
+  std::memset(target, 0, words * FEC_BYTES);
+  for (Run run : runs) copy_bits(source, run.from, target, run.to, run.length);
+}
+
+__attribute__((noinline)) static void gather(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
+  std::memset(target, 0, words * FEC_BYTES);
+  for (Run run : runs) copy_bits(source, run.to, target, run.from, run.length);
+}
+
+__attribute__((noinline)) static u32 crc_of(const PolarCode& code, const u32* message) {
+  const uint32_t* taps = code.taps.data();
+  u32 crc = {};
+  for (size_t bit = 0; bit < code.crc; bit++) {
+    u32 sum = {};
+    for (size_t i = 0; i < words_for(code.k); i++) sum ^= message[i] & *taps++;
+    crc |= parity(sum) << bit;
+  }
+  return crc;
+}
+
+FEC_INLINE uint32_t packed(const uint8_t* bits) {
+  uint32_t word = 0;
+  FEC_UNROLL
+  for (size_t i = 0; i < WORD; i += 8)  // the product brings bit 8j to bit 56 + j
+    word |= uint32_t(load<uint64_t>(bits + i) * 0x0102040810204080 >> 56) << i;
+  return word;
+}
+
+FEC_INLINE void unpack_word(uint32_t word, uint8_t* bits) {
+#if FEC_BYTES == 64
+  store(bits, _mm256_maskz_set1_epi8(word, 1));
+#else
+  FEC_UNROLL
+  for (size_t i = 0; i < WORD; i += 8) {
+    uint64_t own = (word >> i & 255) * 0x0101010101010101u & 0x8040201008040201;
+    store(bits + i, (own + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101);
+  }
+#endif
+}
+
+__attribute__((noinline)) static void pack_lane(const uint8_t* bits, size_t count, u32* words, size_t lane) {
+  for (; count >= WORD; count -= WORD, bits += WORD) (*words++)[lane] = packed(bits);
+  uint8_t rest[WORD] = {};
+  if (count) (*words)[lane] = packed((uint8_t*)std::memcpy(rest, bits, count));
+}
+
+__attribute__((noinline)) static void unpack_lane(const u32* words, size_t lane, size_t count, uint8_t* bits) {
+  for (; count >= WORD; count -= WORD, bits += WORD) unpack_word((*words++)[lane], bits);
+  for (size_t i = 0; i < count; i++) bits[i] = (*words)[lane] >> i & 1;
+}

@@ -1,0 +1,21 @@
+// The dispatch to the polar kernels.
+#pragma once
+
+#include "code.hpp"
+
+#define FEC_KERNEL "polar_kernel.hpp"
+#include "dispatch.hpp"
+
+namespace fec {
+
+inline void polar_encode(int isa, const PolarCode& code, const uint8_t* bits, size_t frames,
+                         uint8_t* words) {
+  FEC_DISPATCH(isa, polar_encode(code, bits, frames, words));
+}
+
+inline void polar_decode(int isa, const PolarCode& code, const PolarSettings& settings,
+                         const Batch& batch) {
+  FEC_DISPATCH(isa, polar_decode(code, settings, batch));
+}
+
+}  // namespace fec

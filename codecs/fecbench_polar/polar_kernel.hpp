@@ -1,0 +1,152 @@
+// The polar encoder, and the decoder's way from frames to messages. Read once a target.
+
+// Looks for signals now and then, given the work done since it was last called.
+struct Poll {
+  bool (*interrupted)();
+  size_t work = 0;
+
+  void operator()(size_t vectors) {
+    if ((work += vectors) < 1 << 20) return;
+    work = 0;
+    if (interrupted()) throw std::runtime_error("interrupted");
+  }
+};
+
+#include "packed.hpp"
+#include "shuffles.hpp"
+#include "input.hpp"
+#include "rules.hpp"
+#include "paths.hpp"
+#include "leaves.hpp"
+#include "tree.hpp"
+
+template <class V>
+FEC_INLINE V* take(Workspace& memory, size_t vectors) {
+  return static_cast<V*>(memory.take(vectors * FEC_BYTES));
+}
+
+static void polar_encode(const PolarCode& code, const uint8_t* bits, size_t frames, uint8_t* words) {
+  const size_t k = words_for(code.k), size = words_for(code.size), n = words_for(code.n);
+  Workspace memory((k + 1 + size + n) * FEC_BYTES);
+  u32 *payload = take<u32>(memory, k + 1), *word = take<u32>(memory, size), *sent = take<u32>(memory, n);
+  for (size_t first = 0; first < frames; first += FLOATS) {
+    const size_t count = std::min(FLOATS, frames - first);
+    for (size_t j = 0; j < count; j++) pack_lane(bits + (first + j) * code.k, code.k, payload, j);
+    payload[k] = crc_of(code, payload);
+    scatter(code.payload, payload, word, size);
+    transform(word, size);
+    gather(code.sent, word, sent, n);
+    for (size_t j = 0; j < count; j++) unpack_lane(sent, j, code.n, words + (first + j) * code.n);
+  }
+}
+
+// Decodes as many frames at a time as have room for their lists in a vector, and at least one.
+class PolarDecoder {
+ public:
+  PolarDecoder(const PolarCode& code, const PolarSettings& settings, const Batch& batch)
+      : code_(code),
+        settings_(settings),
+        batch_(batch),
+        group_(group_for(settings.list)),
+        frames_(frames_in_row(settings.list)),
+        columns_(columns_for(settings.list)),
+        words_(words_for(code.size)),
+        payload_words_(words_for(code.k) + 1),
+        memory_(FEC_BYTES * (room_for(code.size) + scratch_size() + words_ * (columns_ + 1) +
+                             payload_words_ * columns_)),
+        channel_(take<float>(memory_, room_for(code.size))),
+        scratch_(take<f32>(memory_, scratch_size())),
+        bits_(take<u32>(memory_, words_ * columns_)),
+        column_(take<u32>(memory_, words_)),
+        payloads_(take<u32>(memory_, payload_words_ * columns_)) {}
+
+  void run() {
+    FlushDenormals flush;
+    if (group_ == 1) return run_with<1, false>();
+#if FEC_BYTES > 16  // lists of up to 32 paths stay in registers
+    if (columns_ == 1) return run_with<1, true>();
+    if (columns_ == 2) return run_with<2, true>();
+#endif
+#if FEC_BYTES == 32
+    if (columns_ == 4) return run_with<4, true>();
+#endif
+    run_with<0, true>();
+  }
+
+ private:
+  // The vectors that side_by_side fills, and one to spare for a load at their end.
+  size_t room_for(size_t bits) const { return (bits + FLOATS - 1) / FLOATS * frames_ + 1; }
+  size_t scratch_size() const { return std::max(code_.size * columns_ + 1, room_for(code_.n)); }
+
+  template <size_t COLUMNS, bool LIST>
+  void run_with() {
+    Poll poll = {batch_.interrupted};
+    Tree<COLUMNS, LIST> tree(code_, settings_, channel_, poll);
+    for (size_t first = 0; first < batch_.frames; first += frames_) {
+      const size_t count = std::min(frames_, batch_.frames - first);
+      receive(first, count);
+      tree.walk(scratch_, bits_);
+      deliver(first, count, tree.metrics);
+      poll(code_.n * columns_);
+    }
+  }
+
+  __attribute__((noinline)) void receive(size_t first, size_t count) {
+    float* received = code_.rate_matched ? (float*)scratch_ : channel_;
+    side_by_side(batch_.llr + first * code_.n, code_.n, count, frames_, received);
+    if (code_.rate_matched) undo_rate_matching(code_, received, frames_, channel_);
+  }
+
+  __attribute__((noinline)) void deliver(size_t first, size_t count, const f32* metrics) {
+    float metric[MAX_LIST];
+    int32_t passes[MAX_LIST];
+    for (size_t c = 0; c < columns_; c++) {
+      u32* payload = payloads_ + c * payload_words_;
+      for (size_t i = 0; i < words_; i++) column_[i] = bits_[i * columns_ + c];
+      transform(column_, words_);
+      gather(code_.payload, column_, payload, payload_words_);
+      store(metric + c * FLOATS, metrics[c]);
+      store(passes + c * FLOATS,
+            (crc_of(code_, payload) == payload[payload_words_ - 1]) & (metrics[c] < INFINITY));
+    }
+    for (size_t j = 0, frame = first; j < count; j++, frame++) {
+      const Choice choice = choose(metric + j * group_, passes + j * group_);
+      const size_t lane = j * group_ + choice.path;
+      unpack_lane(payloads_ + lane / FLOATS * payload_words_, lane % FLOATS, code_.k,
+                  batch_.bits + frame * code_.k);
+      batch_.ok[frame] = code_.crc && choice.sure &&
+                         enough_arrived(batch_.llr + frame * code_.n, code_.n, code_.k);
+    }
+  }
+
+  struct Choice {
+    size_t path;
+    bool sure;  // it passes the CRC, and no other path that does is as likely
+  };
+
+  // The likeliest path that passes the CRC, or if none does, the likeliest.
+  Choice choose(const float* metric, const int32_t* passes) const {
+    size_t best = 0;
+    bool tied = false;
+    for (size_t path = 1; path < settings_.list; path++) {
+      if (passes[path] == passes[best] ? metric[path] < metric[best] : passes[path])
+        best = path, tied = false;
+      else
+        tied |= passes[path] && metric[path] == metric[best];
+    }
+    return {best, passes[best] && !tied};
+  }
+
+  const PolarCode& code_;
+  const PolarSettings& settings_;
+  const Batch& batch_;
+  const size_t group_, frames_, columns_, words_, payload_words_;
+  Workspace memory_;
+  float* channel_;
+  f32* scratch_;
+  u32 *bits_, *column_, *payloads_;
+};
+
+static void polar_decode(const PolarCode& code, const PolarSettings& settings, const Batch& batch) {
+  PolarDecoder(code, settings, batch).run();
+}

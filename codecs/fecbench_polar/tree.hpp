@@ -1,0 +1,164 @@
+// Successive cancellation, as a walk of the code's tree. Read once a target.
+//
+// A node's word is (left + right, right). When paths move, no LLRs are copied: a node learns from
+// its child where each path came from, and reads its own rows in that order.
+
+template <size_t COLUMNS, bool LIST>
+class Tree : public Leaves<COLUMNS, LIST> {
+  using Base = Leaves<COLUMNS, LIST>;
+  template <class V>
+  using Row = typename Paths<COLUMNS>::template Row<V>;
+
+ public:
+  using Base::columns, Base::reorder;
+
+  // `channel` is as side_by_side leaves it.
+  Tree(const PolarCode& code, const PolarSettings& settings, const float* channel, Poll& poll)
+      : Base(settings.list),
+        code_(code),
+        exact_(settings.exact),
+        root_{channel, frames_in_row(settings.list),
+              lane_numbers() >> __builtin_ctzll(group_for(settings.list))},
+        poll_(poll) {}
+
+  // `scratch` has a row for each bit of the code, and one more.
+  void walk(f32* scratch, u32* bits) {
+    Row<i32> origins;
+    this->start();
+    forked_ = false;
+    split(ROOT, code_.size, (const f32*)root_.llr, scratch, bits, origins);
+  }
+
+ private:
+  static constexpr size_t ROOT = 1;
+
+  // LLRs that the paths of a frame share.
+  struct Shared {
+    const float* llr;
+    size_t frames;
+    i32 frame_of_lane;
+
+    __attribute__((always_inline)) f32 operator()(size_t i, size_t = 0) const {
+      if (COLUMNS > 1) return splat(llr[i]);
+      f32 values = load<f32>(llr + i * frames);
+      return pick<1>(&values, frame_of_lane);
+    }
+  };
+
+  // Rate-0 nodes tell paths apart, and so do nothing while there is only one.
+  bool needs_llrs(size_t node) const { return code_.kinds[node] != RATE_0 || (LIST && forked_); }
+
+  // As for a leaf, except that `origins` is set only if paths have moved.
+  bool visit(size_t node, size_t size, f32* llr, u32* bits, i32* origins) {
+    if (code_.kinds[node] != SPLIT) return leaf(node, size, llr, bits, origins);
+    return split(node, size, llr, llr + size * columns(), bits, origins);
+  }
+
+  __attribute__((noinline)) bool leaf(size_t node, size_t size, f32* llr, u32* bits, i32* origins) {
+    const Kind kind = code_.kinds[node];
+    if (LIST && exact_ && forked_) add_doubt(llr, size, columns(), this->metrics);
+    if (kind == RATE_0) {
+      if (needs_llrs(node)) this->rate_0(llr, size);
+      for (size_t i = 0; i < words_for(size); i++) FOR_COLUMNS(c) *bits++ = u32{};
+      return false;
+    }
+    forked_ = true;
+    const float* coins = code_.coins.data() + node * size - code_.size;
+    if (kind == REPETITION) return this->repetition(llr, size, *coins, bits, origins);
+    return this->high_rate(kind == PARITY, llr, size, coins, bits, origins);
+  }
+
+  __attribute__((noinline)) bool split(size_t node, size_t size, const f32* llr, f32* below,
+                                       u32* bits, i32* origins) {
+    const size_t half = size / 2;
+    const bool shared = LIST && node == ROOT;
+    Row<u32> short_word;
+    Row<i32> later;
+    u32* right = half < WORD ? short_word : bits + half / WORD * columns();
+
+    if (shared)
+      check_root(half, below);
+    else if (needs_llrs(2 * node))
+      check_halves(llr, half * columns() * FLOATS, below);
+    const bool moved = visit(2 * node, half, below, bits, origins) && LIST;
+
+    if (shared)
+      combine(root_, half, bits, below);
+    else if (moved)
+      combine(Moved(llr, columns(), origins), half, bits, below);
+    else
+      combine(Unmoved{llr, columns()}, half, bits, below);
+    const bool moved_later = visit(2 * node + 1, half, below, right, later) && LIST;
+
+    if (moved_later) {
+      for (size_t i = 0; i < words_for(half); i++) reorder(bits + i * columns(), later);
+      if (moved) reorder(origins, later);
+      if (!moved) FOR_COLUMNS(c) origins[c] = later[c];
+    }
+    if (half < WORD) {
+      FOR_COLUMNS(c) bits[c] ^= right[c] | right[c] << half;
+    } else {
+      for (size_t i = 0; i < half / WORD * columns(); i++) bits[i] ^= right[i];
+      if (LIST) this->rebase();
+      poll_(size * columns());
+    }
+    return moved || moved_later;
+  }
+
+  // The LLRs of the left child, from two halves of so many floats.
+  __attribute__((always_inline)) void check_halves(const void* llr, size_t floats, f32* out) const {
+    const float* first = static_cast<const float*>(llr);
+    const size_t count = (floats + FLOATS - 1) / FLOATS;
+    exact_ ? check<box_plus>(first, first + floats, count, out)
+           : check<min_sum>(first, first + floats, count, out);
+  }
+
+  // Once for each frame, and then copied to its paths.
+  void check_root(size_t half, f32* out) const {
+    Shared left = root_;
+    left.llr = (const float*)(out + half * columns());
+    check_halves(root_.llr, half * root_.frames, out + half * columns());
+    for (size_t i = 0; i < half; i++) FOR_COLUMNS(c) *out++ = left(i);
+  }
+
+  // A node's LLRs, by row and column, in the order that the paths have now.
+  struct Unmoved {
+    const f32* rows;
+    size_t columns;
+
+    f32 operator()(size_t i, size_t column) const { return rows[i * columns + column]; }
+  };
+
+  struct Moved {
+    const f32* rows;
+    size_t columns;
+    Row<i32> from;
+
+    Moved(const f32* rows, size_t columns, const i32* origins) : rows(rows), columns(columns) {
+      for (size_t c = 0; c < columns; c++) from[c] = origins[c];
+    }
+    f32 operator()(size_t i, size_t column) const {
+      return pick<COLUMNS>(rows + i * columns, from[column]);
+    }
+  };
+
+  // Arikan's g: the LLRs of the right child, given the bits of the left.
+  template <class Source>
+  __attribute__((always_inline)) void combine(const Source llr, size_t half, const u32* bits,
+                                              f32* __restrict out) const {
+    for (size_t start = 0; start < half; start += WORD) {
+      Row<u32> words;
+      FOR_COLUMNS(c) words[c] = *bits++;
+      for (size_t i = start; i < std::min(half, start + WORD); i++)
+        FOR_COLUMNS(c) {
+          *out++ = llr(i + half, c) + (f32)((u32)llr(i, c) ^ words[c] << 31);
+          words[c] >>= 1;
+        }
+    }
+  }
+
+  const PolarCode& code_;
+  bool exact_, forked_ = false;
+  Shared root_;
+  Poll& poll_;
+};
