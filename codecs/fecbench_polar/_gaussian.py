@@ -1,7 +1,7 @@
 """The Gaussian approximation: each LLR is taken to be normal, with mean m and variance 2m.
 
-Means add in Arikan's g. In f it is t(m) = -ln E[tanh(LLR/2)] that adds. Both are kept as logarithms,
-and t comes from its integral, as the usual fitted curves fail on the weak bits of long codes.
+Means add in Arikan's g. In f it is t(m) = -ln E[tanh(LLR/2)] that adds. Both are kept as their
+logarithms, and t comes from its integral: the usual fitted curves fail on a long code's weak bits.
 """
 
 import functools

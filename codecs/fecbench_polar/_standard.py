@@ -11,7 +11,7 @@ Indices = NDArray[np.int64]
 
 MAX_SIZE = 1024
 
-# Bit i is D^i. Section 5.1 has 6, 11, 16 and 24, as CRC24C. 8 is from TS 36.212, 32 from IEEE 802.3.
+# Bit i is D^i. 6, 11, 16 and 24 (CRC24C) are from section 5.1, 8 from LTE, 32 from IEEE 802.3.
 GENERATORS = {0: 1, 6: 0x61, 8: 0x19B, 11: 0xE21, 16: 0x11021, 24: 0x1B2B117, 32: 0x104C11DB7}
 
 # Table 5.4.1.1-1.
@@ -45,7 +45,7 @@ def _size(payload: int, n: int) -> int:
 
 
 def match_rate(payload: int, n: int) -> Matching:
-    """Sections 5.4.1.1 and 5.4.1.2, for `payload` bits with the CRC. A power of two is left as is."""
+    """Sections 5.4.1.1 and 5.4.1.2, unless n is a power of two. `payload` counts the CRC."""
     if n.bit_count() == 1:
         return Matching(n, np.arange(n))
     size = _size(payload, n)

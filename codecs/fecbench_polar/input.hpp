@@ -3,6 +3,10 @@
 // Sums of either stay finite, and no sum of received LLRs outweighs a shortened bit.
 constexpr float MAX_LLR = 0x1p60f, SHORTENED = 0x1p90f;
 
+OUT_OF_LINE void copy_ends(const float* ends, size_t n, size_t frames, float (*padded)[FLOATS]) {
+  for (size_t j = 0; j < frames; j++) std::memcpy(padded[j], ends + j * n, n % FLOATS * sizeof(float));
+}
+
 // Writes LLR i of frame j to out[i * frames + j], up to a whole vector of each frame. `frames` is a
 // power of two. Where fewer are `present`, the last stands in for the rest.
 template <size_t FRAMES = FLOATS>
@@ -14,7 +18,7 @@ static void side_by_side(const float* llr, size_t n, size_t present, size_t fram
   for (size_t i = 0, stride = n; i < n; i += FLOATS, out += FRAMES * FLOATS) {
     const float* from = llr + i;
     if (n - i < FLOATS) {
-      for (size_t j = 0; j < present; j++) std::memcpy(padded[j], from + j * n, (n - i) * 4);
+      copy_ends(from, n, present, padded);
       from = padded[0], stride = FLOATS;
     }
     f32 vectors[FRAMES];

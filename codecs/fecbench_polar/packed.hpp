@@ -9,7 +9,7 @@ FEC_INLINE u32 parity(u32 word) {
 FEC_INLINE uint32_t low_bits(size_t count) { return count < WORD ? (1u << count) - 1 : ~0u; }
 
 // Multiplies by G, the Kronecker power of [[1, 0], [1, 1]], which is its own inverse.
-__attribute__((noinline)) static void transform(u32* words, size_t count) {
+OUT_OF_LINE void transform(u32* words, size_t count) {
   for (size_t i = 0; i < count; i++) {
     u32 word = words[i];
     FEC_UNROLL
@@ -25,17 +25,17 @@ FEC_INLINE void copy_bits(const u32* source, size_t from, u32* target, size_t to
   target[to / WORD] |= (source[from / WORD] >> from % WORD & low_bits(length)) << to % WORD;
 }
 
-__attribute__((noinline)) static void scatter(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
+OUT_OF_LINE void scatter(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
   std::memset(target, 0, words * FEC_BYTES);
   for (Run run : runs) copy_bits(source, run.from, target, run.to, run.length);
 }
 
-__attribute__((noinline)) static void gather(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
+OUT_OF_LINE void gather(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
   std::memset(target, 0, words * FEC_BYTES);
   for (Run run : runs) copy_bits(source, run.to, target, run.from, run.length);
 }
 
-__attribute__((noinline)) static u32 crc_of(const PolarCode& code, const u32* message) {
+OUT_OF_LINE u32 crc_of(const PolarCode& code, const u32* message) {
   const uint32_t* taps = code.taps.data();
   u32 crc = {};
   for (size_t bit = 0; bit < code.crc; bit++) {
@@ -47,32 +47,37 @@ __attribute__((noinline)) static u32 crc_of(const PolarCode& code, const u32* me
 }
 
 FEC_INLINE uint32_t packed(const uint8_t* bits) {
+#if FEC_BYTES == 64
+  return _mm256_movemask_epi8(_mm256_slli_epi32(load<__m256i>(bits), 7));
+#else
   uint32_t word = 0;
-  FEC_UNROLL
-  for (size_t i = 0; i < WORD; i += 8)  // the product brings bit 8j to bit 56 + j
-    word |= uint32_t(load<uint64_t>(bits + i) * 0x0102040810204080 >> 56) << i;
+  for (size_t i = 0; i < WORD; i += FEC_BYTES) word |= sign_bits((i8)(load<u32>(bits + i) << 7)) << i;
   return word;
+#endif
 }
 
 FEC_INLINE void unpack_word(uint32_t word, uint8_t* bits) {
 #if FEC_BYTES == 64
   store(bits, _mm256_maskz_set1_epi8(word, 1));
 #else
-  FEC_UNROLL
-  for (size_t i = 0; i < WORD; i += 8) {
-    uint64_t own = (word >> i & 255) * 0x0101010101010101u & 0x8040201008040201;
-    store(bits + i, (own + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101);
+  for (size_t i = 0; i < WORD; i += FEC_BYTES) {
+    u64 octets = {};
+    for (size_t j = 0; j < FEC_BYTES / 8; j++) octets[j] = (word >> (i + 8 * j) & 255) * 0x0101010101010101u;
+    store(bits + i, min((u8)(octets & 0x8040201008040201), u8{} + 1));
   }
 #endif
 }
 
-__attribute__((noinline)) static void pack_lane(const uint8_t* bits, size_t count, u32* words, size_t lane) {
+OUT_OF_LINE void pack_lane(const uint8_t* bits, size_t count, u32* words, size_t lane) {
   for (; count >= WORD; count -= WORD, bits += WORD) (*words++)[lane] = packed(bits);
   uint8_t rest[WORD] = {};
   if (count) (*words)[lane] = packed((uint8_t*)std::memcpy(rest, bits, count));
 }
 
-__attribute__((noinline)) static void unpack_lane(const u32* words, size_t lane, size_t count, uint8_t* bits) {
+OUT_OF_LINE void unpack_lane(const u32* words, size_t lane, size_t count, uint8_t* bits) {
   for (; count >= WORD; count -= WORD, bits += WORD) unpack_word((*words++)[lane], bits);
-  for (size_t i = 0; i < count; i++) bits[i] = (*words)[lane] >> i & 1;
+  if (!count) return;
+  uint8_t rest[WORD];
+  unpack_word((*words)[lane], rest);
+  std::memcpy(bits, rest, count);
 }

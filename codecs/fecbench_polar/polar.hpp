@@ -3,6 +3,9 @@
 
 #include "code.hpp"
 
+// For what is not worth compiling again at every call.
+#define OUT_OF_LINE static __attribute__((noinline))
+
 #define FEC_KERNEL "polar_kernel.hpp"
 #include "dispatch.hpp"
 

@@ -1,7 +1,13 @@
 // The arithmetic of successive cancellation. Read once a target.
 
 // The LLR of the sum of two bits, as the lesser of theirs.
-FEC_INLINE f32 min_sum(f32 a, f32 b) { return with_sign(min(abs(a), abs(b)), (i32)a ^ (i32)b); }
+FEC_INLINE f32 min_sum(f32 a, f32 b) {
+#if FEC_BYTES == 64
+  return with_sign(_mm512_range_ps(a, b, 0b00'10), (i32)b);  // the lesser size, with the sign of a
+#else
+  return with_sign(min(abs(a), abs(b)), (i32)a ^ (i32)b);
+#endif
+}
 
 // 1 + e^-x, for x >= 0.
 FEC_INLINE f32 one_plus_decay(f32 x) { return 1 + exp2(min(x, splat(30.0f)) * -LOG2_E); }
@@ -16,15 +22,14 @@ FEC_INLINE f32 box_plus(f32 a, f32 b) {
 
 // Arikan's f, on `count` vectors from each half of a node.
 template <f32 RULE(f32, f32)>
-static void check(const float* first, const float* second, size_t count, f32* out) {
-  for (size_t i = 0; i < count; i++)
-    out[i] = RULE(load<f32>(first + i * FLOATS), load<f32>(second + i * FLOATS));
+static inline void check(const float* first, const float* second, size_t count, f32* out) {
+  for (size_t i = 0; i < count * FLOATS; i += FLOATS)
+    store((float*)out + i, RULE(load<f32>(first + i), load<f32>(second + i)));
 }
 
 // What exact metrics have on top of min-sum's, whichever word of a node a path takes: for each bit,
 // -ln P(its likelier value). The other value costs |LLR| more in both.
-__attribute__((noinline)) static void add_doubt(const f32* llr, size_t size, size_t columns,
-                                                f32* metrics) {
+OUT_OF_LINE void add_doubt(const f32* llr, size_t size, size_t columns, f32* metrics) {
   for (size_t c = 0; c < columns; c++)
     for (size_t start = 0; start < size; start += 64) {  // so many factors of 2 fit a float
       f32 product = splat(1.0f);

@@ -146,13 +146,14 @@ class Tree : public Leaves<COLUMNS, LIST> {
   template <class Source>
   __attribute__((always_inline)) void combine(const Source llr, size_t half, const u32* bits,
                                               f32* __restrict out) const {
-    for (size_t start = 0; start < half; start += WORD) {
+    const size_t count = std::min(half, WORD);
+    for (size_t end = half; end; end -= count) {  // backwards, so that each bit in turn is the sign
       Row<u32> words;
-      FOR_COLUMNS(c) words[c] = *bits++;
-      for (size_t i = start; i < std::min(half, start + WORD); i++)
+      FOR_COLUMNS(c) words[c] = bits[(end - 1) / WORD * columns() + c] << (WORD - count);
+      for (size_t i = end; i-- > end - count;)
         FOR_COLUMNS(c) {
-          *out++ = llr(i + half, c) + (f32)((u32)llr(i, c) ^ words[c] << 31);
-          words[c] >>= 1;
+          out[i * columns() + c] = llr(i + half, c) + with_sign(llr(i, c), (i32)words[c]);
+          words[c] += words[c];
         }
     }
   }
