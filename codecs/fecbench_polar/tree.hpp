@@ -12,8 +12,8 @@ class Tree : public Leaves<COLUMNS, LIST> {
  public:
   using Base::columns, Base::reorder;
 
-  // `channel` is as side_by_side leaves it.
-  Tree(const PolarCode& code, const PolarSettings& settings, const float* channel, Poll& poll)
+  // `channel` is as side_by_side leaves it, and a walk may overwrite it.
+  Tree(const PolarCode& code, const PolarSettings& settings, float* channel, Poll& poll)
       : Base(settings.list),
         code_(code),
         exact_(settings.exact),
@@ -26,7 +26,7 @@ class Tree : public Leaves<COLUMNS, LIST> {
     Row<i32> origins;
     this->start();
     forked_ = false;
-    split(ROOT, code_.size, (const f32*)root_.llr, scratch, bits, origins);
+    split(ROOT, code_.size, (f32*)root_.llr, scratch, bits, origins);
   }
 
  private:
@@ -34,7 +34,7 @@ class Tree : public Leaves<COLUMNS, LIST> {
 
   // LLRs that the paths of a frame share.
   struct Shared {
-    const float* llr;
+    float* llr;
     size_t frames;
     i32 frame_of_lane;
 
@@ -48,10 +48,11 @@ class Tree : public Leaves<COLUMNS, LIST> {
   // Rate-0 nodes tell paths apart, and so do nothing while there is only one.
   bool needs_llrs(size_t node) const { return code_.kinds[node] != RATE_0 || (LIST && forked_); }
 
-  // As for a leaf, except that `origins` is set only if paths have moved.
-  bool visit(size_t node, size_t size, f32* llr, u32* bits, i32* origins) {
+  // As for a leaf, except that `origins` is set only if paths have moved. `llr` and as many rows of
+  // `scratch` are overwritten.
+  bool visit(size_t node, size_t size, f32* llr, f32* scratch, u32* bits, i32* origins) {
     if (code_.kinds[node] != SPLIT) return leaf(node, size, llr, bits, origins);
-    return split(node, size, llr, llr + size * columns(), bits, origins);
+    return split(node, size, llr, scratch, bits, origins);
   }
 
   __attribute__((noinline)) bool leaf(size_t node, size_t size, f32* llr, u32* bits, i32* origins) {
@@ -68,27 +69,28 @@ class Tree : public Leaves<COLUMNS, LIST> {
     return this->high_rate(kind == PARITY, llr, size, coins, bits, origins);
   }
 
-  __attribute__((noinline)) bool split(size_t node, size_t size, const f32* llr, f32* below,
-                                       u32* bits, i32* origins) {
-    const size_t half = size / 2;
+  __attribute__((noinline)) bool split(size_t node, size_t size, f32* llr, f32* scratch, u32* bits,
+                                       i32* origins) {
+    const size_t half = size / 2, vectors = half * columns();
     const bool shared = LIST && node == ROOT;
     Row<u32> short_word;
     Row<i32> later;
     u32* right = half < WORD ? short_word : bits + half / WORD * columns();
 
     if (shared)
-      check_root(half, below);
+      check_root(half, scratch);
     else if (needs_llrs(2 * node))
-      check_halves(llr, half * columns() * FLOATS, below);
-    const bool moved = visit(2 * node, half, below, bits, origins) && LIST;
+      check_halves(llr, vectors * FLOATS, scratch);
+    const bool moved = visit(2 * node, half, scratch, scratch + vectors, bits, origins) && LIST;
 
+    // The right child works in the node's own rows, which are in the cache and no longer needed.
     if (shared)
-      combine(root_, half, bits, below);
+      combine(root_, half, bits, llr = scratch);
     else if (moved)
-      combine(Moved(llr, columns(), origins), half, bits, below);
+      combine(Moved(llr, columns(), origins), half, bits, llr);
     else
-      combine(Unmoved{llr, columns()}, half, bits, below);
-    const bool moved_later = visit(2 * node + 1, half, below, right, later) && LIST;
+      combine(Unmoved{llr, columns()}, half, bits, llr);
+    const bool moved_later = visit(2 * node + 1, half, llr, llr + vectors, right, later) && LIST;
 
     if (moved_later) {
       for (size_t i = 0; i < words_for(half); i++) reorder(bits + i * columns(), later);
@@ -116,7 +118,7 @@ class Tree : public Leaves<COLUMNS, LIST> {
   // Once for each frame, and then copied to its paths.
   void check_root(size_t half, f32* out) const {
     Shared left = root_;
-    left.llr = (const float*)(out + half * columns());
+    left.llr = (float*)(out + half * columns());
     check_halves(root_.llr, half * root_.frames, out + half * columns());
     for (size_t i = 0; i < half; i++) FOR_COLUMNS(c) *out++ = left(i);
   }
@@ -145,16 +147,16 @@ class Tree : public Leaves<COLUMNS, LIST> {
   // Arikan's g: the LLRs of the right child, given the bits of the left.
   template <class Source>
   __attribute__((always_inline)) void combine(const Source llr, size_t half, const u32* bits,
-                                              f32* __restrict out) const {
+                                              f32* out) const {
     const size_t count = std::min(half, WORD);
     for (size_t end = half; end; end -= count) {  // backwards, so that each bit in turn is the sign
       Row<u32> words;
       FOR_COLUMNS(c) words[c] = bits[(end - 1) / WORD * columns() + c] << (WORD - count);
-      for (size_t i = end; i-- > end - count;)
-        FOR_COLUMNS(c) {
-          out[i * columns() + c] = llr(i + half, c) + with_sign(llr(i, c), (i32)words[c]);
-          words[c] += words[c];
-        }
+      for (size_t i = end; i-- > end - count;) {
+        Row<f32> sums;
+        FOR_COLUMNS(c) sums[c] = llr(i + half, c) + with_sign(llr(i, c), (i32)words[c]);
+        FOR_COLUMNS(c) out[i * columns() + c] = sums[c], words[c] += words[c];
+      }
     }
   }
 
