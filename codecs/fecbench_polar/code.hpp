@@ -15,13 +15,13 @@ constexpr size_t words_for(size_t bits) { return (bits + WORD - 1) / WORD; }
 struct Run {
   uint32_t from, to, length;
 };
+using Runs = std::vector<Run>;
 
-// The map i -> targets[i], in runs. None crosses a multiple of `boundary` at either end.
-inline void append_runs(std::vector<Run>& runs, const uint32_t* targets, size_t count, size_t first,
-                        size_t boundary) {
+// The map first + i -> targets[i], in runs that stay within a word at both ends.
+inline void append_runs(Runs& runs, const uint32_t* targets, size_t count, size_t first) {
   for (size_t i = 0; i < count; i++) {
     uint32_t from = first + i, to = targets[i];
-    if (i && to == targets[i - 1] + 1 && from % boundary && to % boundary)
+    if (i && to == targets[i - 1] + 1 && from % WORD && to % WORD)
       runs.back().length++;
     else
       runs.push_back({from, to, 1});
@@ -44,23 +44,25 @@ struct PolarCode {
   size_t size = 0, k = 0, n = 0, crc = 0;  // `size` is the length before rate matching
   bool shortened = false;                  // bits that are not sent are 0, and not unknown
   bool rate_matched = false;
-  std::vector<Run> payload;     // from the message's words, then a word for the CRC, into u
-  std::vector<Run> sent;        // from the frame into x = u G
+  Runs payload;                 // from the message's words, then a word for the CRC, into u
+  Runs sent;                    // from the frame into x = u G
   std::vector<uint32_t> taps;   // for each bit of the CRC, the message bits whose sum it is
   std::vector<Kind> kinds;      // the root is node 1, and node i has the children 2i and 2i + 1
   std::vector<float> coins;     // faint LLRs that settle ties, lest the zero word be favoured
 
   PolarCode() = default;
 
+  // The `free` places of u rise, and `positions` are those of x that are sent, in that order.
   // `generator` is the CRC's polynomial, with its leading term.
   PolarCode(size_t size, const std::vector<uint32_t>& free, const std::vector<uint32_t>& positions,
             bool shortened, uint64_t generator)
-      : size(size), n(positions.size()), crc(63 - __builtin_clzll(generator)), shortened(shortened) {
+      : size(size), n(positions.size()), shortened(shortened) {
+    crc = 63 - __builtin_clzll(generator);
     k = free.size() - crc;
     rate_matched = n != size;
-    append_runs(payload, free.data(), k, 0, WORD);
-    append_runs(payload, free.data() + k, crc, words_for(k) * WORD, WORD);
-    append_runs(sent, positions.data(), n, 0, WORD);
+    append_runs(payload, free.data(), k, 0);
+    append_runs(payload, free.data() + k, crc, words_for(k) * WORD);
+    append_runs(sent, positions.data(), n, 0);
     find_taps(generator);
     classify(free);
     for (uint64_t state = 1; coins.size() < size;) {

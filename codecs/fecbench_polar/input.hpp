@@ -4,7 +4,8 @@
 constexpr float MAX_LLR = 0x1p60f, SHORTENED = 0x1p90f;
 
 OUT_OF_LINE void copy_ends(const float* ends, size_t n, size_t frames, float (*padded)[FLOATS]) {
-  for (size_t j = 0; j < frames; j++) std::memcpy(padded[j], ends + j * n, n % FLOATS * sizeof(float));
+  for (size_t j = 0; j < frames; j++)
+    std::memcpy(padded[j], ends + j * n, n % FLOATS * sizeof(float));
 }
 
 // Writes LLR i of frame j to out[i * frames + j], up to a whole vector of each frame. `frames` is a
@@ -44,7 +45,7 @@ static void undo_rate_matching(const PolarCode& code, const float* __restrict re
   for (Run run : code.sent) {
     const float* from = received + run.from * frames;
     float* to = llr + run.to * frames;
-    const float kept = run.from >= code.size;
+    const float kept = run.from >= code.size;  // the first copy replaces the filling
     for (size_t i = 0; i < run.length * frames; i++) to[i] = to[i] * kept + from[i];
   }
 }

@@ -41,9 +41,10 @@ class Leaves : public Paths<COLUMNS> {
     return moved;
   }
 
-  // Any word, or any even word. Paths fork on their weakest bit, then on the next, until one fork
-  // changes nothing; the later ones cost more. In an even word, the weakest bit makes up the parity.
-  bool high_rate(bool even, const f32* llr, size_t size, const float* coins, u32* bits, i32* origins) {
+  // Any word, or any `even` one. Paths fork on their weakest bit, then on the next, until one fork
+  // changes nothing; the later ones cost more. If even, the weakest bit makes up the parity.
+  bool high_rate(bool even, const f32* llr, size_t size, const float* coins, u32* bits,
+                 i32* origins) {
     Row<u32> odd, ranked, weakest;
     Row<f32> amends;  // what it costs to turn the weakest bit: less than 0 if that turns it back
     decide(llr, size, coins, bits, odd);
@@ -102,7 +103,10 @@ class Leaves : public Paths<COLUMNS> {
     u32 index = {};
     FOR_COLUMNS(c) keys[c] += 1, gaps[c] = ~u32{};
     for (size_t i = 0; i < size; i++, index += 1)
-      FOR_COLUMNS(c) gaps[c] = min(gaps[c], (((u32)*llr++ & (INT32_MAX & -size)) | index) - keys[c]);
+      FOR_COLUMNS(c) {
+        u32 key = ((u32)*llr++ & (INT32_MAX & -size)) | index;
+        gaps[c] = min(gaps[c], key - keys[c]);
+      }
     FOR_COLUMNS(c) keys[c] += gaps[c];
   }
 

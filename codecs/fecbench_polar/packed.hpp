@@ -13,7 +13,10 @@ OUT_OF_LINE void transform(u32* words, size_t count) {
   for (size_t i = 0; i < count; i++) {
     u32 word = words[i];
     FEC_UNROLL
-    for (int span = 1; span < 32; span *= 2) word ^= word >> span & ~0u / ((1u << span) + 1);
+    for (int span = 1; span < 32; span *= 2) {
+      const uint32_t first_halves = ~0u / ((1u << span) + 1);  // 0x55555555, 0x33333333, ...
+      word ^= word >> span & first_halves;
+    }
     words[i] = word;
   }
   for (size_t span = 1; span < count; span *= 2)
@@ -25,12 +28,12 @@ FEC_INLINE void copy_bits(const u32* source, size_t from, u32* target, size_t to
   target[to / WORD] |= (source[from / WORD] >> from % WORD & low_bits(length)) << to % WORD;
 }
 
-OUT_OF_LINE void scatter(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
+OUT_OF_LINE void scatter(const Runs& runs, const u32* source, u32* target, size_t words) {
   std::memset(target, 0, words * FEC_BYTES);
   for (Run run : runs) copy_bits(source, run.from, target, run.to, run.length);
 }
 
-OUT_OF_LINE void gather(const std::vector<Run>& runs, const u32* source, u32* target, size_t words) {
+OUT_OF_LINE void gather(const Runs& runs, const u32* source, u32* target, size_t words) {
   std::memset(target, 0, words * FEC_BYTES);
   for (Run run : runs) copy_bits(source, run.to, target, run.from, run.length);
 }
@@ -51,7 +54,8 @@ FEC_INLINE uint32_t packed(const uint8_t* bits) {
   return _mm256_movemask_epi8(_mm256_slli_epi32(load<__m256i>(bits), 7));
 #else
   uint32_t word = 0;
-  for (size_t i = 0; i < WORD; i += FEC_BYTES) word |= sign_bits((i8)(load<u32>(bits + i) << 7)) << i;
+  for (size_t i = 0; i < WORD; i += FEC_BYTES)
+    word |= sign_bits((i8)(load<u32>(bits + i) << 7)) << i;
   return word;
 #endif
 }
@@ -61,8 +65,9 @@ FEC_INLINE void unpack_word(uint32_t word, uint8_t* bits) {
   store(bits, _mm256_maskz_set1_epi8(word, 1));
 #else
   for (size_t i = 0; i < WORD; i += FEC_BYTES) {
-    u64 octets = {};
-    for (size_t j = 0; j < FEC_BYTES / 8; j++) octets[j] = (word >> (i + 8 * j) & 255) * 0x0101010101010101u;
+    u64 octets = {};  // each copied to 8 bytes, of which byte j keeps bit j
+    for (size_t j = 0; j < FEC_BYTES / 8; j++)
+      octets[j] = (word >> (i + 8 * j) & 255) * 0x0101010101010101u;
     store(bits + i, min((u8)(octets & 0x8040201008040201), u8{} + 1));
   }
 #endif

@@ -3,9 +3,9 @@
 // A frame's paths take a group of lanes, whose size is a power of two. A row has a value for each
 // path: one vector with the groups of several frames, or several vectors, its columns, for one.
 
-FEC_INLINE size_t group_for(size_t list) { return size_t(1) << (63 - __builtin_clzll(2 * list - 1)); }
-FEC_INLINE size_t frames_in_row(size_t list) { return std::max<size_t>(1, FLOATS / group_for(list)); }
-FEC_INLINE size_t columns_for(size_t list) { return std::max<size_t>(1, group_for(list) / FLOATS); }
+FEC_INLINE size_t group_for(size_t list) { return 1u << (31 - __builtin_clz(2 * list - 1)); }
+FEC_INLINE size_t frames_in_row(size_t list) { return (FLOATS - 1) / group_for(list) + 1; }
+FEC_INLINE size_t columns_for(size_t list) { return (group_for(list) - 1) / FLOATS + 1; }
 
 #define FOR_COLUMNS(c) for (size_t c = 0; c < this->columns(); c++)
 
@@ -13,6 +13,7 @@ FEC_INLINE size_t columns_for(size_t list) { return std::max<size_t>(1, group_fo
 template <size_t COLUMNS>
 class Paths {
  public:
+  // Room for the narrowest vectors on every target: a lower bound has GCC unroll every loop whole.
   template <class V>
   using Row = V[COLUMNS ? COLUMNS : MAX_LIST / 4];
 

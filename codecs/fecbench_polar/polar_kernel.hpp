@@ -25,10 +25,12 @@ FEC_INLINE V* take(Workspace& memory, size_t vectors) {
   return static_cast<V*>(memory.take(vectors * FEC_BYTES));
 }
 
-static void polar_encode(const PolarCode& code, const uint8_t* bits, size_t frames, uint8_t* words) {
+static void polar_encode(const PolarCode& code, const uint8_t* bits, size_t frames,
+                         uint8_t* words) {
   const size_t k = words_for(code.k), size = words_for(code.size), n = words_for(code.n);
   Workspace memory((k + 1 + size + n) * FEC_BYTES);
-  u32 *payload = take<u32>(memory, k + 1), *word = take<u32>(memory, size), *sent = take<u32>(memory, n);
+  u32 *payload = take<u32>(memory, k + 1), *word = take<u32>(memory, size);
+  u32* sent = take<u32>(memory, n);
   for (size_t first = 0; first < frames; first += FLOATS) {
     const size_t count = std::min(FLOATS, frames - first);
     for (size_t j = 0; j < count; j++) pack_lane(bits + (first + j) * code.k, code.k, payload, j);
