@@ -65,15 +65,15 @@ class Leaves : public Paths<COLUMNS> {
       typename Base::Fork fork;
       Row<f32> costs;
       next_weakest(llr, size, ranked);
-      FOR_COLUMNS(c) costs[c] = magnitude(pick<COLUMNS>(ranked, origins[c]), size) + amends[c];
+      FOR_COLUMNS(c) costs[c] = magnitude(of_origin(ranked, origins[c]), size) + amends[c];
       if (!this->fork(costs, fork)) return rank > even;
       reorder(origins, fork.parents);
       for (size_t i = 0; i < words_for(size); i++) reorder(bits + i * columns(), fork.parents);
       if (even) reorder(amends, fork.parents);
       FOR_COLUMNS(c) {
-        turn(bits + c, size, pick<COLUMNS>(ranked, origins[c]), (u32)fork.turned[c]);
+        turn(bits + c, size, of_origin(ranked, origins[c]), (u32)fork.turned[c]);
         if (!even) continue;
-        turn(bits + c, size, pick<COLUMNS>(weakest, origins[c]), (u32)fork.turned[c]);
+        turn(bits + c, size, of_origin(weakest, origins[c]), (u32)fork.turned[c]);
         amends[c] = with_sign(amends[c], fork.turned[c]);
       }
     }
@@ -92,6 +92,11 @@ class Leaves : public Paths<COLUMNS> {
         FOR_COLUMNS(c) words[c] += words[c] + ((u32)(llr[i * columns() + c] + coins[i]) >> 31);
       FOR_COLUMNS(c) sums[c] ^= *bits++ = words[c];
     }
+  }
+
+  // Keys stay in the lanes that the paths had when the node began.
+  __attribute__((always_inline)) u32 of_origin(const u32* keys, i32 origins) const {
+    return pick<COLUMNS>(keys, origins, columns());
   }
 
   // A key is the size of an LLR, with its index in the last bits.

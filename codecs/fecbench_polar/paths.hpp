@@ -31,7 +31,7 @@ class Paths {
   template <class V>
   __attribute__((always_inline)) void reorder(V* row, const i32* from) const {
     Row<V> picked;
-    FOR_COLUMNS(c) picked[c] = pick<COLUMNS>(row, from[c]);
+    FOR_COLUMNS(c) picked[c] = pick<COLUMNS>(row, from[c], columns());
     FOR_COLUMNS(c) row[c] = picked[c];
   }
 
@@ -75,7 +75,8 @@ class Paths {
         rivals[c] = rivals[c] == best ? i32{} + INT32_MAX : rivals[c];
       }
     }
-    FOR_COLUMNS(c) metrics[c] = fork.turned[c] ? pick<COLUMNS>(turns, fork.parents[c]) : metrics[c];
+    reorder(turns, fork.parents);
+    FOR_COLUMNS(c) metrics[c] = fork.turned[c] ? turns[c] : metrics[c];
     return true;
   }
 

@@ -65,12 +65,9 @@ class PolarDecoder {
   void run() {
     FlushDenormals flush;
     if (group_ == 1) return run_with<1, false>();
-#if FEC_BYTES > 16  // lists of up to 32 paths stay in registers
+#if FEC_BYTES > 16  // the usual lists, up to 8 and 32, stay in registers
     if (columns_ == 1) return run_with<1, true>();
-    if (columns_ == 2) return run_with<2, true>();
-#endif
-#if FEC_BYTES == 32
-    if (columns_ == 4) return run_with<4, true>();
+    if (columns_ == 32 / FLOATS) return run_with<32 / FLOATS, true>();
 #endif
     run_with<0, true>();
   }

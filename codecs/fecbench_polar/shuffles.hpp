@@ -5,26 +5,23 @@ FEC_INLINE i32 lane_numbers() {
   return load<i32>(NUMBERS);
 }
 
-// For each lane i, element from[i] of the `COLUMNS` vectors at `row`; 0 stands for any number.
+// For each lane i, element from[i] of the vectors at `row`. COLUMNS is their number, or 0 where
+// that is even and known only at run time.
 template <size_t COLUMNS, class V>
-FEC_INLINE V pick(const V* row, i32 from) {
+FEC_INLINE V pick(const V* row, i32 from, size_t columns = COLUMNS) {
 #if !defined(__clang__)
-  if (FEC_BYTES > 16 || __builtin_constant_p(from[0])) {  // SSE2 has only constant shuffles
+  if (FEC_BYTES > 16 || (COLUMNS && __builtin_constant_p(from[0]))) {  // SSE2 has no others
     if constexpr (COLUMNS == 1) return __builtin_shuffle(row[0], from);
-    if constexpr (COLUMNS == 2) return __builtin_shuffle(row[0], row[1], from);
-    if constexpr (COLUMNS == 4)
-      return from < int(2 * FLOATS) ? pick<2>(row, from) : pick<2>(row + 2, from);
+    V picked = __builtin_shuffle(row[0], row[1], from);
+    for (size_t c = 2; c < (COLUMNS ? COLUMNS : columns); c += 2)
+      picked = from < int(c * FLOATS) ? picked : __builtin_shuffle(row[c], row[c + 1], from);
+    return picked;
   }
 #endif
-#if FEC_BYTES == 64
-  if (!COLUMNS) return (V)_mm512_mask_i32gather_epi32(Raw{}, -1, (Raw)from, row, 4);
-#elif FEC_BYTES == 32
-  if (!COLUMNS) return (V)_mm256_i32gather_epi32((const int*)row, (Raw)from, 4);
-#endif
-  i32 picked = {};
+  i32 lanes = {};
   FEC_UNROLL
-  for (size_t i = 0; i < FLOATS; i++) picked[i] = load<int32_t>((const char*)row + 4 * from[i]);
-  return (V)picked;
+  for (size_t i = 0; i < FLOATS; i++) lanes[i] = load<int32_t>((const char*)row + 4 * from[i]);
+  return (V)lanes;
 }
 
 // The least value of each group of lanes, in all its lanes. `group` is a power of two.

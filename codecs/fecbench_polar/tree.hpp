@@ -140,7 +140,7 @@ class Tree : public Leaves<COLUMNS, LIST> {
       for (size_t c = 0; c < columns; c++) from[c] = origins[c];
     }
     f32 operator()(size_t i, size_t column) const {
-      return pick<COLUMNS>(rows + i * columns, from[column]);
+      return pick<COLUMNS>(rows + i * columns, from[column], columns);
     }
   };
 
