@@ -48,7 +48,6 @@ class Polar(Codec):
     Attributes:
         positions: Where in u the message and then the CRC are. The other bits of u are 0.
         sent: Where each bit of a codeword is in u G.
-        design_snr: As given or chosen, or None with 5G's order.
     """
 
     name = "polar"
