@@ -4,8 +4,8 @@ import threading
 from fractions import Fraction
 from typing import Literal
 
-from fecbench import Bits, Codec, Decoded, InputError, LLRs
-from fecbench.support import as_bits, as_llr, as_rate, check_choice, check_range
+from fecbench import Bits, Codec, Decoded, InputError, LLRs, Unaligned
+from fecbench.support import as_bits, as_llr, as_rate, as_unaligned, check_choice, check_range
 from fecbench_ctree._code import Code
 from fecbench_ctree._decoder import Decoder
 from fecbench_ctree._design import STATE_BITS, Ending, design
@@ -49,6 +49,7 @@ class CorrectionTree(Codec):
 
     name = "ctree"
     work_unit = "steps"
+    takes_unaligned = True
 
     def __init__(
         self,
@@ -79,6 +80,8 @@ class CorrectionTree(Codec):
     def encode(self, bits: Bits) -> Bits:
         return self._code.encode(as_bits(bits, self.k))
 
-    def decode(self, llr: LLRs) -> Decoded:
+    def decode(self, llr: LLRs | Unaligned) -> Decoded:
         with self._lock:
+            if isinstance(llr, Unaligned):
+                return self._decoder.decode_unaligned(as_unaligned(llr))
             return self._decoder.decode(as_llr(llr, self.n))

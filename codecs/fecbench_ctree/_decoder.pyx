@@ -1,14 +1,16 @@
 """Hands each frame to the decoder that suits it."""
 
-from libc.stdint cimport int64_t, uint16_t
+from libc.stdint cimport INT32_MAX, int64_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
-from fecbench_ctree._code cimport Code
+from fecbench_ctree._arrivals cimport Frame
+from fecbench_ctree._code cimport SIDE, Code
+from fecbench_ctree._drift cimport DriftSearch
 from fecbench_ctree._erasures cimport Elimination
 from fecbench_ctree._lists cimport ListDecoder
 from fecbench_ctree._received cimport CONTRADICTORY, ERASED, INVALID, UNIQUE, Received
-from fecbench_ctree._search cimport Search
-from fecbench_kernel cimport Batch, check_signals, open_batch, refuse_nan
+from fecbench_ctree._search cimport AlignedSearch
+from fecbench_kernel cimport Batch, check_signals, data_of, open_batch, refuse_nan
 
 cdef enum:
     POLL = 1 << 15
@@ -20,28 +22,52 @@ cdef class Decoder:
     cdef Code code
     cdef int64_t max_steps
     cdef Received received
-    cdef Search search
+    cdef bint both_ways, improved
+    cdef AlignedSearch search
+    cdef DriftSearch drift  # made when it is first needed
     cdef Elimination elimination
     cdef ListDecoder lists
     cdef vector[uint16_t] payloads
 
     def __init__(self, Code code, max_steps, bint both_ways, bint improved):
         self.code, self.max_steps = code, max_steps
+        self.both_ways, self.improved = both_ways, improved
         self.received = Received(code)
-        self.search = Search(code, max_steps, both_ways, improved)
+        self.search = AlignedSearch(code, max_steps, both_ways, improved)
         self.elimination = Elimination(code)
         self.lists = ListDecoder(code, both_ways)
         self.payloads.resize(code.length)
 
     def decode(self, llr):
+        return self.decode_batch(llr, self.code.n, NULL, 0, 0)
+
+    def decode_unaligned(self, frames):
+        cdef const int64_t* lengths = <int64_t*>data_of(frames.lengths, "int64", (len(frames.llr),))
+        width = frames.llr.shape[1]
+        if not all(0 <= length <= width for length in frames.lengths.tolist()):
+            raise ValueError("a frame is longer than its row")
+        if self.drift is None:
+            self.drift = DriftSearch(self.code, self.max_steps, self.both_ways, self.improved)
+        try:
+            return self.decode_batch(frames.llr, width, lengths, frames.deletion, frames.duplication)
+        finally:
+            self.drift.give_back()
+
+    cdef decode_batch(
+        self, llr, size_t width, const int64_t* lengths, double deletion, double duplication
+    ):
         cdef Batch batch
-        out = open_batch(&batch, llr, self.code.n, self.code.k)
+        out = open_batch(&batch, llr, width, self.code.k)
         cdef size_t frame
         cdef int64_t unpolled = 0
+        cdef bint steady = deletion == 0 and duplication == 0
         try:
             with nogil:
                 for frame in range(batch.frames):
-                    self.decode_frame(&batch, frame)
+                    if lengths == NULL or (steady and <size_t>lengths[frame] == self.code.n):
+                        self.decode_frame(&batch, frame)
+                    else:
+                        self.realign_frame(&batch, frame, lengths[frame], deletion, duplication)
                     unpolled += batch.work[frame]
                     if unpolled > POLL:
                         unpolled = 0
@@ -50,6 +76,26 @@ cdef class Decoder:
             self.search.give_back()
             self.lists.give_back()
         return out
+
+    cdef int realign_frame(
+        self, Batch* batch, size_t index, int64_t length, double deletion, double duplication
+    ) except -1 nogil:
+        cdef const float* llr = batch.llr + index * batch.n
+        cdef int64_t at, count = max(length - 64, 0) if self.code.ending == SIDE else length
+        cdef Frame frame = Frame(llr, min(count, <int64_t>INT32_MAX), deletion, duplication)
+        cdef uint64_t final_state = self.code.final_state
+        cdef int invalid = 0
+        for at in range(length):
+            invalid |= llr[at] != llr[at]
+        if invalid:
+            refuse_nan()
+        for at in range(count, length):
+            final_state = final_state << 1 | (llr[at] < 0)
+        batch.ok[index] = self.drift.decode(&frame, final_state, self.max_steps, self.payloads.data())
+        batch.work[index] = self.drift.steps
+        self.drift.give_back()
+        self.code.write_message(self.payloads.data(), batch.bits + index * batch.k)
+        return 0
 
     cdef int decode_frame(self, Batch* batch, size_t frame) except -1 nogil:
         cdef uint16_t* payloads = self.payloads.data()

@@ -11,7 +11,7 @@ from fecbench_ctree._greedy cimport run_through
 from fecbench_ctree._memory cimport trim
 from fecbench_ctree._received cimport HARD
 from fecbench_ctree._soft cimport SoftSymbol
-from fecbench_ctree._tree cimport ROOT
+from fecbench_ctree._tree cimport ROOT, AlignedTree
 from fecbench_kernel cimport check_signals
 
 cdef enum:
@@ -22,36 +22,16 @@ cdef uint32_t SHORTEST_TURN = 24, TURN_SHARE = 64, LONGEST_TURN = 1 << 13
 
 
 cdef class Search:
-    def __init__(self, Code code, max_steps, bint both_ways, bint improved):
-        self.code, self.both_ways, self.improved = code, both_ways, improved
-        self.soft = SoftSymbols(code)
-        self.forward = Tree(code, FORWARD, improved)
-        self.backward = Tree(code, BACKWARD, improved and both_ways)
-        self.meeting = Meeting(self.forward, self.backward, max_steps)
-
-    cdef int decode(self, Received received, int64_t max_steps, uint16_t* payloads) except -1 nogil:
-        """Return whether the trees met. If not, write the best paths and, between, what arrived."""
-        cdef const SoftSymbol* soft = NULL
-        if received.kind != HARD:
-            self.soft.weigh(received.llr)
-            soft = self.soft.symbols.data()
-        elif run_through(self.code, received, self.forward.route.plain, payloads):
-            self.steps = self.code.length
-            return True
-        self.forward.plant(received, soft)
-        self.backward.plant(received, soft)
-        self.meeting.start(0)
-        cdef bint met = self.grow(max_steps)
-        if not met:
-            received.copy_payloads(payloads)
-        self.forward.trace(self.meeting.ends[FORWARD] if met else self.forward.best, payloads)
-        self.backward.trace(self.meeting.ends[BACKWARD] if met else self.backward.best, payloads)
-        return met
+    def __init__(self, Tree forward, Tree backward, max_steps, bint both_ways, bint improved):
+        self.code, self.both_ways, self.improved = forward.code, both_ways, improved
+        self.forward, self.backward = forward, backward
+        self.meeting = Meeting(forward, backward, max_steps)
 
     cdef int grow(self, int64_t max_steps) except -1 nogil:
         """Search until the trees meet (1), or the steps or the children run out (0)."""
         cdef int64_t poll_at = POLL
         self.steps = 0
+        self.meeting.start(0)
         while self.steps < max_steps:
             if self.both_ways and self.effort(self.backward) < self.effort(self.forward):
                 self.take_turn(self.backward, self.forward, max_steps - self.steps)
@@ -90,7 +70,36 @@ cdef class Search:
         self.steps += tree.count - before
         return 0
 
+    cdef void trace(self, bint met, uint16_t* payloads) noexcept nogil:
+        self.forward.trace(self.meeting.ends[FORWARD] if met else self.forward.best, payloads)
+        self.backward.trace(self.meeting.ends[BACKWARD] if met else self.backward.best, payloads)
+
     cdef void give_back(self) noexcept nogil:
-        trim(&self.forward.memory)
-        trim(&self.backward.memory)
+        self.forward.give_back()
+        self.backward.give_back()
         trim(&self.meeting.memory)
+
+
+cdef class AlignedSearch(Search):
+    def __init__(self, Code code, max_steps, bint both_ways, bint improved):
+        forward = AlignedTree(code, FORWARD, improved)
+        backward = AlignedTree(code, BACKWARD, improved and both_ways)
+        super().__init__(forward, backward, max_steps, both_ways, improved)
+        self.soft = SoftSymbols(code)
+
+    cdef int decode(self, Received received, int64_t max_steps, uint16_t* payloads) except -1 nogil:
+        """Return whether the trees met. If not, write the best paths and, between, what arrived."""
+        cdef const SoftSymbol* soft = NULL
+        if received.kind != HARD:
+            self.soft.weigh(received.llr)
+            soft = self.soft.symbols.data()
+        elif run_through(self.code, received, (<AlignedTree>self.forward).route.plain, payloads):
+            self.steps = self.code.length
+            return True
+        (<AlignedTree>self.forward).plant(received, soft)
+        (<AlignedTree>self.backward).plant(received, soft)
+        cdef bint met = self.grow(max_steps)
+        if not met:
+            received.copy_payloads(payloads)
+        self.trace(met, payloads)
+        return met

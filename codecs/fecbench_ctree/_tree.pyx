@@ -1,11 +1,9 @@
 # distutils: extra_compile_args = -finline-limit=2000
 """One correction tree. A step adds the heaviest child not yet made."""
 
-from libc.stdint cimport uint64_t
-
 from fecbench_ctree._bits cimport prefetch
 from fecbench_ctree._code cimport payload_between, step
-from fecbench_ctree._memory cimport release, reserve
+from fecbench_ctree._memory cimport release, reserve, trim
 from fecbench_ctree._queue cimport (
     CEILING, CHOICE_BITS, GROUP, ROOT_WEIGHT, SLIDE, Node, Turn, choice_of, clear, depth_of,
     dequeue, enqueue, gather, slide
@@ -13,11 +11,6 @@ from fecbench_ctree._queue cimport (
 from fecbench_ctree._route cimport Site, syndrome_at
 from fecbench_ctree._soft cimport NO_CHILD, first_child, next_child
 from fecbench_ctree._windows cimport LAST, UNRANKED, Child, best_gain, child_of
-
-cdef enum:
-    # A tree that has gone so many steps without a new best node has outgrown the cache, and loses
-    # little by taking its nodes in batches.
-    CROWDED = 1 << 13
 
 # The step is compiled once for each kind of input. Hard input needs nothing but the sites.
 cdef struct Hard:
@@ -63,7 +56,9 @@ cdef inline uint32_t take_child(
         return site.payload ^ choice
 
 
-cdef int run(Tree tree, uint32_t steps, uint32_t far_enough, const Input* symbols) except -1 nogil:
+cdef int run(
+    AlignedTree tree, uint32_t steps, uint32_t far_enough, const Input* symbols
+) except -1 nogil:
     # Local copies, which the compiler can keep in registers.
     cdef Queue queue = tree.queue
     cdef const Site* sites = tree.route.sites.data()
@@ -111,20 +106,17 @@ cdef int run(Tree tree, uint32_t steps, uint32_t far_enough, const Input* symbol
                 enqueue(&queue, turn.node, turn.weight)
                 break
 
-    for turn in batch[:waiting]:
-        enqueue(&queue, turn.node, turn.weight)
-    if best_weight > CEILING:
-        slide(&queue)
-        best_weight -= SLIDE
     tree.queue, tree.count, tree.reach = queue, count, reach
     tree.best, tree.best_weight = best, best_weight
+    tree.rest(batch, waiting)
     return 0
 
 
 cdef class Tree:
-    def __init__(self, Code code, int side, bint look_ahead):
+    """The nodes and their queue. What a child weighs is for a subclass to say."""
+
+    def __init__(self, Code code, int side):
         self.code, self.side = code, side
-        self.route = Route(code, side, look_ahead)
         self.first_at.resize(code.length + 2, ROOT)
         self.queue.stacks = &self.stacks
 
@@ -136,37 +128,30 @@ cdef class Tree:
         self.queue.nodes = <Node*>self.memory.data
         return 0
 
-    cdef int plant(self, Received received, const SoftSymbol* soft) except -1 nogil:
-        """Start again from one root, on a new frame."""
-        cdef uint64_t state = received.end_states[self.side]
-        cdef const Site* site = self.route.sites.data()
-        cdef int32_t gain
-        self.route.start(received)
-        self.route.prepare(0)
+    cdef int sow(self, uint64_t state) except -1 nogil:
+        """Start again from one root, which is not yet queued."""
         clear(&self.queue)
         self.make_room(ROOT + 1)
-        cdef Node* root = &self.queue.nodes[ROOT]
-        root[0] = Node(state, 0, 0)
-        if soft:
-            gain = open_node(root, site, syndrome_at(site, state), soft)
-        else:
-            gain = open_node(root, site, syndrome_at(site, state), <Hard*>NULL)
-        enqueue(&self.queue, ROOT, ROOT_WEIGHT + gain)
-        self.soft, self.count, self.reach = soft, ROOT + 1, 0
+        self.queue.nodes[ROOT] = Node(state, 0, 0)
+        self.count, self.reach = ROOT + 1, 0
         self.best, self.best_weight = ROOT, ROOT_WEIGHT
         return 0
 
     cdef int grow(self, uint32_t steps, uint32_t far_enough) except -1 nogil:
         """Take up to so many steps, and none after one that reaches the given depth."""
-        self.make_room(<size_t>self.count + steps)
-        self.route.prepare(self.reach + steps)
-        if self.soft:
-            return run(self, steps, far_enough, self.soft)
-        return run(self, steps, far_enough, <Hard*>NULL)
+        raise NotImplementedError
+
+    cdef void rest(self, const Turn* batch, size_t waiting) noexcept nogil:
+        """After a turn, put back the nodes that were not used, and keep the weights in range."""
+        cdef Turn turn
+        for turn in batch[:waiting]:
+            enqueue(&self.queue, turn.node, turn.weight)
+        if self.best_weight > CEILING:
+            slide(&self.queue)
+            self.best_weight -= SLIDE
 
     cdef void trace(self, uint32_t end, uint16_t* payloads) noexcept nogil:
         """Write the payloads from the root to a node. One sweep down the array finds them all."""
-        cdef const Site* sites = self.route.sites.data()
         cdef const Node* node = &self.queue.nodes[end]
         cdef uint64_t state = node.state
         cdef uint32_t depth = depth_of(node)
@@ -175,7 +160,42 @@ cdef class Tree:
             node -= 1
             if depth_of(node) != depth - 1:
                 continue
-            x = payload_between(sites[depth - 1].window.shape, self.side, node.state, state)
+            x = payload_between(shape_after(self, depth - 1), self.side, node.state, state)
             if x >= 0:
                 state, depth = node.state, depth - 1
-                payloads[sites[depth].at] = x
+                payloads[symbol_after(depth, self.code.length, self.side)] = x
+
+    cdef void give_back(self) noexcept nogil:
+        trim(&self.memory)
+
+
+cdef class AlignedTree(Tree):
+    """The tree of a frame whose bits are all in their places."""
+
+    def __init__(self, Code code, int side, bint look_ahead):
+        super().__init__(code, side)
+        self.route = Route(code, side, look_ahead)
+
+    cdef int plant(self, Received received, const SoftSymbol* soft) except -1 nogil:
+        """Start on a new frame."""
+        cdef uint64_t state = received.end_states[self.side]
+        cdef const Site* site = self.route.sites.data()
+        cdef int32_t gain
+        self.route.start(received)
+        self.route.prepare(0)
+        self.sow(state)
+        cdef Node* root = &self.queue.nodes[ROOT]
+        if soft:
+            gain = open_node(root, site, syndrome_at(site, state), soft)
+        else:
+            gain = open_node(root, site, syndrome_at(site, state), <Hard*>NULL)
+        enqueue(&self.queue, ROOT, ROOT_WEIGHT + gain)
+        self.soft = soft
+        return 0
+
+    cdef int grow(self, uint32_t steps, uint32_t far_enough) except -1 nogil:
+        self.make_room(<size_t>self.count + steps)
+        self.route.prepare(self.reach + steps)
+        if self.soft:
+            return run(self, steps, far_enough, self.soft)
+        return run(self, steps, far_enough, <Hard*>NULL)

@@ -1,0 +1,65 @@
+from libc.stdint cimport int32_t, uint8_t, uint32_t
+
+from fecbench_ctree._band cimport Band, Strand, band_at, flat, shifted
+from fecbench_ctree._memory cimport Block
+
+cdef enum:
+    OVERRUN = 8  # how far past the last received bit a path's mean position may be
+
+# A frame that has lost or gained bits, without its side bits.
+cdef struct Frame:
+    const float* llr
+    int32_t count
+    double deletion, duplication
+
+
+cdef class Arrivals:
+    cdef int side
+    cdef size_t symbol_bits
+    cdef Block memory
+    cdef int32_t count
+    # The three branches of a sent bit. Two of them depend on its value, and on the position.
+    cdef float lost
+    cdef Strand* once[2]
+    cdef Strand* twice[2]
+    cdef bint doubles  # whether `twice` is there
+    cdef float most  # that the three add up to anywhere
+    # How far a band moves with each bit of a symbol, and has moved before it, to follow the mean.
+    cdef uint8_t strides[16]
+    cdef uint8_t moved[17]
+    # Positions with the same name have the same branches for a symbol's length. If `size` is not
+    # negative, so have those of other frames with that size of LLR and that `deletion`.
+    cdef uint32_t* names
+    cdef float size
+    cdef double deletion
+
+    cdef int read(self, const Frame* frame) except -1 nogil
+    cdef int lay_out(self) except -1 nogil
+    cdef void weigh(self, const Frame* frame) noexcept nogil
+
+
+cdef inline float least_mass() noexcept nogil:
+    """Added to every mass, which thus never gets denormal, and slow."""
+    return 1e-18
+
+
+cdef inline Band branch(
+    Arrivals arrivals, Band band, int32_t first, uint32_t bit, int stride
+) noexcept nogil:
+    cdef Band after = shifted(band * flat(arrivals.lost) + flat(least_mass()), stride)
+    after = after + shifted(band * band_at(arrivals.once[bit] + first), stride - 1)
+    if arrivals.doubles:
+        after = after + shifted(band * band_at(arrivals.twice[bit] + first), stride - 2)
+    return after
+
+
+cdef inline Band send_bit(
+    Arrivals arrivals, Band band, int32_t first, size_t index, uint32_t bit
+) noexcept nogil:
+    """The band after one more bit of a symbol, before which place 0 was position `first`."""
+    first += arrivals.moved[index]
+    if arrivals.strides[index] == 1:
+        return branch(arrivals, band, first, bit, 1)
+    if arrivals.strides[index] == 0:
+        return branch(arrivals, band, first, bit, 0)
+    return branch(arrivals, band, first, bit, 2)
