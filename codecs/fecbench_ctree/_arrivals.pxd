@@ -23,7 +23,6 @@ cdef class Arrivals:
     cdef Strand* once[2]
     cdef Strand* twice[2]
     cdef bint doubles  # whether `twice` is there
-    cdef float most  # that the three add up to anywhere
     # How far a band moves with each bit of a symbol, and has moved before it, to follow the mean.
     cdef uint8_t strides[16]
     cdef uint8_t moved[17]
@@ -35,7 +34,6 @@ cdef class Arrivals:
 
     cdef int read(self, const Frame* frame) except -1 nogil
     cdef int lay_out(self) except -1 nogil
-    cdef void weigh(self, const Frame* frame) noexcept nogil
 
 
 cdef inline float least_mass() noexcept nogil:

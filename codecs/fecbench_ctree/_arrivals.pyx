@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """The bits that arrived, as one of the trees meets them: the weight of every branch.
 
 A sent bit b is lost, or arrives once, or twice. With y the received bits from position j on, and
@@ -19,7 +20,7 @@ from fecbench_ctree._code cimport FORWARD, Code
 from fecbench_ctree._memory cimport release, reserve
 
 cdef enum:
-    # Made-up zeros lie before and after the frame, so that no band needs its bounds checked.
+    # Made-up bits lie before and after the frame, so that no band needs its bounds checked.
     BEFORE = PLACES
     AFTER = OVERRUN + 4 * PLACES
 
@@ -41,6 +42,34 @@ cdef inline float common_size(const Frame* frame) noexcept nogil:
     return -1 if others else size
 
 
+cdef inline void weigh(Arrivals arrivals, const Frame* frame, bint doubles) noexcept nogil:
+    """Fill the branches and the names, from the far end, as Q requires."""
+    cdef double doubled = min(frame.duplication, MAX_DUPLICATION) if doubles else 0
+    cdef double kept = 1 - frame.deletion, ratio = 2  # Q(j + 1) / Q(j)
+    cdef double half_gap = 0, zero = 0.5, next_zero  # P(y | 0), scaled to 1 - P(y | 1)
+    cdef double zeros, ones
+    cdef float llr, size = -1, padding = max(arrivals.size, <float>0)
+    cdef uint32_t pattern = 0, mask = (1 << arrivals.symbol_bits) - 1
+    cdef int32_t at, count = frame.count
+    cdef bint forward = arrivals.side == FORWARD, hard = arrivals.size >= 0
+    for at in range(count + <int>AFTER - 1, -<int>BEFORE - 1, -1):
+        llr = frame.llr[at if forward else count - 1 - at] if 0 <= at < count else padding
+        if fabsf(llr) != size:
+            size = fabsf(llr)
+            half_gap = 0.5 - 1 / (1 + exp(min(<double>size, MAX_LLR)))
+        next_zero, zero = zero, 0.5 + copysign(half_gap, llr)
+        if doubles:
+            zeros = doubled * ratio * zero * next_zero
+            ones = doubled * ratio * (1 - zero) * (1 - next_zero)
+            ratio = 2 / (1 - doubled + zeros + ones)
+            prepend(arrivals.twice[0] + at, flushed(kept * ratio * zeros))
+            prepend(arrivals.twice[1] + at, flushed(kept * ratio * ones))
+        prepend(arrivals.once[0] + at, flushed(kept * ratio * (1 - doubled) * zero))
+        prepend(arrivals.once[1] + at, flushed(kept * ratio * (1 - doubled) * (1 - zero)))
+        pattern = (pattern << 1 | (llr < 0)) & mask
+        arrivals.names[at] = pattern if hard else at + <int>BEFORE
+
+
 cdef class Arrivals:
     def __init__(self, Code code, int side):
         self.side, self.symbol_bits = side, code.symbol_bits
@@ -58,7 +87,10 @@ cdef class Arrivals:
         self.deletion, self.doubles = frame.deletion, frame.duplication > 0
         self.size = -1 if self.doubles else common_size(frame)
         self.lay_out()
-        self.weigh(frame)
+        if self.doubles:  # each call is compiled for its own case
+            weigh(self, frame, True)
+        else:
+            weigh(self, frame, False)
         return 0
 
     cdef int lay_out(self) except -1 nogil:
@@ -74,35 +106,3 @@ cdef class Arrivals:
             memset(strand - 4, 0, 4 * sizeof(Strand))
         self.names = <uint32_t*>strand + <int>BEFORE
         return 0
-
-    cdef void weigh(self, const Frame* frame) noexcept nogil:
-        cdef double kept = 1 - frame.deletion, doubled = min(frame.duplication, MAX_DUPLICATION)
-        cdef double ratio = 2  # Q(j + 1) / Q(j)
-        cdef double half_gap = 0, zero = 0.5, next_zero  # P(y | 0), scaled to 1 - P(y | 1)
-        cdef double once[2]
-        cdef double twice[2]
-        cdef float llr, size = -1, most = 0, padding = fabsf(frame.llr[0]) if frame.count else 0
-        cdef uint32_t bit, pattern = 0, mask = (1 << self.symbol_bits) - 1
-        cdef int32_t at
-        twice[0] = twice[1] = 0
-        for at in range(frame.count + <int>AFTER - 1, -<int>BEFORE - 1, -1):
-            llr = padding
-            if 0 <= at < frame.count:
-                llr = frame.llr[at if self.side == FORWARD else frame.count - 1 - at]
-            if fabsf(llr) != size:
-                size = fabsf(llr)
-                half_gap = 0.5 - 1 / (1 + exp(min(<double>size, MAX_LLR)))
-            next_zero, zero = zero, 0.5 + copysign(half_gap, llr)
-            once[0], once[1] = (1 - doubled) * zero, (1 - doubled) * (1 - zero)
-            if self.doubles:
-                twice[0] = doubled * ratio * zero * next_zero
-                twice[1] = doubled * ratio * (1 - zero) * (1 - next_zero)
-                ratio = 2 / (1 - doubled + twice[0] + twice[1])
-            for bit in range(2):
-                prepend(self.once[bit] + at, flushed(kept * ratio * once[bit]))
-                if self.doubles:
-                    prepend(self.twice[bit] + at, flushed(kept * ratio * twice[bit]))
-                most = max(most, <float>(ratio * (once[bit] + twice[bit])))
-            pattern = (pattern << 1 | (llr < 0)) & mask
-            self.names[at] = pattern if self.size >= 0 else at + <int>BEFORE
-        self.most = self.lost + kept * most

@@ -25,7 +25,7 @@ cdef extern from "band.hpp" namespace "fec::ctree" nogil:
     void to_bytes(Band band, uint8_t* bytes)
     Band from_bytes(const void* bytes)
     uint32_t key_of(float mass, uint32_t payload)
-    void mix(const float** rows, const float* shares, size_t row_count, size_t count, uint32_t* keys)
+    void mix(const float** rows, const float* shares, size_t terms, size_t count, uint32_t* keys)
     uint32_t greatest_below(const uint32_t* keys, size_t count, int32_t limit)
 
 

@@ -49,7 +49,9 @@ cdef class Decoder:
         if self.drift is None:
             self.drift = DriftSearch(self.code, self.max_steps, self.both_ways, self.improved)
         try:
-            return self.decode_batch(frames.llr, width, lengths, frames.deletion, frames.duplication)
+            return self.decode_batch(
+                frames.llr, width, lengths, frames.deletion, frames.duplication
+            )
         finally:
             self.drift.give_back()
 
@@ -80,6 +82,7 @@ cdef class Decoder:
     cdef int realign_frame(
         self, Batch* batch, size_t index, int64_t length, double deletion, double duplication
     ) except -1 nogil:
+        cdef uint16_t* payloads = self.payloads.data()
         cdef const float* llr = batch.llr + index * batch.n
         cdef int64_t at, count = max(length - 64, 0) if self.code.ending == SIDE else length
         cdef Frame frame = Frame(llr, min(count, <int64_t>INT32_MAX), deletion, duplication)
@@ -91,10 +94,10 @@ cdef class Decoder:
             refuse_nan()
         for at in range(count, length):
             final_state = final_state << 1 | (llr[at] < 0)
-        batch.ok[index] = self.drift.decode(&frame, final_state, self.max_steps, self.payloads.data())
+        batch.ok[index] = self.drift.decode(&frame, final_state, self.max_steps, payloads)
         batch.work[index] = self.drift.steps
         self.drift.give_back()
-        self.code.write_message(self.payloads.data(), batch.bits + index * batch.k)
+        self.code.write_message(payloads, batch.bits + index * batch.k)
         return 0
 
     cdef int decode_frame(self, Batch* batch, size_t frame) except -1 nogil:

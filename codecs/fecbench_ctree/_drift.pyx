@@ -1,4 +1,5 @@
 # distutils: extra_compile_args = -finline-limit=2000
+# cython: auto_pickle=False
 """The search of a frame that has lost or gained bits.
 
 As ever, a node is a guess at the payloads up to some symbol. All the patterns of deletions and
@@ -29,7 +30,7 @@ from fecbench_ctree._tree cimport CROWDED, ROOT, shape_after
 
 cdef enum:
     # Tables that serve only one frame pay once a tree has gone so many steps without a new best.
-    STUCK = 64
+    STUCK = 32
 
 cdef int32_t[256] LOGARITHMS = [lround(<int>UNIT * log2(1 + (i + 0.5) / 256)) for i in range(256)]
 
@@ -158,7 +159,7 @@ cdef class DriftTree(Tree):
 
 
 cdef inline bint hopeless(Code code, const Frame* frame) noexcept nogil:
-    """Whether more bits arrived than could have, or fewer that say anything than the message has."""
+    """Whether more bits arrived than could have, or too few to tell the message."""
     cdef size_t told = 64 if code.ending == SIDE else 0
     cdef int32_t at
     for at in range(frame.count):
@@ -180,7 +181,10 @@ cdef class DriftSearch(Search):
             self.copy_payloads(frame, payloads)
             return False
         (<DriftTree>self.forward).plant(frame, self.code.initial_state)
-        (<DriftTree>self.backward).plant(frame, final_state)
+        if self.both_ways:
+            (<DriftTree>self.backward).plant(frame, final_state)
+        else:
+            self.backward.sow(final_state)
         cdef bint met = self.grow(max_steps)
         if not met:
             self.copy_payloads(frame, payloads)

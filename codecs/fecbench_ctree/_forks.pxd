@@ -11,9 +11,9 @@ from fecbench_ctree._memory cimport Block
 cdef enum:
     MAX_TABLED_BITS = 10
     SLOTS = 2048  # positions whose tables are at hand; at least 2^MAX_TABLED_BITS
-    # A table ranks children by these places of their parent's band alone.
-    FIRST_RANKED = CENTRE - 4
-    RANKED = 8
+    # Tables rank children by so many places around the mean of their parent's band.
+    WIDE = 8
+    NARROW = 4
     NO_LIMIT = 0x7F800000
 
 # The symbols with one size of payload. A word is a symbol's bits in the order that the tree meets
@@ -32,10 +32,11 @@ cdef class Fork:
     cdef Code code
     cdef int side
     cdef Arrivals arrivals
-    cdef Alphabet alphabets[2]  # by the parity of the payload's size
+    cdef vector[Alphabet] alphabets  # by the parity of the payload's size
     cdef float tuned_size
     cdef double tuned_deletion
     cdef float bounds[17]  # the most that a mass can grow from each bit of a symbol on
+    cdef bint narrow
     cdef vector[float] scratch
     cdef size_t visits  # of bits, since signals were last checked
 
@@ -48,12 +49,32 @@ cdef class Fork:
     cdef uint32_t keys[1 << (MAX_TABLED_BITS - 1)]  # if it is tabled
     cdef uint32_t limit, found  # while it is explored
 
-    cdef void spell(self, const Shape* shape) except *
+    cdef int spell(self, const Shape* shape) except -1
     cdef void start(self) noexcept nogil
 
 
-cdef int tabulate(Fork fork, int32_t position) except -1 nogil
+cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil
 cdef int explore(Fork fork, uint32_t limit) except -1 nogil
+
+
+cdef inline int look_up(Fork fork, int32_t count) except -1 nogil:
+    """Fill the keys from the tables of so many places."""
+    cdef int32_t i, lowest = <int>CENTRE - count // 2, first = fork.first + lowest
+    cdef const uint32_t* names = fork.arrivals.names + first
+    cdef const uint32_t* held = fork.alphabet.names
+    cdef const float* rows[WIDE]
+    cdef float shares[WIDE]
+    cdef uint32_t missing = 0
+    for i in range(count):
+        missing |= held[names[i] % <uint32_t>SLOTS] ^ names[i]
+    if missing:
+        tabulate(fork, first, count)
+    cdef const float* tables = <float*>fork.alphabet.tables.data + fork.shown
+    for i in range(count):
+        rows[i] = tables + (names[i] % <uint32_t>SLOTS << fork.arrivals.symbol_bits)
+        shares[i] = fork.band.at(lowest + i)
+    mix(rows, shares, count, 1 << fork.shape.payload_bits, fork.keys)
+    return 0
 
 
 cdef inline int open_fork(
@@ -61,25 +82,13 @@ cdef inline int open_fork(
 ) except -1 nogil:
     """`closing` asks that the children use up the received bits exactly."""
     cdef Alphabet* alphabet = &fork.alphabets[shape.payload_bits & 1]
-    cdef const float* rows[RANKED]
-    cdef float shares[RANKED]
-    cdef uint32_t name, slot
-    cdef int i
     fork.shape, fork.alphabet, fork.closing = shape, alphabet, closing
     fork.band, fork.first = from_bytes(spread), centre_of(spread) - <int>CENTRE
     fork.shown = (state >> shape.moves[fork.side].checked & shape.mask) << shape.payload_bits
     fork.tabled = spread.head & alphabet.has_tables and not closing
     if not fork.tabled:
         return 0
-    for i in range(RANKED):
-        name = fork.arrivals.names[fork.first + <int>FIRST_RANKED + i]
-        slot = name % <uint32_t>SLOTS
-        if alphabet.names[slot] != name:
-            tabulate(fork, fork.first + <int>FIRST_RANKED + i)
-        rows[i] = <float*>alphabet.tables.data + (slot << fork.arrivals.symbol_bits | fork.shown)
-        shares[i] = fork.band.at(<int>FIRST_RANKED + i)
-    mix(rows, shares, RANKED, 1 << shape.payload_bits, fork.keys)
-    return 0
+    return look_up(fork, NARROW) if fork.narrow else look_up(fork, WIDE)
 
 
 cdef inline Band band_of_child(Fork fork, uint32_t x) noexcept nogil:

@@ -1,4 +1,5 @@
 # distutils: extra_compile_args = -finline-limit=2000
+# cython: auto_pickle=False
 """Ranks the children of a node when bits may be lost or doubled.
 
 A child's mass is linear in its parent's band, so it is a short sum over a table for each position.
@@ -18,6 +19,9 @@ cdef enum:
     POLL = 1 << 20
 
 cdef float ROUNDING = 1.001
+# Bands stay narrow if LLRs are so large, and nothing befalls the bits but so few deletions.
+cdef float SURE = 16
+cdef double FEW = 0.125
 
 
 cdef inline uint32_t reordered(Fork fork, uint32_t bits) noexcept nogil:
@@ -48,7 +52,7 @@ cdef void prefix_bit(
             )
 
 
-cdef int tabulate(Fork fork, int32_t position) except -1 nogil:
+cdef int fill_slot(Fork fork, int32_t position) except -1 nogil:
     cdef size_t i, known, size = fork.arrivals.symbol_bits
     cdef uint32_t name = fork.arrivals.names[position], slot = name % <uint32_t>SLOTS
     cdef float* later = fork.scratch.data()
@@ -67,6 +71,17 @@ cdef int tabulate(Fork fork, int32_t position) except -1 nogil:
     for i in range(1u << size):
         masses[i] = later[fork.alphabet.words[i]]
     fork.alphabet.names[slot] = name
+    return 0
+
+
+cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil:
+    """Make the tables that the open fork lacks, for so many positions from `first` on."""
+    cdef int32_t position
+    cdef uint32_t name
+    for position in range(first, first + count):
+        name = fork.arrivals.names[position]
+        if fork.alphabet.names[name % <uint32_t>SLOTS] != name:
+            fill_slot(fork, position)
     return 0
 
 
@@ -112,16 +127,18 @@ cdef int explore(Fork fork, uint32_t limit) except -1 nogil:
 cdef class Fork:
     def __init__(self, Code code, Arrivals arrivals):
         self.code, self.side, self.arrivals, self.tuned_size = code, arrivals.side, arrivals, -1
+        self.alphabets.resize(2)
         for index in range(code.shapes.size()):
             if self.alphabets[code.shapes[index].payload_bits & 1].words.empty():
                 self.spell(&code.shapes[index])
         self.scratch.resize(4 << min(code.symbol_bits, <size_t>MAX_TABLED_BITS))
 
     def __dealloc__(self):
-        release(&self.alphabets[0].tables)
-        release(&self.alphabets[1].tables)
+        cdef size_t index
+        for index in range(self.alphabets.size()):
+            release(&self.alphabets[index].tables)
 
-    cdef void spell(self, const Shape* shape) except *:
+    cdef int spell(self, const Shape* shape) except -1:
         """Fill an alphabet. The immediate checks are linear, and depend on the sizes alone."""
         cdef Alphabet* alphabet = &self.alphabets[shape.payload_bits & 1]
         cdef uint32_t x, shown, word, size = self.code.symbol_bits
@@ -132,6 +149,7 @@ cdef class Fork:
                 alphabet.words.push_back(word)
                 if x and not shown:
                     alphabet.free[leading_zeros(word) - (64 - size)] = word
+        return 0
 
     cdef void start(self) noexcept nogil:
         """Take up the frame that the arrivals have read."""
@@ -139,8 +157,9 @@ cdef class Fork:
         cdef int index
         for index in range(self.arrivals.symbol_bits, -1, -1):
             self.bounds[index] = bound
-            bound *= self.arrivals.most
+            bound *= 2 - self.arrivals.lost
         if size < 0 or size != self.tuned_size or self.arrivals.deletion != self.tuned_deletion:
             for index in range(2):
                 memset(self.alphabets[index].names, 0xFF, SLOTS * sizeof(uint32_t))
         self.tuned_size, self.tuned_deletion = size, self.arrivals.deletion
+        self.narrow = size >= SURE and self.arrivals.deletion <= FEW

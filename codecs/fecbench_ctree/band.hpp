@@ -88,13 +88,13 @@ FEC_INLINE uint32_t key_of(float mass, uint32_t payload) {
 }
 
 // The keys of `count` children, a multiple of 4, whose masses are a weighted sum of rows.
-FEC_INLINE void mix(const float* const* rows, const float* shares, size_t row_count, size_t count,
+FEC_INLINE void mix(const float* const* rows, const float* shares, size_t terms, size_t count,
                     uint32_t* __restrict keys) {
   u32 payloads = {0, 1, 2, 3};
   for (size_t x = 0; x < count; x += 4, payloads += 4) {
     f32 sums[2] = {};
     FEC_UNROLL
-    for (size_t i = 0; i < row_count; i++) sums[i % 2] += load<f32>(rows[i] + x) * shares[i];
+    for (size_t i = 0; i < terms; i++) sums[i % 2] += load<f32>(rows[i] + x) * shares[i];
     store(keys + x, ((u32)(sums[0] + sums[1]) & ~PAYLOAD_MASK) | payloads);
   }
 }
