@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
-from fecbench_ctree._band cimport Band, Strand, band_at, flat, shifted
+from fecbench_ctree._band cimport AnyBand, Strand, WideBand
 from fecbench_ctree._memory cimport Block
 
 cdef enum:
@@ -23,6 +23,7 @@ cdef class Arrivals:
     cdef Strand* once[2]
     cdef Strand* twice[2]
     cdef bint doubles  # whether `twice` is there
+    cdef int32_t places  # in a band
     # How far a band moves with each bit of a symbol, and has moved before it, to follow the mean.
     cdef uint8_t strides[16]
     cdef uint8_t moved[17]
@@ -41,23 +42,26 @@ cdef inline float least_mass() noexcept nogil:
     return 1e-18
 
 
-cdef inline Band branch(
-    Arrivals arrivals, Band band, int32_t first, uint32_t bit, int stride
+cdef inline AnyBand branch(
+    Arrivals arrivals, AnyBand band, int32_t first, uint32_t bit, int stride
 ) noexcept nogil:
-    cdef Band after = shifted(band * flat(arrivals.lost) + flat(least_mass()), stride)
-    after = after + shifted(band * band_at(arrivals.once[bit] + first), stride - 1)
-    if arrivals.doubles:
-        after = after + shifted(band * band_at(arrivals.twice[bit] + first), stride - 2)
+    cdef AnyBand after = band.scaled(arrivals.lost).plus(least_mass()).shifted(stride)
+    after = after + band.times(arrivals.once[bit] + first).shifted(stride - 1)
+    if AnyBand is WideBand:
+        if arrivals.doubles:
+            after = after + band.times(arrivals.twice[bit] + first).shifted(stride - 2)
     return after
 
 
-cdef inline Band send_bit(
-    Arrivals arrivals, Band band, int32_t first, size_t index, uint32_t bit
+cdef inline AnyBand send_bit(
+    Arrivals arrivals, AnyBand band, int32_t first, uint32_t word, size_t index
 ) noexcept nogil:
-    """The band after one more bit of a symbol, before which place 0 was position `first`."""
+    """The band after one more bit of a word, at whose start place 0 was position `first`."""
+    cdef uint32_t bit = word >> (arrivals.symbol_bits - 1 - index) & 1
     first += arrivals.moved[index]
-    if arrivals.strides[index] == 1:
+    if AnyBand is WideBand:
+        if arrivals.strides[index] == 2:
+            return branch(arrivals, band, first, bit, 2)
+    if arrivals.strides[index]:
         return branch(arrivals, band, first, bit, 1)
-    if arrivals.strides[index] == 0:
-        return branch(arrivals, band, first, bit, 0)
-    return branch(arrivals, band, first, bit, 2)
+    return branch(arrivals, band, first, bit, 0)

@@ -15,18 +15,21 @@ a random path: the Fano metric, but for the rate.
 from libc.math cimport copysign, exp, fabsf, lround
 from libc.string cimport memset
 
-from fecbench_ctree._band cimport PLACES, prepend
+from fecbench_ctree._band cimport NARROW, WIDE, prepend
 from fecbench_ctree._code cimport FORWARD, Code
 from fecbench_ctree._memory cimport release, reserve
 
 cdef enum:
     # Made-up bits lie before and after the frame, so that no band needs its bounds checked.
-    BEFORE = PLACES
-    AFTER = OVERRUN + 4 * PLACES
+    BEFORE = WIDE
+    AFTER = OVERRUN + 2 * WIDE
 
 cdef double MAX_LLR = 22  # 32 bits, as in the other searches
 cdef double MAX_DUPLICATION = 1 - 1e-6  # or Q could be 0
 cdef double NEGLIGIBLE = 1e-15
+# A narrow band will do if LLRs are so large, and nothing befalls the bits but so few deletions.
+cdef float SURE = 16
+cdef double FEW = 0.125
 
 
 cdef inline float flushed(double weight) noexcept nogil:
@@ -86,6 +89,7 @@ cdef class Arrivals:
         self.count, self.lost = frame.count, flushed(frame.deletion)
         self.deletion, self.doubles = frame.deletion, frame.duplication > 0
         self.size = -1 if self.doubles else common_size(frame)
+        self.places = NARROW if self.size >= SURE and frame.deletion <= FEW else WIDE
         self.lay_out()
         if self.doubles:  # each call is compiled for its own case
             weigh(self, frame, True)

@@ -1,7 +1,6 @@
 from libc.stdint cimport int64_t, uint16_t, uint64_t
 
 from fecbench_ctree._arrivals cimport Arrivals, Frame
-from fecbench_ctree._band cimport Spread
 from fecbench_ctree._forks cimport Fork
 from fecbench_ctree._memory cimport Block
 from fecbench_ctree._search cimport Search
@@ -11,8 +10,7 @@ from fecbench_ctree._tree cimport Tree
 cdef class DriftTree(Tree):
     cdef Arrivals arrivals
     cdef Fork fork
-    cdef Block spread_memory
-    cdef Spread* spreads  # by node
+    cdef Block spreads  # by node
 
     cdef int plant(self, const Frame* frame, uint64_t state) except -1 nogil
 

@@ -8,18 +8,16 @@ probabilities, and the positions lie side by side in its band. So no state is ev
 """
 
 from libc.math cimport log2, lround
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from fecbench_ctree._arrivals cimport OVERRUN
 from fecbench_ctree._band cimport (
-    CENTRE, KEPT, PAYLOAD_MASK, PLACES, Band, centre_of, keep, key_of
+    NARROW, PAYLOAD_MASK, NarrowBand, WideBand, centre, head_of, key_of
 )
 from fecbench_ctree._bits cimport prefetch
 from fecbench_ctree._code cimport BACKWARD, FORWARD, NONE, SIDE, Code, step
-from fecbench_ctree._forks cimport (
-    NO_LIMIT, band_of_child, first_of_child, key_of_child, mass_of_child, next_key, open_fork
-)
+from fecbench_ctree._forks cimport NO_LIMIT, follow, key_of_child, next_key, open_fork
 from fecbench_ctree._memory cimport release, reserve, trim
 from fecbench_ctree._metric cimport UNIT
 from fecbench_ctree._queue cimport (
@@ -40,12 +38,26 @@ cdef inline int32_t lg(uint32_t key) noexcept nogil:
     return (<int32_t>(key >> 23) - 127) * <int>UNIT + LOGARITHMS[key >> CHOICE_BITS & 255]
 
 
+cdef inline uint8_t* spread_of(DriftTree tree, size_t node) noexcept nogil:
+    return <uint8_t*>tree.spreads.data + node * tree.arrivals.places
+
+
+cdef inline float spread_child(DriftTree tree, uint32_t x) noexcept nogil:
+    """Store the spread of the next node, a child of the visited one, and return its mass."""
+    cdef bint tabled = tree.arrivals.size >= 0 or tree.count - tree.best > STUCK
+    cdef NarrowBand narrow
+    cdef WideBand wide
+    if tree.arrivals.places == NARROW:
+        return follow(tree.fork, &narrow, x, spread_of(tree, tree.count), tabled)
+    return follow(tree.fork, &wide, x, spread_of(tree, tree.count), tabled)
+
+
 cdef inline int visit(DriftTree tree, uint32_t node) except -1 nogil:
     cdef const Node* own = &tree.queue.nodes[node]
     # With no state to end in, the frame's length is all that checks the last symbol.
     cdef bint closing = tree.code.ending == NONE and depth_of(own) == tree.code.length - 1
     return open_fork(
-        tree.fork, shape_after(tree, depth_of(own)), own.state, &tree.spreads[node], closing
+        tree.fork, shape_after(tree, depth_of(own)), own.state, spread_of(tree, node), closing
     )
 
 
@@ -62,8 +74,7 @@ cdef inline int32_t offer(DriftTree tree, Turn turn, uint32_t limit) except? -1 
 
 cdef inline int32_t first_offer(DriftTree tree, Turn turn) except? -1 nogil:
     """The same for the best child of a new node, whose own weight `turn` has."""
-    cdef uint32_t centre = centre_of(&tree.spreads[turn.node])
-    if centre > <uint32_t>(tree.arrivals.count + <int>OVERRUN):
+    if not 0 <= head_of(spread_of(tree, turn.node)) >> 1 <= tree.arrivals.count + <int>OVERRUN:
         return 0
     visit(tree, turn.node)
     turn.weight -= <int>UNIT * tree.fork.shape.payload_bits
@@ -74,11 +85,8 @@ cdef inline int make_child(DriftTree tree, Turn* turn) except -1 nogil:
     """Make the child that the visited node points at, queue the next, and move the turn on."""
     cdef const Node* parent = &tree.queue.nodes[turn.node]
     cdef uint32_t x = choice_of(parent), child = tree.count
-    cdef Band band = band_of_child(tree.fork, x)
-    cdef float mass = mass_of_child(tree.fork, band)
+    cdef float mass = spread_child(tree, x)
     cdef uint32_t key = key_of_child(tree.fork, x, mass)
-    cdef bint tabled = tree.arrivals.size >= 0 or child - tree.best > STUCK
-    keep(&tree.spreads[child], band, first_of_child(tree.fork), tabled)
     tree.queue.nodes[child] = Node(
         step(&tree.fork.shape.moves[tree.side], parent.state, x),
         0,
@@ -117,19 +125,18 @@ cdef class DriftTree(Tree):
         self.fork = Fork(code, self.arrivals)
 
     def __dealloc__(self):
-        release(&self.spread_memory)
+        release(&self.spreads)
 
     cdef int make_room(self, size_t nodes) except -1 nogil:
-        reserve(&self.spread_memory, nodes * sizeof(Spread))
-        self.spreads = <Spread*>self.spread_memory.data
+        reserve(&self.spreads, nodes * self.arrivals.places)
         return Tree.make_room(self, nodes)
 
     cdef int plant(self, const Frame* frame, uint64_t state) except -1 nogil:
         self.arrivals.read(frame)
         self.fork.start()
         self.sow(state)
-        memset(&self.spreads[ROOT], 0, sizeof(Spread))
-        self.spreads[ROOT].masses[CENTRE - (PLACES - KEPT)] = 255
+        memset(spread_of(self, ROOT), 0, self.arrivals.places)
+        spread_of(self, ROOT)[centre(self.arrivals.places)] = 255
         enqueue(&self.queue, ROOT, first_offer(self, Turn(ROOT, ROOT_WEIGHT)))
         return 0
 
@@ -144,7 +151,7 @@ cdef class DriftTree(Tree):
             if not waiting and self.count - self.best > CROWDED:
                 waiting = gather(&self.queue, batch)
                 for turn in batch[:waiting]:
-                    prefetch(&self.spreads[turn.node])
+                    prefetch(spread_of(self, turn.node))
             elif not waiting:
                 batch[0], waiting = dequeue(&self.queue), 1
             waiting -= 1
@@ -154,7 +161,7 @@ cdef class DriftTree(Tree):
 
     cdef void give_back(self) noexcept nogil:
         Tree.give_back(self)
-        trim(&self.spread_memory)
+        trim(&self.spreads)
         trim(&self.arrivals.memory)
 
 

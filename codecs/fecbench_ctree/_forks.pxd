@@ -1,9 +1,9 @@
-from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from fecbench_ctree._arrivals cimport Arrivals, send_bit
 from fecbench_ctree._band cimport (
-    CENTRE, PLACES, Band, Spread, centre_of, from_bytes, greatest_below, key_of, mix, total
+    NARROW, WIDE, AnyBand, centre, greatest_below, head_of, keep, key_of, mass_in, mix
 )
 from fecbench_ctree._code cimport Code, Shape
 from fecbench_ctree._memory cimport Block
@@ -12,8 +12,8 @@ cdef enum:
     MAX_TABLED_BITS = 10
     SLOTS = 2048  # positions whose tables are at hand; at least 2^MAX_TABLED_BITS
     # Tables rank children by so many places around the mean of their parent's band.
-    WIDE = 8
-    NARROW = 4
+    RANKED_IF_NARROW = 4
+    RANKED_IF_WIDE = 12
     NO_LIMIT = 0x7F800000
 
 # The symbols with one size of payload. A word is a symbol's bits in the order that the tree meets
@@ -36,13 +36,12 @@ cdef class Fork:
     cdef float tuned_size
     cdef double tuned_deletion
     cdef float bounds[17]  # the most that a mass can grow from each bit of a symbol on
-    cdef bint narrow
     cdef vector[float] scratch
     cdef size_t visits  # of bits, since signals were last checked
 
     cdef const Shape* shape
     cdef Alphabet* alphabet
-    cdef Band band
+    cdef const uint8_t* spread
     cdef int32_t first  # the position of its place 0
     cdef uint32_t shown  # where the words of its children start
     cdef bint tabled, closing
@@ -57,13 +56,13 @@ cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil
 cdef int explore(Fork fork, uint32_t limit) except -1 nogil
 
 
-cdef inline int look_up(Fork fork, int32_t count) except -1 nogil:
-    """Fill the keys from the tables of so many places."""
-    cdef int32_t i, lowest = <int>CENTRE - count // 2, first = fork.first + lowest
+cdef inline int look_up(Fork fork, int32_t places, int32_t count) except -1 nogil:
+    """Fill the keys from the tables of `count` places."""
+    cdef int32_t i, lowest = centre(places) - count // 2, first = fork.first + lowest
     cdef const uint32_t* names = fork.arrivals.names + first
     cdef const uint32_t* held = fork.alphabet.names
-    cdef const float* rows[WIDE]
-    cdef float shares[WIDE]
+    cdef const float* rows[RANKED_IF_WIDE]
+    cdef float shares[RANKED_IF_WIDE]
     cdef uint32_t missing = 0
     for i in range(count):
         missing |= held[names[i] % <uint32_t>SLOTS] ^ names[i]
@@ -72,43 +71,46 @@ cdef inline int look_up(Fork fork, int32_t count) except -1 nogil:
     cdef const float* tables = <float*>fork.alphabet.tables.data + fork.shown
     for i in range(count):
         rows[i] = tables + (names[i] % <uint32_t>SLOTS << fork.arrivals.symbol_bits)
-        shares[i] = fork.band.at(lowest + i)
+        shares[i] = mass_in(fork.spread[lowest + i])
     mix(rows, shares, count, 1 << fork.shape.payload_bits, fork.keys)
     return 0
 
 
 cdef inline int open_fork(
-    Fork fork, const Shape* shape, uint64_t state, const Spread* spread, bint closing
+    Fork fork, const Shape* shape, uint64_t state, const uint8_t* spread, bint closing
 ) except -1 nogil:
     """`closing` asks that the children use up the received bits exactly."""
     cdef Alphabet* alphabet = &fork.alphabets[shape.payload_bits & 1]
     fork.shape, fork.alphabet, fork.closing = shape, alphabet, closing
-    fork.band, fork.first = from_bytes(spread), centre_of(spread) - <int>CENTRE
+    fork.spread, fork.first = spread, (head_of(spread) >> 1) - centre(fork.arrivals.places)
     fork.shown = (state >> shape.moves[fork.side].checked & shape.mask) << shape.payload_bits
-    fork.tabled = spread.head & alphabet.has_tables and not closing
+    fork.tabled = head_of(spread) & alphabet.has_tables and not closing
     if not fork.tabled:
         return 0
-    return look_up(fork, NARROW) if fork.narrow else look_up(fork, WIDE)
-
-
-cdef inline Band band_of_child(Fork fork, uint32_t x) noexcept nogil:
-    cdef size_t index, size = fork.arrivals.symbol_bits
-    cdef uint32_t word = fork.alphabet.words[fork.shown | x]
-    cdef Band band = fork.band
-    for index in range(size):
-        band = send_bit(fork.arrivals, band, fork.first, index, word >> (size - 1 - index) & 1)
-    return band
+    if fork.arrivals.places == NARROW:
+        return look_up(fork, NARROW, RANKED_IF_NARROW)
+    return look_up(fork, WIDE, RANKED_IF_WIDE)
 
 
 cdef inline int32_t first_of_child(Fork fork) noexcept nogil:
     return fork.first + fork.arrivals.moved[fork.arrivals.symbol_bits]
 
 
-cdef inline float mass_of_child(Fork fork, Band band) noexcept nogil:
-    if not fork.closing:
-        return total(band)
-    cdef int32_t place = fork.arrivals.count - first_of_child(fork)
-    return band.at(place) if 0 <= place < <int>PLACES else 0
+cdef inline float mass_of_child(Fork fork, AnyBand band) noexcept nogil:
+    return band.at(fork.arrivals.count - first_of_child(fork)) if fork.closing else band.total()
+
+
+cdef inline float follow(
+    Fork fork, AnyBand* band, uint32_t x, uint8_t* spread, bint tabled
+) noexcept nogil:
+    """Store the spread of the child with this payload, and return its mass. `band` is scratch."""
+    cdef uint32_t word = fork.alphabet.words[fork.shown | x]
+    cdef size_t index
+    band.from_bytes(fork.spread)
+    for index in range(fork.arrivals.symbol_bits):
+        band[0] = send_bit(fork.arrivals, band[0], fork.first, word, index)
+    keep(spread, band[0], first_of_child(fork), tabled)
+    return mass_of_child(fork, band[0])
 
 
 cdef inline uint32_t key_of_child(Fork fork, uint32_t x, float mass) noexcept nogil:

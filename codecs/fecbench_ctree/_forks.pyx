@@ -9,7 +9,7 @@ Where tables would be too large, or not pay, the children are explored bit by bi
 from libc.string cimport memset
 
 from fecbench_ctree._arrivals cimport least_mass
-from fecbench_ctree._band cimport PAYLOAD_MASK
+from fecbench_ctree._band cimport PAYLOAD_MASK, NarrowBand, WideBand
 from fecbench_ctree._bits cimport leading_zeros
 from fecbench_ctree._code cimport FORWARD
 from fecbench_ctree._memory cimport release, reserve
@@ -19,9 +19,6 @@ cdef enum:
     POLL = 1 << 20
 
 cdef float ROUNDING = 1.001
-# Bands stay narrow if LLRs are so large, and nothing befalls the bits but so few deletions.
-cdef float SURE = 16
-cdef double FEW = 0.125
 
 
 cdef inline uint32_t reordered(Fork fork, uint32_t bits) noexcept nogil:
@@ -85,39 +82,40 @@ cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil:
     return 0
 
 
-cdef inline Band follow(Fork fork, Band band, size_t index, uint32_t word) noexcept nogil:
-    cdef uint32_t bit = word >> (fork.arrivals.symbol_bits - 1 - index) & 1
-    return send_bit(fork.arrivals, band, fork.first, index, bit)
-
-
-cdef void descend(Fork fork, Band band, size_t index, uint32_t word) noexcept nogil:
+cdef void descend(Fork fork, AnyBand band, uint32_t word, size_t index) noexcept nogil:
     """Branch and bound, over the children whose words start as this one does, up to `index`."""
-    cdef Band other
-    cdef uint32_t key, free
-    while key_of(total(band) * fork.bounds[index], PAYLOAD_MASK) > fork.found:
+    cdef AnyBand other
+    cdef uint32_t key, x, free
+    while key_of(band.total() * fork.bounds[index], PAYLOAD_MASK) > fork.found:
         if index == fork.arrivals.symbol_bits:
-            key = key_of(
-                mass_of_child(fork, band), reordered(fork, word) >> fork.shape.redundancy_bits
-            )
+            x = reordered(fork, word) >> fork.shape.redundancy_bits
+            key = key_of(mass_of_child(fork, band), x)
             if key < fork.limit:
                 fork.found = max(fork.found, key)
             return
         fork.visits += 1
         free = fork.alphabet.free[index]
         if free:
-            other = follow(fork, band, index, word ^ free)
-        band = follow(fork, band, index, word)
+            other = send_bit(fork.arrivals, band, fork.first, word ^ free, index)
+        band = send_bit(fork.arrivals, band, fork.first, word, index)
         index += 1
-        if free and total(other) > total(band):
-            descend(fork, other, index, word ^ free)
+        if free and other.total() > band.total():
+            descend(fork, other, word ^ free, index)
         elif free:
-            descend(fork, band, index, word)
+            descend(fork, band, word, index)
             band, word = other, word ^ free
 
 
 cdef int explore(Fork fork, uint32_t limit) except -1 nogil:
+    cdef NarrowBand narrow
+    cdef WideBand wide
     fork.limit, fork.found = limit, 0
-    descend(fork, fork.band, 0, fork.alphabet.words[fork.shown])
+    if fork.arrivals.places == NARROW:
+        narrow.from_bytes(fork.spread)
+        descend(fork, narrow, fork.alphabet.words[fork.shown], 0)
+    else:
+        wide.from_bytes(fork.spread)
+        descend(fork, wide, fork.alphabet.words[fork.shown], 0)
     if fork.visits > POLL:
         fork.visits = 0
         check_signals()
@@ -162,4 +160,3 @@ cdef class Fork:
             for index in range(2):
                 memset(self.alphabets[index].names, 0xFF, SLOTS * sizeof(uint32_t))
         self.tuned_size, self.tuned_deletion = size, self.arrivals.deletion
-        self.narrow = size >= SURE and self.arrivals.deletion <= FEW

@@ -1,52 +1,12 @@
-// A mass for each of sixteen consecutive places, and its short form.
+// A mass for each of some consecutive places, and the keys that rank a node's children.
 #pragma once
 
 #include "vectors.hpp"
 
 namespace fec::ctree {
 
-// Place i is lane i / 4 of part i % 4, so that a shift by one place shuffles only one part.
-struct Band {
-  f32 parts[4];
-
-  template <class Part>
-  static Band of(Part part) {
-    return {{part(0), part(1), part(2), part(3)}};
-  }
-  Band operator+(const Band& other) const {
-    return of([&](int i) { return parts[i] + other.parts[i]; });
-  }
-  Band operator*(const Band& other) const {
-    return of([&](int i) { return parts[i] * other.parts[i]; });
-  }
-  float at(int place) const { return parts[place % 4][place / 4]; }
-};
-
-FEC_INLINE Band flat(float mass) {
-  return Band::of([&](int) { return splat(mass); });
-}
-
-FEC_INLINE Band places() {
-  return Band::of([](int i) { return f32{0, 4, 8, 12} + float(i); });
-}
-
-// Place i takes the mass of place i + by, or 0 if there is none. `by` is from -4 to 4.
-FEC_INLINE Band shifted(const Band& band, int by) {
-  return Band::of([&](int i) {
-    f32 part = band.parts[(i + by) & 3], none = {};
-    if (i + by > 3) return __builtin_shufflevector(part, none, 1, 2, 3, 4);
-    return i + by < 0 ? __builtin_shufflevector(none, part, 3, 4, 5, 6) : part;
-  });
-}
-
-FEC_INLINE float total(const Band& band) {
-  f32 sum = (band.parts[0] + band.parts[1]) + (band.parts[2] + band.parts[3]);
-  sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1);
-  return sum[0] + sum[1];
-}
-
-// A long row of values, kept so that any sixteen load as a band: entry i has values i, i + 4,
-// i + 8 and i + 12. It is written from the last value to the first.
+// A long row of values, kept so that any sixteen load as four parts of a band: entry i has values
+// i, i + 4, i + 8 and i + 12. It is written from the last value to the first.
 struct Strand {
   float values[4];
 };
@@ -55,29 +15,85 @@ FEC_INLINE void prepend(Strand* entry, float value) {
   store(entry, __builtin_shufflevector(splat(value), load<f32>(entry + 4), 0, 4, 5, 6));
 }
 
-FEC_INLINE Band band_at(const Strand* entry) {
-  return Band::of([&](int i) { return load<f32>(entry + i); });
-}
-
 // A mass from 2^-32 to 1 fits a byte, as five bits of its exponent and three of its mantissa.
-constexpr uint32_t BYTE_SHIFT = 20, BYTE_BASE = 127 * 8 - 255;
+constexpr uint32_t BYTE_SHIFT = 20, BYTE_BASE = (127 * 8 - 255) << BYTE_SHIFT;
 
-FEC_INLINE void to_bytes(const Band& band, uint8_t* bytes) {
-  f32 least = (f32)(u32{} + (BYTE_BASE << BYTE_SHIFT));
-  u32 all = {};
-  FEC_UNROLL
-  for (int i = 0; i < 4; i++) {
-    u32 above = (u32)max(band.parts[i], least) - (u32)least;
-    all |= (above + (1 << (BYTE_SHIFT - 1))) >> BYTE_SHIFT << 8 * i;
+FEC_INLINE float mass_in(uint8_t byte) {
+  uint32_t bits = (byte << BYTE_SHIFT) + BYTE_BASE;
+  return load<float>(&bits);
+}
+
+// Within each sixteen, place i is lane i / 4 of part i % 4, so that a shift by one place shuffles
+// only one part in four.
+template <int PLACES>
+struct Band {
+  static constexpr int PARTS = PLACES / 4;
+  f32 parts[PARTS];
+
+  static constexpr int lowest_in(int part) { return part / 4 * 16 + part % 4; }
+
+  template <class Part>
+  [[gnu::always_inline]] static Band of(Part part) {
+    Band band;
+    FEC_UNROLL
+    for (int i = 0; i < PARTS; i++) band.parts[i] = part(i);
+    return band;
   }
-  store(bytes, all);
-}
 
-// The first four bytes are taken for 0, so the caller may keep something else there.
-FEC_INLINE Band from_bytes(const void* bytes) {
-  u32 all = load<u32>(bytes) & u32{0, ~0u, ~0u, ~0u};
-  return Band::of([&](int i) { return (f32)(((all >> 8 * i & 0xFF) + BYTE_BASE) << BYTE_SHIFT); });
-}
+  Band operator+(const Band& other) const {
+    return of([&](int i) { return parts[i] + other.parts[i]; });
+  }
+  Band plus(float each) const {
+    return of([&](int i) { return parts[i] + each; });
+  }
+  Band scaled(float each) const {
+    return of([&](int i) { return parts[i] * each; });
+  }
+  Band times(const Strand* entry) const {
+    return of([&](int i) { return parts[i] * load<f32>(entry + lowest_in(i)); });
+  }
+
+  // Place i takes the mass of place i + by, or 0 if there is none. `by` is from -4 to 4.
+  [[gnu::always_inline]] Band shifted(int by) const {
+    return of([&](int i) {
+      int turned = i % 4 + by, from = (i & ~3) | (turned & 3);
+      f32 above = from + 4 < PARTS ? parts[(from + 4) % PARTS] : f32{};
+      f32 below = from >= 4 ? parts[(from + PARTS - 4) % PARTS] : f32{};
+      if (turned > 3) return __builtin_shufflevector(parts[from], above, 1, 2, 3, 4);
+      return turned < 0 ? __builtin_shufflevector(below, parts[from], 3, 4, 5, 6) : parts[from];
+    });
+  }
+
+  float at(int place) const {
+    Band copy = *this;  // so that only this needs the band in memory
+    bool inside = 0 <= place && place < PLACES;
+    return inside ? copy.parts[place / 16 * 4 + place % 4][place % 16 / 4] : 0;
+  }
+  float total() const {
+    f32 sum = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+    for (int i = 4; i < PARTS; i += 2) sum += parts[i] + parts[i + 1];
+    sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1);
+    return sum[0] + sum[1];
+  }
+  float moment() const {
+    return of([&](int i) { return parts[i] * (f32{0, 4, 8, 12} + float(lowest_in(i))); }).total();
+  }
+
+  void to_bytes(uint8_t* bytes) const {
+    u32 least = u32{} + BYTE_BASE, half = u32{} + (1 << (BYTE_SHIFT - 1)), all[PARTS / 4] = {};
+    FEC_UNROLL
+    for (int i = 0; i < PARTS; i++)
+      all[i / 4] |= ((u32)max(parts[i], (f32)least) - least + half) >> BYTE_SHIFT << i % 4 * 8;
+    std::memcpy(bytes, all, PLACES);
+  }
+  // The first four bytes are taken for 0, so the caller may keep something else there.
+  void from_bytes(const uint8_t* bytes) {
+    *this = of([&](int i) {
+      u32 all = load<u32>(bytes + i / 4 * 16) & u32{i < 4 ? 0 : ~0u, ~0u, ~0u, ~0u};
+      return (f32)(((all >> i % 4 * 8 & 0xFF) << BYTE_SHIFT) + BYTE_BASE);
+    });
+  }
+};
 
 // A child's key is its mass, with its payload in place of the low bits: no two are equal, and they
 // sort alike as floats and as integers.
