@@ -45,7 +45,7 @@ cdef inline float least_mass() noexcept nogil:
 cdef inline AnyBand branch(
     Arrivals arrivals, AnyBand band, int32_t first, uint32_t bit, int stride
 ) noexcept nogil:
-    cdef AnyBand after = band.scaled(arrivals.lost).plus(least_mass()).shifted(stride)
+    cdef AnyBand after = band.scaled(arrivals.lost).shifted(stride).plus(least_mass())
     after = after + band.times(arrivals.once[bit] + first).shifted(stride - 1)
     if AnyBand is WideBand:
         if arrivals.doubles:

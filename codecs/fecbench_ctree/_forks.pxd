@@ -3,7 +3,7 @@ from libcpp.vector cimport vector
 
 from fecbench_ctree._arrivals cimport Arrivals, send_bit
 from fecbench_ctree._band cimport (
-    NARROW, WIDE, AnyBand, centre, greatest_below, head_of, keep, key_of, mass_in, mix
+    NARROW, AnyBand, centre, greatest_below, head_of, keep, key_of, mass_in, mix
 )
 from fecbench_ctree._code cimport Code, Shape
 from fecbench_ctree._memory cimport Block
@@ -53,6 +53,7 @@ cdef class Fork:
 
 
 cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil
+cdef int look_up_wide(Fork fork) except -1 nogil
 cdef int explore(Fork fork, uint32_t limit) except -1 nogil
 
 
@@ -89,7 +90,7 @@ cdef inline int open_fork(
         return 0
     if fork.arrivals.places == NARROW:
         return look_up(fork, NARROW, RANKED_IF_NARROW)
-    return look_up(fork, WIDE, RANKED_IF_WIDE)
+    return look_up_wide(fork)
 
 
 cdef inline int32_t first_of_child(Fork fork) noexcept nogil:

@@ -9,7 +9,7 @@ Where tables would be too large, or not pay, the children are explored bit by bi
 from libc.string cimport memset
 
 from fecbench_ctree._arrivals cimport least_mass
-from fecbench_ctree._band cimport PAYLOAD_MASK, NarrowBand, WideBand
+from fecbench_ctree._band cimport PAYLOAD_MASK, WIDE, NarrowBand, WideBand
 from fecbench_ctree._bits cimport leading_zeros
 from fecbench_ctree._code cimport FORWARD
 from fecbench_ctree._memory cimport release, reserve
@@ -80,6 +80,10 @@ cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil:
         if fork.alphabet.names[name % <uint32_t>SLOTS] != name:
             fill_slot(fork, position)
     return 0
+
+
+cdef int look_up_wide(Fork fork) except -1 nogil:
+    return look_up(fork, WIDE, RANKED_IF_WIDE)
 
 
 cdef void descend(Fork fork, AnyBand band, uint32_t word, size_t index) noexcept nogil:

@@ -100,3 +100,26 @@ def test_soft_steps(benchmark, record, decibels):
             f"the {np.median(rates):.3g} Msteps/s of bsc 0.06",
             0.5,
         )
+
+
+@pytest.mark.parametrize(
+    ("deletion", "most"),
+    [
+        pytest.param(deletion, most, id=f"ctree, deletion {deletion}")
+        for deletion, most in [(0.05, None), (0.06, None), (0.07, 10)]
+    ],
+)
+def test_deletions(benchmark, note, deletion, most):
+    codec, channel = fecbench.codec(SPEC, symbols=1000), fecbench.channel("deletion", deletion)
+    bits = channel.messages(FRAMES, codec.k, seed=2026)
+    frames = channel.transmit(codec.encode(bits), seed=2026)
+    out = benchmark.pedantic(codec.decode, (frames,))
+    lost = (out.bits != bits).any(axis=1)
+    assert not (lost & out.ok).any()
+    note([lost.sum()], f"frames lost of {FRAMES}", most=most)
+    note([out.work.mean() / (codec.n / 8)], "steps a symbol")
+    if benchmark.enabled:
+        [seconds] = benchmark.stats.stats.data
+        note([FRAMES / seconds], "frames/s")
+        note([out.work.sum() / seconds / 1e6], "Msteps/s")
+    assert most is None or lost.sum() <= most
