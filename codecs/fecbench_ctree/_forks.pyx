@@ -32,6 +32,14 @@ cdef inline uint32_t reordered(Fork fork, uint32_t bits) noexcept nogil:
     return mirrored
 
 
+cdef inline int poll(Fork fork) except -1 nogil:
+    """A step can be so long that the search's own count of steps would answer signals too late."""
+    if fork.visits > POLL:
+        fork.visits = 0
+        check_signals()
+    return 0
+
+
 cdef void prefix_bit(
     Arrivals arrivals, int32_t position, const float* later, size_t count, float* masses
 ) noexcept nogil:
@@ -79,7 +87,8 @@ cdef int tabulate(Fork fork, int32_t first, int32_t count) except -1 nogil:
         name = fork.arrivals.names[position]
         if fork.alphabet.names[name % <uint32_t>SLOTS] != name:
             fill_slot(fork, position)
-    return 0
+            fork.visits += 1u << fork.arrivals.symbol_bits
+    return poll(fork)
 
 
 cdef int look_up_wide(Fork fork) except -1 nogil:
@@ -120,9 +129,7 @@ cdef int explore(Fork fork, uint32_t limit) except -1 nogil:
     else:
         wide.from_bytes(fork.spread)
         descend(fork, wide, fork.alphabet.words[fork.shown], 0)
-    if fork.visits > POLL:
-        fork.visits = 0
-        check_signals()
+    poll(fork)
     return fork.found if fork.found > PAYLOAD_MASK else 0
 
 

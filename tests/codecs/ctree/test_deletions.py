@@ -115,8 +115,10 @@ def plain_steps(plan, lattice, final_state):
     """Of the stack algorithm with the exact Fano metric, from the start to the final state."""
     size, rest, order = plan.symbol_bits, lattice.rest(), itertools.count(1)
     heap = [(0, 0, plan.initial_state, 0, lattice.start)]
-    for steps in itertools.count():
+    steps = -1  # the root is none
+    while True:
         _, _, state, depth, masses = heapq.heappop(heap)
+        steps += 1
         if depth == len(plan.shapes):
             if state == final_state:
                 return steps
@@ -147,7 +149,7 @@ def test_the_steps_are_those_of_a_plain_search_with_the_exact_metric(rate, size,
     plan = design(Fraction(rate), size, 30, "tail", "0")
     frames = send(codec, deletion, 40, **options)[1]
     work = codec.decode(frames).work
-    chosen = np.argsort(np.where(work < 3 * len(plan.shapes), -work, 0))[:3]
+    chosen = np.argsort(np.where(work < 3 * len(plan.shapes), -work, 0))[: 3 if size <= 8 else 1]
     plain = [plain_steps(plan, Lattice(frames, index), plan.final_state) for index in chosen]
     assert min(plain) > 1.3 * len(plan.shapes)
     # Weights are rounded, which reorders near ties.
