@@ -81,6 +81,9 @@ CASES = {
     ),
     "nr-ldpc sum-product": Case("nr-ldpc", 0.05, 3),
     "nr-ldpc min-sum": Case("nr-ldpc:algorithm=min-sum", 0.05, 10),
+    "polar, one path": Case("polar:n=1024,list=1,crc=0", 0.03, 200),
+    "polar, list 8": Case("polar:n=1024", 0.04, 100),
+    "polar, list 32": Case("polar:n=8192,list=32,crc=16", 0.05, 4),
     "convolutional": Case(
         "convolutional", 0.01, 200, ("itpp_viterbi", 1024, 0.2, 0.01, 171, 133), 20
     ),

@@ -34,6 +34,9 @@ CODED = [
     f"{TURBO},rate=3/4,interleaver=random,algorithm=max-log",
     "nr-ldpc:k=300,n=500,base_graph=1",
     "nr-ldpc:k=60,n=500,algorithm=min-sum",
+    "polar:n=256",
+    "polar:n=256,list=1,algorithm=exact",
+    "polar:k=100,n=300,list=32,crc=24,adaptive=true",
     "convolutional:k=203",
     "convolutional:k=203,rate=2/3",
     "convolutional:k=203,polynomials=13,6,225",
@@ -171,6 +174,7 @@ def test_nothing_comes_of_nothing(coded, channel, noise):
         "ctree:max_steps=4e9",
         "ldpc:n=2000,iterations=1e6",
         "turbo:iterations=1e6,early_stop=false",
+        "polar:n=32768,list=256,algorithm=exact",
         "convolutional:k=20000,polynomials="
         + ",".join(f"{40503 * i % 2**15 + 2**15:o}" for i in range(1, 17)),
     ],
