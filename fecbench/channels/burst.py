@@ -1,32 +1,17 @@
-"""The Gilbert-Elliott channel, and interleavers that spread its bursts."""
+"""The Gilbert-Elliott channel."""
 
-import functools
-import hashlib
-import math
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fecbench import limits
 from fecbench._errors import InputError
 from fecbench.channels.base import Channel, llr_of
+from fecbench.channels.interleavers import Interleaver, send_times
 from fecbench.channels.randomness import Randomness
 from fecbench.interface import Bits, LLRs
 from fecbench.support import check_choice, check_range
-
-Interleaver = Literal["none", "block", "random"]
-
-
-@functools.lru_cache(maxsize=4)
-def _send_times(n: int, interleaver: Interleaver) -> NDArray[np.intp]:
-    """When each bit of a frame is sent."""
-    if interleaver == "block":  # written in rows of a square, and read in columns
-        keys = np.arange(n) % (math.isqrt(max(n - 1, 0)) + 1)
-    else:  # from a hash, so that no version of numpy changes it
-        keys = np.frombuffer(hashlib.shake_128(b"interleaver").digest(8 * n), "<u8")
-    return np.argsort(np.argsort(keys, kind="stable"))
 
 
 class Burst(Channel):
@@ -80,10 +65,9 @@ class Burst(Channel):
 
     def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:
         n = words.shape[1]
-        in_burst = random.bursts(n, self._enter, self._leave)
-        if self._interleaver != "none":
-            # Flips are independent once the states are given, so only the states need reordering.
-            in_burst = in_burst.take(_send_times(n, self._interleaver), axis=1)
+        # Flips are independent once the states are given, so only the states need reordering.
+        states = random.bursts(n, self._enter, self._leave)
+        in_burst = states.take(send_times(n, self._interleaver), axis=1)
 
         def flipped(probability: float) -> LLRs:
             level = llr_of(probability if self._known else self.noise)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fecbench import limits
 from fecbench.channels.base import CERTAIN, Channel, llr_of
+from fecbench.channels.interleavers import Interleaver, send_times
 from fecbench.channels.randomness import Randomness
 from fecbench.interface import Bits, LLRs
 from fecbench.support import check_choice, check_range
@@ -27,6 +28,7 @@ class Packets(Channel):
             share `damaged` of the rest is damaged. A fraction is rounded up with that probability.
         flips: The flip probability within a damaged packet.
         damaged: The probability that a packet which arrives is damaged.
+        interleaver: Reorders the bits before they are dealt out, for codes that a stride upsets.
     """
 
     name = "packets"
@@ -39,14 +41,16 @@ class Packets(Channel):
         losses: Losses = "independent",
         flips: float = 0.0,
         damaged: float = 1.0,
+        interleaver: Interleaver = "none",
     ) -> None:
         super().__init__(noise)
         check_range("count", count, 1, 65536)
         check_choice("losses", losses, Losses)
         check_range("flips", flips, 0, 0.5)
         check_range("damaged", damaged, 0, 1)
+        check_choice("interleaver", interleaver, Interleaver)
         self._count, self._fixed = count, losses == "fixed"
-        self._flips, self._damaged = flips, damaged
+        self._flips, self._damaged, self._interleaver = flips, damaged, interleaver
 
     def shannon_limit(self, rate: float) -> float | None:
         """Independent losses have none: at any noise, some frames keep too few packets."""
@@ -65,7 +69,8 @@ class Packets(Channel):
         )
 
     def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:
-        packet, level = np.arange(words.shape[1]) % self._count, llr_of(self._flips)
+        packet = send_times(words.shape[1], self._interleaver) % self._count
+        level = llr_of(self._flips)
         lost, damaged = (marks.take(packet, axis=1) for marks in self._fates(random))
         whole = random.two_level(words, 0, CERTAIN, CERTAIN)
         llr = np.where(damaged, random.two_level(words, self._flips, level, -level), whole)

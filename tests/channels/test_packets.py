@@ -41,3 +41,13 @@ def test_a_fraction_of_a_packet_is_lost_that_often():
     lost = (packets("losses=fixed", 0.25)[:, 0] == 0).sum(axis=1)
     assert set(lost) == {1, 2}
     assert_binomial((lost == 2).sum(), FRAMES, 0.25)
+
+
+def test_an_interleaver_deals_the_same_shares_in_another_order():
+    plain, mixed = (
+        packets(f"losses=fixed,interleaver={way}", 0.2) == 0 for way in ("none", "random")
+    )
+    assert (mixed.sum(axis=(1, 2)) == 4).all()
+    assert len(np.unique(mixed, axis=0)) == COUNT
+    assert not (mixed == mixed[:, :1]).all()
+    assert (plain == plain[:, :1]).all()
