@@ -81,9 +81,12 @@ def _fitted(samples: Sequence[Sample], target: float) -> float:
     return float(near[0].place + (goal - level) / slope) if slope > 0 else math.nan
 
 
-def crossing(points: Iterable[Sample], target: float) -> Crossing:
+def crossing(points: Iterable[Sample], target: float, limit: float = math.nan) -> Crossing:
     """The interval runs between the places where the points' upper and lower bounds meet the
-    target, each joined by lines in log-odds. It takes the rate to rise with the noise."""
+    target, each joined by lines in log-odds. It takes the rate to rise with the noise.
+
+    Where no line fits, the estimate is midway, but short of the Shannon `limit` if that is within.
+    """
     samples = sorted(sample for sample in points if math.isfinite(sample.place))
     clean = _end(samples, [sample.high for sample in samples], target, -1)
     noisy = _end(samples[::-1], [sample.low for sample in samples[::-1]], target, 1)
@@ -92,4 +95,5 @@ def crossing(points: Iterable[Sample], target: float) -> Crossing:
     if clean > noisy:
         return Crossing(math.nan, math.nan, math.nan)
     fitted = _fitted(samples, target)
-    return Crossing(fitted if clean <= fitted <= noisy else (clean + noisy) / 2, clean, noisy)
+    midway = (clean + (limit if clean < limit < noisy else noisy)) / 2
+    return Crossing(fitted if clean <= fitted <= noisy else midway, clean, noisy)

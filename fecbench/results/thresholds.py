@@ -36,7 +36,7 @@ def threshold_row(curve: Sequence[Result], target: Target) -> dict[str, Any]:
         for point in curve
         if point.entry.noise is not None and point.measurement.counts.frames
     ]
-    estimate, clean, noisy = map(scale.noise, crossing(samples, target.rate))
+    estimate, clean, noisy = map(scale.noise, crossing(samples, target.rate, scale.place(limit)))
     row["threshold"] = estimate
     row["threshold_low"], row["threshold_high"] = (clean, noisy)[:: scale.sign]
     if entry.k < entry.n:  # without redundancy, the limit is no noise at all

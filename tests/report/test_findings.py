@@ -118,3 +118,12 @@ def test_what_is_unfair_is_said(tmp_path, changes, words):
         section_of(tmp_path, waterfall("A", 0.05) + waterfall("B", 0.06, **changes))
     )
     assert caution.startswith(words)
+
+
+@pytest.mark.parametrize(("limit", "low", "high"), [(0.11, 0.1, 0.11), (None, 0.14, 0.15)])
+def test_a_guess_between_two_levels_stays_short_of_the_shannon_limit(tmp_path, limit, low, high):
+    cliff = [(0.1, 0), (0.2, 1000)]
+    points = [({"noise": noise, "shannon_limit": limit}, 1000, lost, "") for noise, lost in cliff]
+    [[standing]] = section_of(tmp_path, points).fields
+    assert low < standing.row["threshold"] < high
+    assert standing.row["threshold_high"] == pytest.approx(0.2)

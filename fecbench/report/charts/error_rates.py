@@ -114,7 +114,8 @@ def _draw(section: Section, measure: str, published: _Published, panel: Panel) -
 def charts(measure: str, section: Section) -> Iterator[Chart]:
     published = _published(section, measure)
     caption = "Lower is better. Bars and bands are 95% intervals."
-    if len({(curve.entry.n, curve.entry.k) for curve in section.curves}) > 1:
+    sizes = {(curve.entry.n, curve.entry.k) for curve in section.curves}
+    if len(sizes) > 1 and bounds.shannon_limits(section):
         caption += " A limit has its codec's colour, or is grey if shared."
     if sources := dict.fromkeys(overlay.curve.source for overlay in published):
         caption += f" Pale, broken lines are published values, from {'; '.join(sources)}."
