@@ -100,8 +100,10 @@ def test_links_lead_somewhere(page):
 def test_every_column_and_parameter_is_documented():
     columns = [*table.COLUMNS, *thresholds.COLUMNS]
     assert not [name for name in columns if f"`{name}`" not in text("docs/running.md")]
-    for codec in ("ctree", "ldpc", "turbo", "uncoded", "commpy-ldpc", "commpy-turbo", "pyldpc"):
-        sections = text("docs/built-in.md").split("\n## ")
-        [section] = [part for part in sections if f"`{codec}`" in part.partition("\n")[0]]
-        names = parameters_of(registry.codecs().load(codec))
-        assert not [name for name in names if f"`{name}`" not in section]
+    for page, catalogue in [("built-in", registry.codecs()), ("channels", registry.channels())]:
+        head, *sections = text(f"docs/{page}.md").split("\n## ")
+        for plugin in catalogue.names():
+            own = [part for part in sections if f"`{plugin}`" in part.partition("\n")[0]]
+            if own or f"`{plugin}`" in head:  # or else it is not one of ours
+                names = parameters_of(catalogue.load(plugin)).keys() - {"noise"}
+                assert not [name for name in names if f"`{name}`" not in [*own, head][0]], plugin

@@ -1,5 +1,7 @@
+import itertools
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import fecbench
@@ -120,3 +122,13 @@ def test_quick_compares_like_with_like_below_the_limit():
         )
         covered.append((own[0].channel, round(own[0].n / own[0].k)))
     assert covered == [("bsc", 2), ("bsc", 3), ("bec", 2), ("awgn", 2)]
+
+
+@pytest.mark.parametrize("name", ["modern", "hostile"])
+def test_a_suite_compares_like_with_like_within_ten_minutes(name):
+    built = prepared(curves(read_suite(find_suite(name))))
+    for _, group in itertools.groupby(built, lambda curve: curve.entry.section):
+        sizes = np.array([(c.entry.n, c.entry.k / c.entry.n) for c in group if c.entry.k])
+        assert (sizes.max(axis=0) < 1.035 * sizes.min(axis=0)).all()
+    # Were every point to reach its time limit, two workers would leave time to start and to draw.
+    assert sum(len(curve.levels) * curve.limits.max_seconds for curve in built) / 2 < 480
