@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 import fecbench
-from sampling import ALPHA, Z, assert_binomial, assert_same_mean, trial
+from sampling import ALPHA, Z, assert_binomial, assert_same_mean, level, trial
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_impossible_options_are_refused(spec, cause):
 )
 def test_llrs_are_true_odds_and_carry_the_capacity_of_the_shannon_limit(spec, noise):
     """Only true LLRs give the same information by their size as against the bits that were sent."""
-    channel = fecbench.channel(spec, fecbench.channel(spec, noise).shannon_limit(0.4))
+    channel = fecbench.channel(spec, level(fecbench.channel(spec, noise).shannon_limit(0.4)))
     words = channel.messages(4000, 100, seed=1)
     llr = channel.transmit(words, 1, rate=0.4).astype(float)
     against_sent = np.logaddexp(0, np.where(words, llr, -llr)) / math.log(2)

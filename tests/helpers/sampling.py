@@ -40,9 +40,14 @@ def build(spec, **parameters):
         pytest.skip(str(error))
 
 
+def level(noise):
+    """Frames depend on every digit of the noise, and machines differ in a computed one's last."""
+    return round(noise, 6)
+
+
 def send(codec, channel, noise, frames, seed=1):
     """Random messages, and the LLRs that arrive for them."""
-    link = fecbench.channel(channel, noise)
+    link = fecbench.channel(channel, level(noise))
     bits = link.messages(frames, codec.k, seed)
     rate = codec.k / codec.n
     return bits, link.transmit(codec.encode(bits), seed, rate=rate, side_bits=codec.side_bits)

@@ -77,8 +77,8 @@ def test_a_long_code_respects_the_order_that_holds_on_every_channel(k):
     ("k", "n"), [(200, 4096), (2048, 4096), (3800, 4096), (1000, 3000), (2000, 3000), (1000, 2200)]
 )
 def test_the_default_design_is_good_at_any_rate(k, n):
-    errors, _ = trial(Polar(k, n), "awgn", fecbench.limits.awgn_limit(k / n) + 2, 200)
-    assert_below(np.count_nonzero(errors), 200, 0.1)
+    errors, _ = trial(Polar(k, n), "awgn", fecbench.limits.awgn_limit(k / n) + 2, 600)
+    assert_below(np.count_nonzero(errors), 600, 0.1)
 
 
 def test_design_snr_picks_the_code():
