@@ -1,7 +1,5 @@
 """What every built-in codec must do."""
 
-import signal
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,6 +8,7 @@ import pytest
 import fecbench
 from fecbench import registry
 from sampling import assert_binomial, build, send, trial
+from signals import assert_a_signal_ends
 
 TREE, LDPC, TURBO = "ctree:symbols=60,max_steps=20000", "ldpc:n=499", "turbo:k=211"
 CODED = [
@@ -181,16 +180,4 @@ def test_nothing_comes_of_nothing(coded, channel, noise):
 )
 def test_a_signal_ends_a_long_decode(spec):
     codec = fecbench.codec(spec)
-    _, llr = send(codec, "bsc", 0.3, 16)
-
-    def give_up(*_):
-        raise TimeoutError
-
-    before, began = signal.signal(signal.SIGALRM, give_up), time.monotonic()
-    try:
-        signal.setitimer(signal.ITIMER_REAL, 0.1)
-        with pytest.raises(TimeoutError):
-            codec.decode(llr)
-    finally:
-        signal.signal(signal.SIGALRM, before)
-    assert time.monotonic() - began < 10  # left alone, each takes minutes
+    assert_a_signal_ends(codec.decode, send(codec, "bsc", 0.3, 16)[1])

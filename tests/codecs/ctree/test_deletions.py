@@ -2,8 +2,6 @@
 
 import heapq
 import itertools
-import signal
-import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,6 +12,7 @@ import fecbench
 from fecbench_ctree import _free_memory
 from fecbench_ctree._design import design
 from sampling import assert_below, assert_binomial
+from signals import assert_a_signal_ends
 
 SMALL = "ctree:symbols=60,max_steps=20000"
 MIXED = {"duplication": 0.03, "flips": 0.01}
@@ -304,12 +303,4 @@ def test_a_search_stops_before_the_system_would_kill_it(monkeypatch):
 @pytest.mark.parametrize("options", ["rate=1/2", "rate=7/8,symbol_bits=16"])
 def test_a_signal_ends_a_long_decode(options):
     codec = fecbench.codec(f"ctree:max_steps=4e9,{options}")
-    frames = send(codec, 0.1, 1, flips=0.3)[1]
-    before, began = signal.signal(signal.SIGALRM, signal.default_int_handler), time.monotonic()
-    try:
-        signal.setitimer(signal.ITIMER_REAL, 0.05)
-        with pytest.raises(KeyboardInterrupt):
-            codec.decode(frames)
-    finally:
-        signal.signal(signal.SIGALRM, before)
-    assert time.monotonic() - began < 10  # left alone, it takes minutes
+    assert_a_signal_ends(codec.decode, send(codec, 0.1, 1, flips=0.3)[1])
