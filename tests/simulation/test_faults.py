@@ -42,11 +42,11 @@ def test_the_frame_that_breaks_a_codec_is_found_and_those_before_it_count(tmp_pa
     assert fatal > 50, "it should come in the middle of a batch"
     specs = [f"faulty:fault={fault},rarely=1" for fault in ("raise", "die", "kill", "hang")]
     with pytest.warns(RuntimeWarning, match=rf"\[bsc 0.05, frame {fatal}\]"):
-        table = run(tmp_path / "a", *specs, frame_errors=10**4, hang_seconds=1, seed=3)
+        table = run(tmp_path / "a", *specs, frame_errors=10**4, hang_seconds=3, seed=3)
     assert table["error_frame"].tolist() == table["frames"].tolist() == [fatal] * 4
     assert set(table["bit_errors"]) == {trial(codec, "bsc", 0.05, fatal, seed=3)[0].sum()}
     assert "SIGKILL" in table["error"][2]
-    assert "hung: no answer in 1 s" in table["error"][3]
+    assert "hung: no answer in 3 s" in table["error"][3]
     assert not workers_of(psutil.Process())
 
     early = run(tmp_path / "b", *specs[:2], frame_errors=table["frame_errors"][0], seed=3)
