@@ -7,6 +7,7 @@ import pytest
 
 import fecbench
 from fecbench import registry
+from fecbench.checks.subject import whole
 from sampling import assert_binomial, build, send, trial
 from signals import assert_a_signal_ends
 
@@ -65,11 +66,6 @@ def mixed_frames(codec):
     points = [("bsc", 0), ("bsc", 0.07), ("bsc", 0.2), ("bec", 0.45), ("awgn", 1.5), ("awgn", -3)]
     llr = np.vstack([send(codec, *point, frames=17)[1] for point in points])
     return np.random.default_rng(1).permutation(llr)
-
-
-def flat(out):
-    fields = [field for field in (out.bits, out.ok, out.work) if field is not None]
-    return np.column_stack(fields)
 
 
 @pytest.mark.parametrize("spec", [*SPECS, *registry.channels().names()])
@@ -136,25 +132,25 @@ def test_any_layout_is_taken_and_left_unchanged(codec):
     llr = mixed_frames(codec)
     before = llr.copy()
     llr.flags.writeable = False
-    assert (flat(codec.decode(llr)) == flat(codec.decode(np.asfortranarray(llr, float)))).all()
+    assert (whole(codec.decode(llr)) == whole(codec.decode(np.asfortranarray(llr, float)))).all()
     assert (llr == before).all()
 
 
 def test_a_frame_does_not_depend_on_its_batch(codec):
     llr = mixed_frames(codec)
-    alone = np.vstack([flat(codec.decode(frame[None])) for frame in llr])
-    assert (flat(codec.decode(llr)) == alone).all()
+    alone = np.vstack([whole(codec.decode(frame[None])) for frame in llr])
+    assert (whole(codec.decode(llr)) == alone).all()
 
 
 def test_threads_may_share_a_codec(codec):
     llr = mixed_frames(codec)
     with ThreadPoolExecutor(3) as threads:
         results = list(threads.map(codec.decode, [llr] * 3))
-    assert all((flat(out) == flat(codec.decode(llr))).all() for out in results)
+    assert all((whole(out) == whole(codec.decode(llr))).all() for out in results)
 
 
 def test_every_instruction_set_gives_the_same_bits(codec, on_every_instruction_set):
-    results = on_every_instruction_set(lambda: flat(codec.decode(mixed_frames(codec))).tobytes())
+    results = on_every_instruction_set(lambda: whole(codec.decode(mixed_frames(codec))).tobytes())
     assert len(set(results)) == 1
 
 

@@ -42,12 +42,12 @@ def build(spec, **parameters):
 
 def level(noise):
     """Frames depend on every digit of the noise, and machines differ in a computed one's last."""
-    return round(noise, 6)
+    return float(f"{noise:.6g}")
 
 
-def send(codec, channel, noise, frames, seed=1):
+def send(codec, channel, noise, frames, seed=1, **options):
     """Random messages, and the LLRs that arrive for them."""
-    link = fecbench.channel(channel, level(noise))
+    link = fecbench.channel(channel, level(noise), **options)
     bits = link.messages(frames, codec.k, seed)
     rate = codec.k / codec.n
     return bits, link.transmit(codec.encode(bits), seed, rate=rate, side_bits=codec.side_bits)

@@ -6,7 +6,7 @@ from scipy import integrate
 
 import fecbench
 from fecbench import limits
-from sampling import Z
+from sampling import Z, level
 
 
 def test_limits_are_the_textbook_values():
@@ -24,7 +24,7 @@ def test_rate_one_survives_no_noise():
 
 @pytest.mark.parametrize("spec", ["bsc", "bec", "awgn", "awgn:snr=esn0"])
 def test_at_its_limit_a_channel_carries_exactly_the_rate(spec):
-    channel = fecbench.channel(spec, fecbench.channel(spec, 0).shannon_limit(0.4))
+    channel = fecbench.channel(spec, level(fecbench.channel(spec, 0).shannon_limit(0.4)))
     llr = channel.transmit(np.zeros((100, 10_000), bool), 1, rate=0.4).astype(float)
     information = 1 - np.logaddexp(0, -llr) / math.log(2)
     assert abs(information.mean() - 0.4) < Z * information.std() / math.sqrt(llr.size)

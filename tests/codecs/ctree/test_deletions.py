@@ -9,19 +9,14 @@ import numpy as np
 import pytest
 
 import fecbench
+from fecbench.checks.subject import whole
 from fecbench_ctree import _free_memory
 from fecbench_ctree._design import design
-from sampling import assert_below, assert_binomial
+from sampling import assert_below, assert_binomial, send
 from signals import assert_a_signal_ends
 
 SMALL = "ctree:symbols=60,max_steps=20000"
 MIXED = {"duplication": 0.03, "flips": 0.01}
-
-
-def send(codec, deletion, frames, seed=1, **options):
-    channel = fecbench.channel("deletion", deletion, **options)
-    bits = channel.messages(frames, codec.k, seed)
-    return bits, channel.transmit(codec.encode(bits), seed, side_bits=codec.side_bits)
 
 
 def softened(frames):
@@ -29,10 +24,6 @@ def softened(frames):
     random = np.random.default_rng(1)
     llr = np.sign(frames.llr) * 10 + random.normal(0, 20**0.5, frames.llr.shape)
     return replace(frames, llr=np.float32(llr * (random.random(llr.shape) > 0.02)))
-
-
-def flat(out):
-    return np.column_stack([out.bits, out.ok, out.work])
 
 
 class Lattice:
@@ -81,7 +72,7 @@ def share_of_the_best(table, bits):
 @pytest.mark.parametrize("soft", [False, True])
 def test_one_symbol_is_decoded_by_maximum_likelihood(rate, size, soft):
     codec = fecbench.codec("ctree:symbols=1,ending=none", rate=rate, symbol_bits=size)
-    frames = send(codec, 0.15, 40, duplication=0.1, flips=0 if soft else 0.05)[1]
+    frames = send(codec, "deletion", 0.15, 40, duplication=0.1, flips=0 if soft else 0.05)[1]
     frames = softened(frames) if soft else frames
     frames = frames[np.count_nonzero(frames.llr, axis=1) >= codec.k]
     assert share_of_the_best(likelihoods(codec, frames), codec.decode(frames).bits).min() > 0.99
@@ -90,7 +81,7 @@ def test_one_symbol_is_decoded_by_maximum_likelihood(rate, size, soft):
 def test_the_probabilities_of_merged_paths_add():
     """The message with the likeliest single pattern is often not the likeliest message."""
     codec = fecbench.codec("ctree:symbols=3,symbol_bits=4,ending=none")
-    frames = send(codec, 0.15, 200, duplication=0.1, flips=0.02)[1]
+    frames = send(codec, "deletion", 0.15, 200, duplication=0.1, flips=0.02)[1]
     frames = frames[frames.lengths >= codec.k]
     summed, single = likelihoods(codec, frames), likelihoods(codec, frames, np.maximum)
     misled = summed[np.arange(len(frames)), single.argmax(axis=1)] < 0.8 * summed.max(axis=1)
@@ -103,7 +94,7 @@ def test_the_probabilities_of_merged_paths_add():
 @pytest.mark.parametrize(("size", "symbols"), [(4, 4), (8, 2), (12, 1)])
 def test_every_state_is_made_once_however_many_patterns_reach_it(size, symbols, options):
     codec = fecbench.codec("ctree:ending=side,direction=forward", symbol_bits=size, symbols=symbols)
-    frames = send(codec, 0.1, 5, **options)[1]
+    frames = send(codec, "deletion", 0.1, 5, **options)[1]
     frames.llr[np.arange(5), frames.lengths - 30] *= -1  # no path ends in this state
     out = codec.decode(frames)
     assert not out.ok.any()
@@ -146,7 +137,7 @@ def test_the_steps_are_those_of_a_plain_search_with_the_exact_metric(rate, size,
     parameters = {"rate": rate, "symbol_bits": size, "direction": "forward", "max_steps": 1000}
     codec = fecbench.codec("ctree:symbols=30", **parameters)
     plan = design(Fraction(rate), size, 30, "tail", "0")
-    frames = send(codec, deletion, 40, **options)[1]
+    frames = send(codec, "deletion", deletion, 40, **options)[1]
     work = codec.decode(frames).work
     chosen = np.argsort(np.where(work < 3 * len(plan.shapes), -work, 0))[: 3 if size <= 8 else 1]
     plain = [plain_steps(plan, Lattice(frames, index), plan.final_state) for index in chosen]
@@ -167,7 +158,7 @@ def test_the_steps_are_those_of_a_plain_search_with_the_exact_metric(rate, size,
 )  # fmt: skip
 def test_every_kind_of_code_corrects_a_mix(options, deletion):
     codec = fecbench.codec(f"{SMALL},{options}")
-    bits, frames = send(codec, deletion, 30, duplication=0.01, flips=0.005)
+    bits, frames = send(codec, "deletion", deletion, 30, duplication=0.01, flips=0.005)
     out = codec.decode(frames)
     assert (out.bits == bits)[out.ok].all()
     assert_below((~out.ok).sum(), 30, 0.4)
@@ -176,14 +167,14 @@ def test_every_kind_of_code_corrects_a_mix(options, deletion):
 @pytest.mark.parametrize("options", ["rate=7/8", "rate=15/16,symbol_bits=16"])
 def test_high_rates_correct_a_deletion(options):
     codec = fecbench.codec(f"{SMALL},{options}")
-    bits, frames = send(codec, 0, 10)
+    bits, frames = send(codec, "deletion", 0, 10)
     short = fecbench.Unaligned(np.delete(frames.llr, 200, axis=1), frames.lengths - 1, 0.001)
     assert (codec.decode(short).bits == bits).all()
 
 
 def test_without_an_ending_only_the_last_symbols_suffer():
     codec = fecbench.codec(SMALL, ending="none")
-    bits, frames = send(codec, 0.03, 100)
+    bits, frames = send(codec, "deletion", 0.03, 100)
     out = codec.decode(frames)
     assert out.ok.all()
     assert (out.bits == bits)[:, :-40].all()
@@ -191,7 +182,7 @@ def test_without_an_ending_only_the_last_symbols_suffer():
 
 def test_soft_values_are_worth_more_than_their_signs():
     codec = fecbench.codec(SMALL)
-    bits, frames = send(codec, 0.03, 60)
+    bits, frames = send(codec, "deletion", 0.03, 60)
     soft = softened(frames)
     out = codec.decode(soft)
     signs = codec.decode(replace(soft, llr=np.where(soft.llr < 0, -3.8, 3.8)))
@@ -203,7 +194,7 @@ def test_two_trees_lose_fewer_frames_than_one_and_never_claim_a_wrong_one():
     lost = []
     for direction in "both", "forward":
         codec = fecbench.codec("ctree:symbols=200,max_steps=5000", direction=direction)
-        bits, frames = send(codec, 0.07, 150)
+        bits, frames = send(codec, "deletion", 0.07, 150)
         out = codec.decode(frames)
         assert (out.bits == bits)[out.ok].all()
         assert (out.work[~out.ok] == 5000).all()
@@ -213,7 +204,7 @@ def test_two_trees_lose_fewer_frames_than_one_and_never_claim_a_wrong_one():
 
 def test_a_frame_that_is_given_up_keeps_both_its_ends():
     codec = fecbench.codec("ctree:symbols=300,max_steps=20000")
-    bits, frames = send(codec, 0.02, 5)
+    bits, frames = send(codec, "deletion", 0.02, 5)
     frames.llr[:, 1100:1300] = 64
     out = codec.decode(frames)
     assert not out.ok.any()
@@ -224,7 +215,7 @@ def test_a_frame_that_is_given_up_keeps_both_its_ends():
 @pytest.mark.parametrize("size", [5, np.inf])
 def test_a_frame_that_leaves_no_doubt_takes_a_step_a_symbol(duplication, size):
     codec = fecbench.codec(SMALL, direction="forward")
-    bits, frames = send(codec, 0, 5, duplication=duplication)
+    bits, frames = send(codec, "deletion", 0, 5, duplication=duplication)
     out = codec.decode(replace(frames, llr=np.sign(frames.llr) * size))
     assert (out.bits == bits).all()
     assert out.ok.all()
@@ -233,15 +224,15 @@ def test_a_frame_that_leaves_no_doubt_takes_a_step_a_symbol(duplication, size):
 
 def test_frames_that_cannot_have_slipped_are_decoded_as_aligned_ones():
     codec = fecbench.codec(SMALL)
-    frames = send(codec, 0, 20, flips=0.07)[1]
-    assert (flat(codec.decode(frames)) == flat(codec.decode(frames.llr))).all()
+    frames = send(codec, "deletion", 0, 20, flips=0.07)[1]
+    assert (whole(codec.decode(frames)) == whole(codec.decode(frames.llr))).all()
 
 
 @pytest.mark.parametrize("ending", ["tail", "side", "none"])
 @pytest.mark.parametrize(("deletion", "flips"), [(1, 0), (0.9, 0), (0.1, 0.5)])
 def test_nothing_comes_of_nothing(ending, deletion, flips):
     codec = fecbench.codec(SMALL, ending=ending)
-    bits, frames = send(codec, deletion, 20, flips=flips)
+    bits, frames = send(codec, "deletion", deletion, 20, flips=flips)
     out = codec.decode(frames)
     assert not out.ok.any()
     assert not out.work.any()
@@ -261,30 +252,38 @@ def test_noise_of_any_length_is_given_up(ending, claim):
 
 def test_a_frame_depends_neither_on_its_batch_nor_on_earlier_ones():
     codec = fecbench.codec(SMALL, rate=0.45, max_steps=2000)
-    batches = [send(codec, 0.09, 8)[1], send(codec, 0.04, 8)[1], send(codec, 0.04, 8, **MIXED)[1]]
-    batches += [send(codec, 0.04, 8, flips=0.03)[1], softened(batches[1]), batches[1][:0]]
+    batches = [
+        send(codec, "deletion", 0.09, 8)[1],
+        send(codec, "deletion", 0.04, 8)[1],
+        send(codec, "deletion", 0.04, 8, **MIXED)[1],
+    ]
+    batches += [
+        send(codec, "deletion", 0.04, 8, flips=0.03)[1],
+        softened(batches[1]),
+        batches[1][:0],
+    ]
     for frames in batches:
         fresh = fecbench.codec(SMALL, rate=0.45, max_steps=2000)
-        assert (flat(codec.decode(frames)) == flat(fresh.decode(frames[::-1]))[::-1]).all()
+        assert (whole(codec.decode(frames)) == whole(fresh.decode(frames[::-1]))[::-1]).all()
 
 
 @pytest.mark.parametrize("options", [{}, MIXED])
 def test_a_long_frame_outgrows_the_queue_and_the_tables(options):
     codec = fecbench.codec("ctree:symbols=5000")
-    bits, frames = send(codec, 0.015, 1, **options)
+    bits, frames = send(codec, "deletion", 0.015, 1, **options)
     assert (codec.decode(frames).bits == bits).all()
 
 
 def test_a_path_is_not_lost_where_its_position_is_very_uncertain():
     codec = fecbench.codec("ctree:rate=1/8,max_steps=20000,direction=forward")
-    bits, frames = send(codec, 0.08, 15, duplication=0.3, flips=0.02)
+    bits, frames = send(codec, "deletion", 0.08, 15, duplication=0.3, flips=0.02)
     assert (codec.decode(frames).bits == bits).all()
 
 
 @pytest.mark.parametrize("position", [0, -1])
 def test_nan_is_refused_by_name(position):
     codec = fecbench.codec(SMALL, ending="side")
-    frames = send(codec, 0.02, 1)[1]
+    frames = send(codec, "deletion", 0.02, 1)[1]
     frames.llr[0, position] = np.nan
     with pytest.raises(ValueError, match="NaN"):
         codec.decode(frames)
@@ -292,7 +291,7 @@ def test_nan_is_refused_by_name(position):
 
 def test_a_search_stops_before_the_system_would_kill_it(monkeypatch):
     codec = fecbench.codec("ctree:symbols=50000")
-    frames = send(codec, 0.01, 1)[1]
+    frames = send(codec, "deletion", 0.01, 1)[1]
     with monkeypatch.context() as patch:
         patch.setattr(_free_memory, "free_bytes", lambda: 1e6)
         with pytest.raises(MemoryError):
@@ -303,4 +302,4 @@ def test_a_search_stops_before_the_system_would_kill_it(monkeypatch):
 @pytest.mark.parametrize("options", ["rate=1/2", "rate=7/8,symbol_bits=16"])
 def test_a_signal_ends_a_long_decode(options):
     codec = fecbench.codec(f"ctree:max_steps=4e9,{options}")
-    assert_a_signal_ends(codec.decode, send(codec, 0.1, 1, flips=0.3)[1])
+    assert_a_signal_ends(codec.decode, send(codec, "deletion", 0.1, 1, flips=0.3)[1])
