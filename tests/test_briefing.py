@@ -11,7 +11,7 @@ from fecbench.results.combining import combine
 from fecbench.results.store import read_runs
 from fecbench.simulation import plan
 from fecbench.suite import SHIPPED, find_suite, read_suite
-from reference import shared_rows
+from reference import reference_rows
 from running import prepared
 
 SUITE = """
@@ -90,5 +90,6 @@ def test_the_shipped_points_are_the_papers(paper):
     *_, briefs = paper
     for name, sections in {"comparison": briefs[:2], "step-limits": briefs[6:8]}.items():
         ours = [p[:2] for brief in sections for curve in brief.published for p in curve.points]
-        theirs = [(float(x["epsilon"]), float(x["ber"])) for x in shared_rows(f"paper/{name}.csv")]
+        rows = reference_rows(f"paper-{name}.csv")
+        theirs = [(float(row["epsilon"]), float(row["ber"])) for row in rows]
         assert sorted(ours) == sorted(theirs)

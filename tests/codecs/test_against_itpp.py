@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import fecbench
-from reference import shared, shared_rows
+from reference import reference_rows, shared
 from sampling import assert_same_mean, assert_same_rate, send, trial
 
 
 def assert_agrees(errors, bits_a_frame, code, epsilon):
-    rows = shared_rows("reference/itpp-bsc.csv")
+    rows = reference_rows("itpp-bsc.csv")
     [row] = [row for row in rows if (row["code"], float(row["epsilon"])) == (code, epsilon)]
     frames = int(row["frames"])
     assert_same_rate(np.count_nonzero(errors), len(errors), int(row["frame_errors"]), frames)

@@ -1,4 +1,4 @@
-"""Other people's matrices and results, which live outside the repository."""
+"""Results to compare with: those in tests/reference, and other people's files outside the clone."""
 
 import csv
 import os
@@ -16,6 +16,10 @@ def shared(name):
     return path
 
 
-def shared_rows(name, delimiter=","):
-    with shared(name).open(newline="") as file:
+def rows_of(path, delimiter=","):
+    with path.open(newline="") as file:
         return list(csv.DictReader(file, delimiter=delimiter))
+
+
+def reference_rows(name):
+    return rows_of(Path(__file__).parents[1] / "reference" / name)

@@ -1,6 +1,5 @@
 """The cheap cells of the paper's results table, and the suite that runs them all."""
 
-import csv
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy import stats
 import fecbench
 from fecbench.simulation import plan
 from fecbench.suite import find_suite, read_suite
-from reference import FOLDER
+from reference import reference_rows
 from running import prepared
 from sampling import ALPHA, Z, trial
 
@@ -43,10 +42,8 @@ def test_a_cell_with_lost_frames_is_met_or_bettered():
     assert np.count_nonzero(errors) <= stats.binom.isf(ALPHA, 150, 0.014)
 
 
-@pytest.mark.skipif(not (FOLDER / "paper").exists(), reason="the paper's table is not at hand")
 def test_the_suite_has_every_cell():
-    with (FOLDER / "paper" / "table.csv").open() as file:
-        cells = [(row["rate"], row["symbols"], row["epsilon"]) for row in csv.DictReader(file)]
+    cells = [(x["rate"], x["symbols"], x["epsilon"]) for x in reference_rows("paper-table.csv")]
     ours = [
         (Fraction(codec.k, codec.n - codec.side_bits), (codec.n - codec.side_bits) // 8, noise)
         for comparison in read_suite(find_suite("paper-table")).comparison

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import fecbench
 from fecbench_ldpc import read_matrix
 from gf2 import HAMMING, alist_text
-from reference import shared, shared_rows
+from reference import rows_of, shared
 
 SHIFTS = np.array([[0, -1, 11, 2], [3, 1, -1, 10]])
 QC = "4 2 12\n\n0 -1 11 2\n3 1 -1 10\n\n1 1 0 1\n"
@@ -244,7 +244,7 @@ def test_published_files():
         "truncated_80211n.alist": r"line \d+: ",
         "headerless_204.33.484.txt": "line 1: .*no header",
     }
-    for row in shared_rows("matrices/SOURCES.tsv", "\t"):
+    for row in rows_of(shared("matrices/SOURCES.tsv"), "\t"):
         path = shared(f"matrices/{row['file']}")
         if path.name in refused:
             with pytest.raises(fecbench.InputError, match=f"{path.name}, {refused[path.name]}"):

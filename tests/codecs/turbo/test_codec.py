@@ -5,7 +5,7 @@ import pytest
 
 import fecbench
 from fecbench_turbo import Turbo, wcdma_interleaver
-from reference import shared_rows
+from reference import reference_rows
 from sampling import assert_below, assert_binomial, send, trial
 
 
@@ -161,7 +161,7 @@ def test_both_algorithms_decide_alike_on_erasures():
 
 
 def test_codewords_are_those_of_itpp():
-    rows = shared_rows("reference/itpp-wcdma-codewords.csv")
+    rows = reference_rows("itpp-wcdma-codewords.csv")
     assert len(rows) == 3
     for row in rows:
         word = fecbench.codec("turbo", k=row["k"]).encode([list(map(int, row["message"]))])

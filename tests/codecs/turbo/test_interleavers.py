@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fecbench
 from fecbench_turbo import lte_interleaver, random_interleaver, wcdma_interleaver
-from reference import shared_rows
+from reference import reference_rows
 
 
 def test_every_wcdma_interleaver_is_a_permutation():
@@ -17,7 +17,7 @@ def test_every_wcdma_interleaver_is_a_permutation():
 
 
 def test_every_wcdma_interleaver_is_that_of_itpp():
-    rows = shared_rows("reference/itpp-wcdma-interleaver.csv")
+    rows = reference_rows("itpp-wcdma-interleaver.csv")
     assert len(rows) == 5075
     for row in rows:
         text = " ".join(map(str, wcdma_interleaver(int(row["k"])).tolist()))
