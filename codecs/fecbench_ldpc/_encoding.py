@@ -9,7 +9,10 @@ import functools
 import heapq
 from dataclasses import dataclass
 
+import numpy as np
+
 from fecbench import InputError
+from fecbench_ldpc._gf2 import row_reduce, to_bits, to_numbers
 from fecbench_ldpc._matrix import ParityChecks
 
 Sum = tuple[int, ...]
@@ -55,10 +58,11 @@ def _triangulate(
     columns = checks.columns()
     known = [bit < first for bit in range(checks.n)]
     unknown = [sum(bit >= first for bit in row) for row in checks.rows]
-    queue = sorted((count, index) for index, count in enumerate(unknown))
+    m = len(unknown)
+    queue = sorted(count * m + index for index, count in enumerate(unknown))  # pairs are slower
     chain, leftover = [], []
     while queue:
-        count, index = heapq.heappop(queue)
+        count, index = divmod(heapq.heappop(queue), m)
         if count != unknown[index]:
             continue
         row, unknown[index] = checks.rows[index], -1
@@ -74,7 +78,7 @@ def _triangulate(
             for other in columns[bit]:
                 if unknown[other] > 0:
                     unknown[other] -= 1
-                    heapq.heappush(queue, (unknown[other], other))
+                    heapq.heappush(queue, unknown[other] * m + other)
     free = set(range(first, checks.n)).difference(target for target, _ in chain)
     return chain, leftover, sorted(free, key=lambda bit: (len(columns[bit]), -bit))
 
@@ -108,17 +112,10 @@ def _independent(vectors: list[int], most: int) -> tuple[list[int], list[int]]:
 
 def _inverse(columns: list[int], coordinates: list[int]) -> list[int]:
     """The rows of the inverse of the square matrix that the columns have at those coordinates."""
-    size, width = len(columns), max(coordinates, default=0) + 1
-    digits = [f"{column:0{width}b}"[::-1] for column in reversed(columns)]
-    across = list(map("".join, zip(*digits, strict=False)))
-    rows = [int(across[at], 2) << size | 1 << index for index, at in enumerate(coordinates)]
-    for index in range(size):
-        bit = 1 << size + index
-        found = next(at for at in range(index, size) if rows[at] & bit)
-        pivot, rows[found] = rows[found], rows[index]
-        rows = [row ^ pivot if row & bit else row for row in rows]
-        rows[index] = pivot
-    return [row & (1 << size) - 1 for row in rows]
+    size = len(columns)
+    square = to_bits(columns, max(coordinates, default=0) + 1)[:, coordinates].T
+    reduced, _ = row_reduce(np.hstack([square, np.eye(size, dtype=np.uint8)]))
+    return to_numbers(reduced[:, size:])
 
 
 def plan_encoder(checks: ParityChecks, first: int = 0) -> EncodingPlan:

@@ -1,5 +1,6 @@
 """A parity-check matrix, and its limits."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -74,6 +75,10 @@ class ParityChecks:
 
     def columns(self) -> tuple[tuple[int, ...], ...]:
         """For each bit, the checks that it is in."""
+        return self._columns
+
+    @functools.cached_property
+    def _columns(self) -> tuple[tuple[int, ...], ...]:
         return transpose(self.rows, self.n)
 
     def transposed(self) -> "ParityChecks":
