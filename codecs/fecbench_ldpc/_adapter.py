@@ -12,6 +12,7 @@ from fecbench.support import as_doubles
 from fecbench_ldpc._code import Columns, Matrix
 from fecbench_ldpc._codec import LDPC
 from fecbench_ldpc._construction import Profile
+from fecbench_ldpc._lifting import Shifts
 
 _MAX_CELLS = 1 << 26
 
@@ -36,6 +37,9 @@ class Adapter(LDPC):
         punctured: Columns | None = None,
         transposed: bool | None = None,
         degrees: str | None = None,
+        generator: Matrix | None = None,
+        lifting: int | None = None,
+        shifts: Shifts | None = None,
     ) -> None:
         """The parameters are those of `ldpc`.
 
@@ -49,9 +53,12 @@ class Adapter(LDPC):
             punctured: Columns that are not sent, counted from 0, as in 0,8-15.
             transposed: Whether the matrix has a row for each bit.
             degrees: Column weights with their shares, as in 2:1,3:2, in place of the profile.
+            generator: A generator matrix, in place of matrix.
+            lifting: The lifting size, if the matrix is a base matrix.
+            shifts: How shifts of the lifting size or more are reduced.
         """
         super().__init__(
-            n=1008 if n is None and matrix is None else n,
+            n=1008 if n is None and matrix is None and generator is None else n,
             rate=rate,
             matrix=matrix,
             iterations=iterations,
@@ -60,6 +67,9 @@ class Adapter(LDPC):
             punctured=punctured,
             transposed=transposed,
             degrees=degrees,
+            generator=generator,
+            lifting=lifting,
+            shifts=shifts,
         )
         if len(self.checks.rows) * self.checks.n > _MAX_CELLS:
             raise InputError(
@@ -95,4 +105,4 @@ class Adapter(LDPC):
 
     def decode(self, llr: LLRs) -> Decoded:
         out = self.decode_words(llr)
-        return Decoded(out.bits[:, self.message_positions], out.ok, out.work)
+        return self._with_messages(Decoded(out.bits[:, self.message_positions], out.ok, out.work))

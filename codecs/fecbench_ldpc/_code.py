@@ -9,18 +9,44 @@ from pathlib import Path
 
 from fecbench import InputError
 from fecbench_ldpc._encoding import EncodingPlan, plan_systematic_encoder
-from fecbench_ldpc._formats import read_matrix
+from fecbench_ldpc._formats import read_checks, read_generator
+from fecbench_ldpc._generator import MessageMap, code_of_generator
+from fecbench_ldpc._lifting import Lifting
 from fecbench_ldpc._matrix import Array, ParityChecks
 
 Matrix = Path | ParityChecks | Array
 Columns = str | Iterable[int]
 
 
-def load(matrix: Matrix | str, transposed: bool | None) -> tuple[ParityChecks, EncodingPlan]:
+def _from_python(matrix: ParityChecks | Array, lifting: Lifting | None) -> ParityChecks:
+    if not isinstance(matrix, ParityChecks):
+        return lifting.apply(matrix) if lifting else ParityChecks.from_array(matrix)
+    if lifting:
+        raise InputError("a ParityChecks is a whole matrix already; leave lifting out")
+    return matrix
+
+
+def load_generator(
+    matrix: Matrix | str, transposed: bool | None, lifting: Lifting | None
+) -> tuple[ParityChecks, EncodingPlan, MessageMap | None]:
+    """Return the code of a generator matrix, which has more columns than rows if upright."""
     if isinstance(matrix, str | os.PathLike):
-        checks, name = read_matrix(matrix, transposed), str(matrix)
+        stored, name = read_generator(matrix, transposed, lifting), str(matrix)
     else:
-        checks = matrix if isinstance(matrix, ParityChecks) else ParityChecks.from_array(matrix)
+        stored, name = _from_python(matrix, lifting), "G"
+    if transposed is None:
+        transposed = len(stored.rows) > stored.n
+    return code_of_generator(stored.transposed() if transposed else stored, name)
+
+
+def load(
+    matrix: Matrix | str, transposed: bool | None, lifting: Lifting | None
+) -> tuple[ParityChecks, EncodingPlan]:
+    """Return the code of a parity-check matrix."""
+    if isinstance(matrix, str | os.PathLike):
+        checks, name = read_checks(matrix, transposed, lifting), str(matrix)
+    else:
+        checks = _from_python(matrix, lifting)
         checks, name = checks.transposed() if transposed else checks, "H"
     plan = plan_systematic_encoder(checks)
     if not plan.message:

@@ -60,7 +60,8 @@ class ParityChecks:
         if len(wrong := np.flatnonzero(values != 1)):
             at = wrong[0]
             raise InputError(
-                f"H[{rows[at]}, {columns[at]}] is {values[at]}; a binary matrix has only 0 and 1"
+                f"H[{rows[at]}, {columns[at]}] is {values[at]}; a binary matrix has only 0 and 1, "
+                "and a base matrix of shifts needs lifting=Z"
             )
         check_size(m, n, len(values))
         starts, members = np.searchsorted(rows, np.arange(m + 1)).tolist(), columns.tolist()

@@ -1,43 +1,104 @@
-"""Reads a parity-check matrix from a file: tells its format, and which way up it is."""
+"""Reads a parity-check or generator matrix from a file, in whichever format that is."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 
+from fecbench import InputError
 from fecbench.support import as_text, read_bytes
 from fecbench_ldpc._encoding import rank
 from fecbench_ldpc._formats.alist import read_alist
-from fecbench_ldpc._formats.arrays import MAGIC, read_arrays
+from fecbench_ldpc._formats.arrays import is_numpy, read_numpy
 from fecbench_ldpc._formats.dense import read_dense
+from fecbench_ldpc._formats.diagnosis import diagnose_numbers, refuse_other_formats
 from fecbench_ldpc._formats.lines import Lines
+from fecbench_ldpc._formats.literals import has_brackets, read_literal
 from fecbench_ldpc._formats.market import read_market
+from fecbench_ldpc._formats.matlab import is_matlab, read_matlab
+from fecbench_ldpc._formats.neal import is_neal, read_neal
+from fecbench_ldpc._formats.octave import is_octave_text, read_octave_text
 from fecbench_ldpc._formats.quasi_cyclic import read_quasi_cyclic
-from fecbench_ldpc._matrix import ParityChecks
+from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._lifting import Lifting, Shifts
+from fecbench_ldpc._matrix import MAX_ONES, ParityChecks
 
 _BY_SUFFIX = {".alist": read_alist, ".qc": read_quasi_cyclic, ".mtx": read_market}
+_MAX_LINES = MAX_ONES + (1 << 20)  # Matrix Market has a line for each one
 
 # Published matrices have few redundant rows: 15% in that of 10GBASE-T, which is a lot.
 _MOST_REDUNDANCY = 0.2
 
 
-def _read_text(path: Path, text: str) -> ParityChecks:
-    """The first two lines tell the format. The name only picks whose error a bad file gets."""
-    lines = Lines(path, text, "")
+def _is_header(words: list[str]) -> bool:
+    """Tell whether a first line gives sizes: whole numbers that are not all 0 or 1."""
+    return all(map(str.isdecimal, words)) and any(word.lstrip("0") > "1" for word in words)
+
+
+def _read_with_header(request: Request, text: str) -> ParityChecks | None:
+    """Read a text whose first two lines tell its format. Return None if they do not."""
+    path, lines = request.path, Lines(request.path, text, "check that it is the right file")
     first, second = lines.words(), lines.words()
-    if text.lstrip().lower().startswith("%%matrixmarket"):
+    if re.match(r"\s*%%matrixmarket", text, re.IGNORECASE):
+        request.refuse_lifting("a Matrix Market file")
         return read_market(path, text)
-    all_bits = all(word.strip("0") in ("", "1") for word in first)
-    is_header = all(map(str.isdecimal, first)) and not all_bits
-    if is_header and len(first) == 3 and first[0] == str(len(second)):
+    if not _is_header(first):
+        return None
+    if len(first) == 3 and first[0] == str(len(second)):
+        if request.lifting and str(request.lifting.size) != first[2]:
+            request.refuse_lifting(f"a .qc file with Z = {first[2]}")
         return read_quasi_cyclic(path, text)
-    if is_header and len(first) == 2 and len(second) > 2 and set(second) <= {"0", "1"}:
-        return read_dense(path, text, sized=True)
-    if is_header and len(first) == 2 == len(second):
+    if len(first) == 2 and len(second) > 2 and (request.lifting or set(second) <= {"0", "1"}):
+        return read_dense(request, text, sized=True)
+    if len(first) == 2 == len(second):
+        request.refuse_lifting("an alist file")
         return read_alist(path, text)
-    for suffix in path.suffixes:
-        if read := _BY_SUFFIX.get(suffix.lower()):
-            return read(path, text)
-    return read_alist(path, text) if is_header and len(first) in (2, 3) else read_dense(path, text)
+    return None
+
+
+def _read_without_header(request: Request, text: str) -> ParityChecks:
+    """Read a plain table. The file's name only picks whose error a bad file gets."""
+    if request.lifting is None:
+        for suffix in request.path.suffixes:
+            if read := _BY_SUFFIX.get(suffix.lower()):
+                return read(request.path, text)
+        first = Lines(request.path, text, "").words()
+        if len(first) in (2, 3) and _is_header(first):
+            return read_alist(request.path, text)
+    return read_dense(request, text)
+
+
+def _read_text(request: Request, text: str) -> ParityChecks:
+    if is_octave_text(text):
+        return read_octave_text(request, text)
+    has_header = True
+    try:
+        if stored := _read_with_header(request, text):
+            return stored
+        if has_brackets(request.path, text):
+            return read_literal(request, text)
+        has_header = False
+        return _read_without_header(request, text)
+    except InputError as error:
+        raise diagnose_numbers(request, text, has_header) or error from None
+
+
+def _read_stored(request: Request) -> ParityChecks:
+    """Return the matrix the way up that the file has it."""
+    data = read_bytes(request.path, max_lines=_MAX_LINES)
+    refuse_other_formats(request.path, data)
+    if is_numpy(data):
+        stored = read_numpy(request, data)
+    elif is_matlab(data):
+        stored = read_matlab(request, data)
+    elif is_neal(data):
+        stored = read_neal(request, data)
+    else:
+        text = as_text(data, request.path)
+        del data
+        stored = _read_text(request, text)
+    request.check_name(request.path.name, "its name")
+    return stored
 
 
 def _seems_transposed(path: Path, stored: ParityChecks) -> bool:
@@ -57,17 +118,36 @@ def _seems_transposed(path: Path, stored: ParityChecks) -> bool:
     return transposed
 
 
-def read_matrix(path: str | os.PathLike[str], transposed: bool | None = None) -> ParityChecks:
-    """The matrix in an alist, .qc, Matrix Market, .npz, .npy, text or CSV file, perhaps packed.
+def read_matrix(
+    path: str | os.PathLike[str],
+    transposed: bool | None = None,
+    *,
+    lifting: int | None = None,
+    shifts: Shifts | None = None,
+) -> ParityChecks:
+    """Return the parity-check matrix in a file. docs/matrices.md lists the formats.
 
     Args:
         transposed: Whether the file has a row for each bit. If not given, its shape and rank tell.
+        lifting: The lifting size Z, if the file holds a base matrix of shifts.
+        shifts: How shifts of Z or more are reduced: modulo or scaled.
     """
-    path = Path(path)
-    data = read_bytes(path)
-    stored = (
-        read_arrays(path, data) if data.startswith(MAGIC) else _read_text(path, as_text(data, path))
-    )
+    return read_checks(path, transposed, Lifting.of(lifting, shifts))
+
+
+def read_checks(
+    path: str | os.PathLike[str], transposed: bool | None, lifting: Lifting | None
+) -> ParityChecks:
+    """Return the parity-check matrix in a file, with a row for each check."""
+    request = Request(Path(path), "H", transposed, lifting)
+    stored = _read_stored(request)
     if transposed is None:
-        transposed = _seems_transposed(path, stored)
+        transposed = _seems_transposed(request.path, stored)
     return stored.transposed() if transposed else stored
+
+
+def read_generator(
+    path: str | os.PathLike[str], transposed: bool | None, lifting: Lifting | None
+) -> ParityChecks:
+    """Return the generator matrix in a file, the way up that the file has it."""
+    return _read_stored(Request(Path(path), "G", transposed, lifting))
