@@ -3,7 +3,7 @@
 >>> import fecbench
 >>> codec, channel = fecbench.codec("ctree:rate=1/2"), fecbench.channel("bsc", 0.05)
 >>> bits = channel.messages(10, codec.k, seed=1)
->>> out = codec.decode(channel.transmit(codec.encode(bits), seed=1))
+>>> out = codec.decode(channel.send(codec, bits, seed=1))
 >>> bool((out.bits == bits).all())
 True
 

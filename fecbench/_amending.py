@@ -9,7 +9,7 @@ from fecbench._errors import InputError, suggest
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.registry import Parcel
-from fecbench.registry.specs import fold, sweep
+from fecbench.registry.specs import check_spec_length, fold, sweep
 from fecbench.suite import (
     Comparison,
     Entrant,
@@ -103,6 +103,7 @@ def fill_in(suite: Suite, settings: Mapping[str, object], path: Path | None) -> 
     def filled(entrant: Entrant) -> Iterator[Entrant]:
         if given.keys() & {name.lower() for name in _VARIABLE.findall(entrant.spec)}:
             entrant = GivenEntrant.model_construct(**dict(entrant))
+        check_spec_length(sum(len(value_of(name)) for name in _VARIABLE.findall(entrant.spec)))
         spec = _VARIABLE.sub(lambda found: value_of(found[1]), entrant.spec)
         yield entrant.model_copy(update={"spec": spec})
 

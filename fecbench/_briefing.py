@@ -15,7 +15,7 @@ _MAX_PUBLISHED_CURVES = 40
 
 def _curves(overlay: Published, folder: Path, axis: Axis) -> list[PublishedCurve]:
     path = folder / Path(overlay.file).expanduser()
-    curves = read_published(path, axis)
+    curves = read_published(path, axis, overlay.columns, overlay.rows)
     if overlay.curves:
         by_label = {curve.label: curve for curve in curves}
         if unknown := [name for name in overlay.curves if name not in by_label]:

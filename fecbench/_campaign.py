@@ -20,9 +20,11 @@ from fecbench.results.store import Store, open_store
 from fecbench.simulation import plan
 from fecbench.simulation.board import Board
 from fecbench.simulation.cluster import Cluster
+from fecbench.simulation.cores import cores, physical_cores
 from fecbench.simulation.loop import Watcher, measure
 from fecbench.simulation.messages import ChannelFacts, Facts
-from fecbench.simulation.workers import Pool, Workers, cores
+from fecbench.simulation.resuming import resumed
+from fecbench.simulation.workers import Pool, Workers
 from fecbench.suite import Stop, find_suite, read_suite
 from fecbench.support import check_range, instruction_set, read_text
 
@@ -67,6 +69,17 @@ def choose_target(fer: float | None, ber: float | None) -> Target:
         check_range("ber", ber, 1e-15, 0.4)
         return Target("ber", float(ber))
     return _DEFAULT_TARGET
+
+
+def _note_shared_cores(workers: int) -> None:
+    if workers > (logical := cores()):
+        _notices.warning("%d workers share %d cores, so speeds will be low.", workers, logical)
+    elif (physical := physical_cores()) and workers > physical:
+        _notices.info(
+            "%d workers run on the hyperthreads of %d cores, which can halve each one's speeds. "
+            "For the speeds of a whole core, use --workers %d.",
+            *(workers, physical, physical),
+        )
 
 
 class Campaign:
@@ -125,10 +138,7 @@ class Campaign:
         count, address = self._options.workers, self._options.scheduler
         if address is None:
             self._build(local := stack.enter_context(contextlib.closing(Workers(count or cores()))))
-            if count and count > cores():
-                _notices.warning(
-                    "%d workers share %d cores, so speeds will be low.", count, cores()
-                )
+            _note_shared_cores(count or cores())
             return local
         cluster = stack.enter_context(contextlib.closing(Cluster(address, count)))
         with contextlib.closing(Workers(min(count or cores(), cores()))) as local:
@@ -176,7 +186,8 @@ class Campaign:
 
         with open_store(self.folder, write=True) as store:
             self._announce(store)
-            board = Board(self._curves, self._record(command), store, self._pool.task_seconds)
+            curves = resumed(self._curves, store, self._pool)
+            board = Board(curves, self._record(command), store, self._pool.task_seconds)
             board.save()
             try:
                 measure(board, self._pool, watch)

@@ -1,13 +1,26 @@
 """The errors for bad input and broken plugins, and help in wording them."""
 
 import difflib
+import re
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
 
+_LONG_WORD = re.compile(r"\S{400,}")
+_LONGEST = 2000
+
 
 class InputError(ValueError):
     """Something that the user gave cannot be used. The message names the cause and the remedy."""
+
+    def __str__(self) -> str:
+        # It may quote what was given, and that may be of any length.
+        text = _LONG_WORD.sub(lambda word: f"{word[0][:80]}...{word[0][-80:]}", super().__str__())
+        return (
+            text
+            if len(text) <= _LONGEST
+            else f"{text[: _LONGEST // 2]} ... {text[-_LONGEST // 2 :]}"
+        )
 
 
 class UnavailableError(InputError):

@@ -1,4 +1,4 @@
-"""The one place where users' files are opened, unpacked and decoded, or written."""
+"""Reads, unpacks and decodes users' data files, and writes files whole."""
 
 import bz2
 import codecs
@@ -6,6 +6,7 @@ import contextlib
 import gzip
 import io
 import lzma
+import math
 import os
 import re
 import tempfile
@@ -19,6 +20,8 @@ from fecbench._errors import InputError
 StrPath = str | os.PathLike[str]
 
 _MAX_BYTES = 1 << 28
+_PIECE_BYTES = 1 << 20
+_HEAD_BYTES = 1000  # in which a coding is looked for
 _DECLARED = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")  # as in a Python file
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
@@ -27,29 +30,52 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
 }
 
 
-def read_bytes(path: StrPath) -> bytes:
-    """A file of at most 256 MB, unpacked if it is gzip, bzip2 or xz."""
+def _read_within(file: io.BufferedIOBase, path: StrPath, max_bytes: int, max_lines: float) -> bytes:
+    """Read in pieces, so that a small packed file is refused before it has taken much memory."""
+    data, feeds, returns = io.BytesIO(), 0, 0
+    while piece := file.read(_PIECE_BYTES):
+        data.write(piece)
+        feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+        if data.tell() > max_bytes:
+            limit = f"{max_bytes / 2**20:g} MB, unpacked"
+            raise InputError(
+                f"{path} is over the limit of {limit}; check that it is the right file"
+            )
+        if max(feeds, returns) > max_lines:
+            limit = f"{max_lines:,} lines"
+            raise InputError(
+                f"{path} is over the limit of {limit}; check that it is the right file"
+            )
+    return data.getvalue()
+
+
+def read_bytes(path: StrPath, *, max_bytes: int = _MAX_BYTES, max_lines: float = math.inf) -> bytes:
+    """Return the contents of a file, unpacked if it is gzip, bzip2 or xz.
+
+    Args:
+        max_bytes: A larger file, packed or unpacked, is refused. The default is 256 MB.
+        max_lines: A file with more lines is refused.
+    """
     try:
         with Path(path).open("rb") as file:
-            data = file.read(_MAX_BYTES + 1)
+            data = _read_within(file, path, max_bytes, max_lines)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
     for magic, unpack in _UNPACKERS.items():
-        if data.startswith(magic) and len(data) <= _MAX_BYTES:
+        if data.startswith(magic):
             try:
-                data = unpack(io.BytesIO(data)).read(_MAX_BYTES + 1)
+                return _read_within(unpack(io.BytesIO(data)), path, max_bytes, max_lines)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(f"cannot unpack {path}: {error}; get a whole copy") from None
-            break
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"{path} is over the limit of {_MAX_BYTES >> 20} MB, unpacked")
+            except MemoryError:
+                raise InputError(f"cannot unpack {path}: too little memory; unpack it") from None
     return data
 
 
 def as_text(data: bytes, path: StrPath) -> str:
     """A file's text as editors save it: UTF-8 or UTF-16, and any line ending. Other text is
     Windows-1252, unless a first line such as `# coding: cp1250` says what it is."""
-    declared = _DECLARED.match(data)
+    declared = _DECLARED.match(data[:_HEAD_BYTES])
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif 0 in data[:2]:

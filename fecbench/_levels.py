@@ -37,8 +37,12 @@ def parse_noise(value: Any) -> list[float] | str:
     text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if text.strip().lower() == "auto":
         return "auto"
-    bare = re.sub(r"\s*:\s*", ":", re.sub(r"(?i)(?<=\d)\s*dB", "", text))
-    levels = {float(level) for item in re.findall(r"[^\s,;\[\]]+", bare) for level in _levels(item)}
-    if not 0 < len(levels) <= MAX_NOISE_LEVELS:
-        raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)}")
+    bare = re.sub(" ?: ?", ":", re.sub(r"(?i)(?<=\d) ?dB", "", " ".join(text.split())))
+    levels: set[float] = set()
+    for item in dict.fromkeys(re.findall(r"[^\s,;\[\]]+", bare)):
+        levels.update(map(float, _levels(item)))
+        if len(levels) > MAX_NOISE_LEVELS:
+            raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not {len(levels)} or more")
+    if not levels:
+        raise ValueError(f"give 1 to {MAX_NOISE_LEVELS} levels, not 0")
     return sorted(levels)

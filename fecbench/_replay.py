@@ -18,7 +18,7 @@ from fecbench.channels.base import Channel
 from fecbench.interface import Bits, Codec, LLRs
 from fecbench.registry import ChannelRecipe, CodecRecipe, Parcel, Plugin, PluginFile, Plugins
 from fecbench.registry.specs import name_in
-from fecbench.results.records import KEPT_FAILURES, Entry, Result, Run
+from fecbench.results.records import Entry, Result, Run, fingerprint_in
 from fecbench.results.store import read_runs
 from fecbench.simulation.bench import Bench
 from fecbench.simulation.link import Link
@@ -120,8 +120,7 @@ def _choose(
 
 def _recorded_errors(result: Result, frame: int) -> int | None:
     counts = result.measurement.counts
-    complete = counts.frames if counts.frame_errors <= KEPT_FAILURES else counts.failures[-1][0]
-    return dict(counts.failures).get(frame, 0 if frame < complete else None)
+    return dict(counts.failures).get(frame, 0 if frame < counts.known_frames else None)
 
 
 def _object_for(spec: str, kind: type[Any], plugins: Sequence[Plugin]) -> Parcel | None:
@@ -148,7 +147,7 @@ def _rebuild(run: Run, entry: Entry, given: Sequence[Plugin]) -> tuple[Bench, Ch
             raise InputError(f"{error} (if it was an object, give it again in plugins)") from error
         raise
     built = link.at(entry.noise)
-    if code_of(bench.facts.fingerprint, link.fingerprint) != entry.code:
+    if code_of(bench.facts.fingerprint, link.fingerprint) != fingerprint_in(entry.code):
         warnings.warn(
             f"the code or files of {entry.codec} have changed since the run", stacklevel=3
         )

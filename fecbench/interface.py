@@ -1,7 +1,9 @@
 """All that the author of a codec must learn."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any, ClassVar
 
 import numpy as np
@@ -70,6 +72,9 @@ class Codec(Remembering, ABC):
         work_unit: What `Decoded.work` counts.
         takes_unaligned: Whether `decode` also takes an `Unaligned`. Runs skip other codecs on
             the channels that return one.
+        depends_on: Further files or folders that decide what the codec does, such as the weights
+            of a network. If one changes, counting starts afresh. A relative path starts at the
+            folder of the file that defines the class.
     """
 
     name: ClassVar[str]
@@ -79,6 +84,7 @@ class Codec(Remembering, ABC):
     preferred_batch: int = 1
     work_unit: str = ""
     takes_unaligned: bool = False
+    depends_on: Sequence[str | PathLike[str]] = ()
 
     @abstractmethod
     def encode(self, bits: Bits) -> NDArray[Any]:

@@ -3,7 +3,6 @@
 import difflib
 import os
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -21,28 +20,23 @@ from pydantic import (
 
 from fecbench._errors import InputError, suggest
 from fecbench._levels import parse_noise
+from fecbench._numbers import check_digits
+from fecbench._toml import read_toml
 from fecbench.registry import Parcel
 from fecbench.registry.specs import fold, spell, typed
-from fecbench.support import as_rate, read_text
+from fecbench.support import as_rate
 
 SHIPPED = Path(__file__).parent / "suites"
 MAX_COUNT = 2**62
 FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival", "histogram", "exponents")
-
-# What a line that is not TOML may show, and the remedy.
-_SLIPS = {
-    "^```": "remove the line with ```",
-    "\N{NO-BREAK SPACE}": "retype the no-break spaces in that line",
-    "[\u2018\u2019\u201c\u201d]": "use straight quotes",
-    r"\\": "write a path with / in place of \\",
-    r"=[\s\[]*(?!true|false|inf)([A-Za-z]|[-\d.]+[/:])": "put text, fractions and ranges in quotes",
-}
 
 
 def _whole(value: Any) -> Any:
     """Lets 1e6 stand for a count."""
     if isinstance(value, bool):
         raise ValueError(f"should be a whole number, not {value}")
+    if isinstance(value, str):
+        check_digits(value)
     if isinstance(value, str) and re.fullmatch(r"\s*\d+(\.\d+)?[eE]\+?\d{1,2}\s*", value):
         return Decimal(value)
     return value
@@ -50,6 +44,16 @@ def _whole(value: Any) -> Any:
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
+
+
+def _names(value: Any) -> Any:
+    if isinstance(value, str):
+        return [name.strip() for name in value.split(",")]
+    if isinstance(value, list) and all(isinstance(name, str) for name in value):
+        return value
+    if isinstance(value, Mapping) and all(type(at) in (str, int) for at in value.values()):
+        return value
+    raise ValueError('should be a list such as ["noise", "fer"], or a table such as {noise = 1}')
 
 
 def _figure(name: Any) -> str:
@@ -63,6 +67,7 @@ Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_COUNT)]
 Seconds = Annotated[float, Field(gt=0)]
 ErrorRate = Annotated[float, Field(ge=1e-15, le=0.99)]
 Texts = Annotated[list[str], BeforeValidator(_listed)]
+Names = Annotated[list[str] | dict[str, str | int], BeforeValidator(_names)]
 Figures = Annotated[list[Annotated[str, BeforeValidator(_figure)]], BeforeValidator(_listed)]
 
 
@@ -130,6 +135,14 @@ class Published(_Table):
     curves: Texts = []
     label: str | None = None
     source: str | None = None
+    columns: Names | None = None
+    rows: Names | None = None
+
+    @model_validator(mode="after")
+    def _one_way_up(self) -> "Published":
+        if self.columns and self.rows:
+            raise ValueError("columns and rows are both given; keep one")
+        return self
 
 
 def _as_overlays(value: Any) -> Any:
@@ -257,12 +270,4 @@ def find_suite(name: str | os.PathLike[str]) -> Path:
 
 
 def read_suite(path: Path) -> Suite:
-    text = read_text(path)
-    try:
-        data = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(at[1]) - 1] if at else ""
-        remedies = [remedy for sign, remedy in _SLIPS.items() if re.search(sign, line)]
-        raise InputError("; ".join([f"{path} is not valid TOML: {error}", *remedies[:1]])) from None
-    return validated(Suite, data, str(path))
+    return validated(Suite, read_toml(path), str(path))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fecbench._errors import InputError, suggest
 from fecbench._files import as_text, read_bytes, read_text
+from fecbench._numbers import as_fraction
 from fecbench.interface import Bits, LLRs, Unaligned
 
 try:
@@ -94,7 +95,9 @@ def as_doubles(llr: ArrayLike, width: int, limit: float) -> NDArray[np.float64]:
 def as_rate(rate: Fraction | float | str) -> Fraction:
     """A code rate from 1/2, "1/2" or 0.5. A decimal such as 0.333 means the fraction it rounds."""
     try:
-        exact = Fraction(str(rate).replace(" ", ""))
+        exact = as_fraction(str(rate))
+    except InputError:
+        raise
     except (ValueError, ZeroDivisionError):
         raise InputError(f"rate must be a fraction such as 1/2 or 0.5, not {rate!r}") from None
     if not 0 < exact <= 1:

@@ -1,29 +1,52 @@
 """What every channel has in common."""
 
+import enum
 import functools
+import hashlib
 import math
 import numbers
 import operator
+import os
+import re
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fecbench._arguments import Remembering, arguments_of
+from fecbench._arguments import Remembering, arguments_of, signature_of
 from fecbench._errors import InputError, PluginError
 from fecbench.channels._noise import NoiseSource
 from fecbench.channels.randomness import Randomness, key_of
-from fecbench.interface import Bits, LLRs, Unaligned
-from fecbench.support import as_bits, as_unaligned, check_range
+from fecbench.interface import Bits, Codec, LLRs, Unaligned
+from fecbench.support import as_bits, as_unaligned, check_range, read_bytes
 
 # The LLR of a bit that is known. It is finite, and so is its exponential in float32.
 CERTAIN = 64.0
 
 # Part of every key, and so of every stored result. Raise it if any frame would change.
 _STREAM_VERSION = 1
+# The options that name a built-in channel's frames by their position. Any other follows as
+# name=value, unless it has its default, so that a new option changes no existing frame or key.
+_POSITIONAL_OPTIONS = frozenset(
+    [
+        *["awgn.snr", "rayleigh.snr", "rayleigh.coherence"],
+        *[f"burst.{name}" for name in ("length", "bad", "good", "interleaver", "known")],
+        *[f"packets.{name}" for name in ("count", "losses", "flips", "damaged", "interleaver")],
+        *["deletion.duplication", "deletion.flips"],
+    ]
+)
+_PER_MESSAGE_BIT = re.compile(r"(?i)E_?b\s*/?\s*N_?[0o]")
+
+
+class _DefaultRate(float):
+    """The type of a rate of 1 that can be told from one which the caller gave."""
+
+
+_DEFAULT_RATE = _DefaultRate(1)
 
 
 class Stream(NamedTuple):
@@ -39,6 +62,19 @@ class Stream(NamedTuple):
 
 def is_built_in(cls: type[Any]) -> bool:
     return cls.__module__.startswith(f"{__package__}.")
+
+
+def _as_text(name: str, value: object) -> str:
+    """Return an option's value as text that is the same on every machine."""
+    if isinstance(value, enum.Enum):
+        return value.name
+    if isinstance(value, os.PathLike):
+        return hashlib.sha256(read_bytes(value)).hexdigest()
+    if isinstance(value, list | tuple):
+        return f"({','.join(_as_text(name, item) for item in value)})"
+    if isinstance(value, str | numbers.Number | None):
+        return str(value)
+    raise InputError(f"{name} must be a number, text, a path or a list of them, not {value!r}")
 
 
 def llr_of(flips: float) -> float:
@@ -90,12 +126,14 @@ class Channel(Remembering, ABC):
         noise_range: The cleanest level and the noisiest. Searches look between them, and this
             constructor refuses others.
         unaligned: Whether frames lose or gain bits, so that `receive` returns an `Unaligned`.
+        depends_on: Further files or folders that decide what it does, as for a `Codec`.
     """
 
     name: ClassVar[str]
     noise_label: str = "Noise"
     noise_range: ClassVar[tuple[float, float]] = (0, 1)
     unaligned: bool = False
+    depends_on: Sequence[str | os.PathLike[str]] = ()
 
     def __init__(self, noise: float) -> None:
         check_range("noise", noise, *sorted(self.noise_range_for(options_of(self))))
@@ -119,15 +157,34 @@ class Channel(Remembering, ABC):
         """The noise at which the channel's capacity equals `rate`, if that is known."""
         return None
 
+    def send(self, codec: Codec, bits: ArrayLike, seed: int, *, start: int = 0) -> Any:
+        """Encode messages of shape (frames, k), and return what `codec.decode` is to be given.
+
+        This is `transmit` with the codec's own rate and side bits, as in a run.
+
+        Args:
+            seed: With the channel and its noise, fixes the noise of every frame.
+            start: The index of the first frame.
+        """
+        words, rate = codec.encode(as_bits(bits, codec.k, "messages")), codec.k / codec.n
+        return self.transmit(words, seed, start=start, rate=rate, side_bits=codec.side_bits)
+
     def transmit(
-        self, words: ArrayLike, seed: int, *, start: int = 0, rate: float = 1.0, side_bits: int = 0
+        self,
+        words: ArrayLike,
+        seed: int,
+        *,
+        start: int = 0,
+        rate: float = _DEFAULT_RATE,
+        side_bits: int = 0,
     ) -> Any:
         """Send codewords of shape (frames, n). Returns their LLRs, or else an `Unaligned`.
 
         Args:
             seed: With the channel and its noise, fixes the noise of every frame.
             start: The index of the first frame. A frame's noise depends on its index alone.
-            rate: The code's k/n, for channels whose noise is stated per message bit.
+            rate: The code's k/n, for channels whose noise is stated per message bit. On such a
+                channel, leaving it out gives rate 1 and a warning.
             side_bits: How many of the last bits of a frame arrive undamaged.
         """
         sent = as_bits(words, what="codewords").view()
@@ -135,6 +192,13 @@ class Channel(Remembering, ABC):
         check_range("side_bits", side_bits, 0, sent.shape[1])
         if not 0 < rate <= 1:
             raise InputError(f"rate must be above 0 and at most 1, not {rate}")
+        if rate is _DEFAULT_RATE and _PER_MESSAGE_BIT.search(self.noise_label):
+            warnings.warn(
+                "this channel's noise is Eb/N0, and transmit was given no rate, so it takes 1: a "
+                "code of rate 1/2 gets 3 dB too little noise; call channel.send(codec, bits, "
+                "seed), or pass rate=codec.k / codec.n",
+                stacklevel=2,
+            )
         random = Randomness(self._keyed("noise", seed, start), int(start), sent)
         body, side = sent[:, : sent.shape[1] - side_bits], sent[:, sent.shape[1] - side_bits :]
         if self.unaligned:
@@ -152,10 +216,19 @@ class Channel(Remembering, ABC):
 
     @functools.cached_property
     def _stream(self) -> Stream:
-        options = options_of(self).values()
-        # A path differs between machines, and other objects may print as an address.
-        plain = (str(value) for value in options if isinstance(value, str | numbers.Number))
-        return Stream(getattr(self, "name", type(self).__name__), tuple(plain))
+        name, options = getattr(self, "name", type(self).__name__), options_of(self)
+        if not is_built_in(type(self)):  # its other options are in its fingerprint
+            plain = (value for value in options.values() if isinstance(value, str | numbers.Number))
+            return Stream(name, tuple(map(str, plain)))
+        parameters, texts = signature_of(type(self)).parameters, []
+        for key, value in options.items():
+            if f"{name}.{key}" in _POSITIONAL_OPTIONS:
+                texts.append(str(value))
+            elif value is not parameters[key].default:
+                text, default = _as_text(key, value), parameters[key].default
+                if default is parameters[key].empty or text != _as_text(key, default):
+                    texts.append(f"{key}={text}")
+        return Stream(name, tuple(texts))
 
     def _keyed(self, purpose: str, seed: int, start: int) -> str:
         check_range("start", start, 0, 2**63)

@@ -1,5 +1,7 @@
 """fecbench report"""
 
+import itertools
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -24,9 +26,11 @@ def command(
     """Write the report again from stored results, or put several runs side by side.
 
     Counts of one code and point are added where the seeds differ; no frame counts twice.
+    Runs that contradict each other are shown as two curves.
     """
     from fecbench.results.combining import combine
     from fecbench.results.store import read_runs
+    from fecbench.results.wording import printable
 
     distinct = {folder.resolve(): folder for folder in folders}
     short = [path.name for path in distinct]
@@ -38,6 +42,8 @@ def command(
             sources.append((f"{name}, run {len(runs) - age}" if age else name, results))
     out = out or (folders[0] if len(distinct) == 1 else Path("reports", "+".join(short)[:100]))
     results = combine(sources) if len(sources) > 1 else sources[0][1]
+    for warning in itertools.chain(*results.warnings.values()):
+        warnings.warn(printable(warning), stacklevel=1)
     if not no_figures:
         import_plotting()
 

@@ -6,22 +6,36 @@ from fecbench._errors import InputError
 from fecbench._files import as_text, read_bytes
 from fecbench.published import aff3ct, spreadsheet
 from fecbench.published.points import Axis
+from fecbench.published.tables import Names
 from fecbench.results.briefs import PublishedCurve
 
 __all__ = ["Axis", "read_published"]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MAX_BYTES = 1 << 25
+_MAX_LINES = 500_000
 
 
-def read_published(path: Path, axis: Axis) -> list[PublishedCurve]:
-    """The curves in a file, whose format is told by its contents."""
-    data = read_bytes(path)
+def read_published(
+    path: Path, axis: Axis, columns: Names | None = None, rows: Names | None = None
+) -> list[PublishedCurve]:
+    """Return the curves in a file, whose format is told by its contents.
+
+    Args:
+        columns: What the columns of a table hold, in place of its own headings.
+        rows: The same, for a table with a column for each point.
+    """
+    data = read_bytes(path, max_bytes=_MAX_BYTES, max_lines=_MAX_LINES)
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path} is a workbook or an archive; save the sheet as CSV")
+    if data.startswith(b"MATLAB") and b"\0" in data:
+        raise InputError(f"{path} is a MAT-file; save the curve as CSV with writetable")
     text = as_text(data, path)
-    read = aff3ct.read if aff3ct.recognises(text) else spreadsheet.read
     try:
-        curves = read(text, path, axis)
+        if aff3ct.recognises(text) and not (columns or rows):
+            curves = aff3ct.read(text, path, axis)
+        else:
+            curves = spreadsheet.read(text, path, axis, columns, rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if not curves:

@@ -6,16 +6,19 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fecbench._errors import InputError
-from fecbench.published.points import Axis, checked
+from fecbench.published.points import Axis, check_channel, checked
 from fecbench.results.briefs import PublishedCurve, PublishedPoint
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_HEADING = re.compile(r"^[ \t]*#.*\|\s*FRA\s*\|.*\bFE\s*\|.*\bBER\s*\|\s*FER\b", re.MULTILINE)
+_HEADING = re.compile(
+    r"^[ \t]*+#(?>.*?\|\s*+FRA\s*+\|)(?>.*?\bFE\s*+\|).*?\bBER\s*+\|\s*+FER\b", re.MULTILINE
+)
+_MAX_TABLES = 1000
 _ROW = re.compile(r"\s*[-+]?[0-9.]")
 
 
 def recognises(text: str) -> bool:
-    return bool(_HEADING.search(_COLOUR.sub("", text)))
+    return "FRA" in text and bool(_HEADING.search(_COLOUR.sub("", text)))
 
 
 def _cells(line: str) -> list[str]:
@@ -45,14 +48,12 @@ def _point(line: str, headings: Sequence[str], noise: int) -> PublishedPoint:
 def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]:
     """Each table in the text, after the lines that stand before it."""
     starts = [found.start() for found in _HEADING.finditer(text)]
+    if len(starts) > _MAX_TABLES:
+        raise InputError(f"it has over {_MAX_TABLES} tables; keep those that are to be drawn")
     for before, start, end in zip([0, *starts], starts, [*starts[1:], len(text)], strict=False):
         preamble, (heading, *lines) = text[before:start], text[start:end].split("\n")
         channel = _last(r"\* Channel -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
-        if channel and axis.is_other_than(channel):
-            raise InputError(
-                f"its channel is {channel}, and the comparison's is {axis.channel}; "
-                "move it to a comparison on its own channel"
-            )
+        check_channel(channel, axis)
         headings, points = _cells(heading), {}
         noise = axis.column(headings)
         for number, line in enumerate(lines, text.count("\n", 0, start) + 2):

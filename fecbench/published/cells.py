@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from decimal import Decimal
 
 from fecbench._errors import InputError
 
@@ -15,25 +16,40 @@ def is_blank(cell: str) -> bool:
     return cell.strip().lower() in _BLANKS
 
 
-def number(cell: str) -> float:
-    """A rate or a level of noise. Neither reaches 1000, so a comma is a decimal one."""
-    text = re.sub(r"(?i)\s*db$", "", unicodedata.normalize("NFKC", cell).strip())
-    text = text.replace("\N{MINUS SIGN}", "-").replace(",", ".")
+def _value(cell: str, per_cent: bool) -> float:
+    """Return the number in a cell, or NaN."""
+    written = unicodedata.normalize("NFKC", cell).strip().lower()
+    written = written.removesuffix("db").replace("\N{MINUS SIGN}", "-").replace(",", ".")
     try:
-        value = float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+        value = float(written.removesuffix("%"))
     except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
+        return math.nan
+    # Dividing by 100 would turn 0.9% into 0.009000000000000001.
+    return float(Decimal(repr(value)).scaleb(-2)) if per_cent or written.endswith("%") else value
+
+
+def is_number(cell: str) -> bool:
+    return math.isfinite(_value(cell.lstrip("<="), per_cent=False))
+
+
+def text(cell: str) -> str:
+    """Return a label without the apostrophe that keeps a spreadsheet from running it."""
+    return cell[1:] if re.match(r"'\s*[-=+@]", cell) else cell
+
+
+def number(cell: str, *, per_cent: bool = False) -> float:
+    """Return a rate or a level of noise. Neither reaches 1000, so a comma is a decimal one."""
+    if not math.isfinite(value := _value(cell, per_cent)):
         raise InputError(f"{cell.strip()[:40]!r} is not a number; write one, or delete the row")
     return value
 
 
 def count(cell: str, decimal_mark: str) -> int:
     """A whole number, whose thousands may be set apart by anything but the decimal mark."""
-    text = cell.strip()
-    if re.fullmatch(rf"\d{{1,3}}([^\w{decimal_mark}]\d{{3}})+", text):
-        text = re.sub(r"\D", "", text)
-    value = number(text)
+    written = cell.strip()
+    if re.fullmatch(rf"\d{{1,3}}([^\w{decimal_mark}]\d{{3}})+", written):
+        written = re.sub(r"\D", "", written)
+    value = number(written)
     if value < 0 or value % 1:
         raise InputError(f"{cell.strip()!r} is not a count; write a whole number")
     return int(value)

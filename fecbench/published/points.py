@@ -30,7 +30,7 @@ NOISE_HEADINGS = list(dict.fromkeys(itertools.chain(*_HEADINGS.values(), *_RATIO
 
 def fold(heading: str) -> str:
     """Letters and digits alone, in lower case, without a unit of decibels."""
-    return re.sub(r"[\W_]", "", heading.lower()).removesuffix("db")
+    return re.sub(r"[\W_]", "", heading.lower()).removesuffix("indb").removesuffix("db")
 
 
 def _name(spec: str) -> str:
@@ -58,6 +58,19 @@ class Axis(NamedTuple):
         given = next((h for h in headings if fold(h) in NOISE_HEADINGS), headings[0])
         raise InputError(
             f"its noise is {given.strip()}, and the comparison's is {self.label}; "
+            "move it to a comparison on its own channel"
+        )
+
+
+def check_channel(channel: str | None, axis: Axis, *, only_known: bool = False) -> None:
+    """Refuse a file that says it is of another channel.
+
+    Args:
+        only_known: Whether to pass a name that is not that of a built-in channel.
+    """
+    if channel and axis.is_other_than(channel) and (_name(channel) in _HEADINGS or not only_known):
+        raise InputError(
+            f"its channel is {channel}, and the comparison's is {axis.channel}; "
             "move it to a comparison on its own channel"
         )
 

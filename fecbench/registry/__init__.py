@@ -1,8 +1,10 @@
 """From a spec, a plugin file or an object, to a codec or a channel."""
 
+from pathlib import Path
 from typing import Any
 
 from fecbench._errors import InputError
+from fecbench._file_use import note_input
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.registry.catalogue import (
@@ -39,10 +41,18 @@ __all__ = [
 ]
 
 
+def _noted(resolved: Resolved) -> Resolved:
+    """If a plugin is the caller, record the files in these arguments as inputs of that plugin."""
+    for value in resolved.arguments.values():
+        if isinstance(value, Path):
+            note_input(value)
+    return resolved
+
+
 def codec(spec: str, /, **parameters: Any) -> Codec:
     """Build a codec: `codec("ctree:rate=1/2")` or `codec("ctree", rate="1/2")`."""
     recipe = CodecRecipe(spec)
-    return recipe.build(recipe.resolve(**parameters))
+    return recipe.build(_noted(recipe.resolve(**parameters)))
 
 
 def channel(spec: str, /, noise: float, **options: Any) -> Channel:
@@ -52,4 +62,4 @@ def channel(spec: str, /, noise: float, **options: Any) -> Channel:
     except (TypeError, ValueError):
         raise InputError(f"{spec}: noise must be a number, not {noise!r}") from None
     recipe = ChannelRecipe(spec)
-    return recipe.build(recipe.resolve(**options), level)
+    return recipe.build(_noted(recipe.resolve(**options)), level)

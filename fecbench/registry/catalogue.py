@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from fecbench._errors import InputError, PluginError, blame, suggest
+from fecbench._file_use import recording_module
 from fecbench._files import StrPath
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
@@ -39,6 +40,11 @@ def as_plugins(given: object) -> tuple[Plugin, ...]:
 @functools.cache
 def entry_points(kind: type[Any]) -> tuple[metadata.EntryPoint, ...]:
     return tuple(metadata.entry_points(group=f"fecbench.{kind.__name__.lower()}s"))
+
+
+def _imported(point: metadata.EntryPoint) -> Any:
+    with recording_module(point.module):
+        return point.load()
 
 
 class Catalogue(Generic[T]):
@@ -100,7 +106,7 @@ class Catalogue(Generic[T]):
             return source
         try:
             # Not by the entry point's own type: importing importlib_metadata changes that.
-            cls = source if isinstance(source, type) else source.load()
+            cls = source if isinstance(source, type) else _imported(source)
         except (Exception, SystemExit) as error:
             raise PluginError(f"{origin} does not load: {blame(error)}") from error
         if not (isinstance(cls, type) and issubclass(cls, self.kind)):

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from fecbench._errors import InputError, PluginError, blame
+from fecbench._file_use import recording_module
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 
@@ -73,7 +74,7 @@ def _load(plugin: PluginFile) -> list[type[Any]] | str:
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     before = _loading.set(True)
     try:
-        with contextlib.suppress(_ScriptBegins):
+        with contextlib.suppress(_ScriptBegins), recording_module(name):
             # Not through the loader: its bytecode cache misses an edit made within the second.
             exec(compile(plugin.source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:

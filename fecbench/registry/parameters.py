@@ -15,6 +15,7 @@ from typing import Any, Literal
 
 from fecbench._arguments import signature_of
 from fecbench._errors import InputError, suggest
+from fecbench._numbers import as_fraction, check_digits
 from fecbench.registry.specs import fold
 from fecbench.support import as_rate
 
@@ -52,11 +53,14 @@ class Parameter:
             return None
         if Fraction in self.kinds and self.name == "rate":
             return as_rate(value)
+        beyond: InputError | None = None  # a number beyond the limits
         for kind in self.kinds:
             try:
                 return _convert(kind, value, folder)
-            except (ValueError, ArithmeticError, KeyError):
-                continue
+            except (ValueError, ArithmeticError, KeyError) as error:
+                beyond = beyond or (error if isinstance(error, InputError) else None)
+        if beyond:
+            raise InputError(f"{self.name} must be {self.expects}, and {beyond}")
         raise InputError(f"{self.name} must be {self.expects}, not {value!r}")
 
 
@@ -95,6 +99,7 @@ def _convert(kind: Any, value: Any, folder: Path) -> Any:
     if kind is bool:
         return _TRUTH[text.lower()]
     if kind is int:
+        check_digits(text)
         if re.match("0[box]", text):
             return int(text, 0)
         number = Decimal(text)  # so that 5e7 is exact
@@ -104,7 +109,7 @@ def _convert(kind: Any, value: Any, folder: Path) -> Any:
     if kind is float:
         return float(_convert(Fraction, text, folder)) if "/" in text else float(text)
     if kind is Fraction:
-        return Fraction(text.replace(" ", ""))
+        return as_fraction(text)
     if kind in (Path, str) and not isinstance(value, str | int | os.PathLike):
         raise ValueError(text)
     if kind is Path:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fecbench._arguments import arguments_of, signature_of
 from fecbench._errors import InputError, PluginError, blame, describe
+from fecbench._file_use import recording_module
 from fecbench.channels.base import Channel, options_of
 from fecbench.interface import Codec
 from fecbench.registry.specs import spell, typed
@@ -51,6 +52,7 @@ class Parcel:
     digest: str
     modules: frozenset[str] = field(compare=False, repr=False)
     texts: frozenset[str] = field(compare=False, repr=False)
+    home: str = field(compare=False, repr=False)  # the module of its class
     data: bytes = field(compare=False, repr=False)
     # Where it was packed, it is never unpickled: that would replace the methods of its class.
     original: Contents | None = field(compare=False, repr=False)
@@ -71,13 +73,14 @@ class Parcel:
                 f"{spec} cannot be sent to workers: {describe(error)}; {remedy}"
             ) from error
         kind = Codec if issubclass(contents.cls, Codec) else Channel
-        return cls(kind, spec, digest, modules, texts, data, contents)
+        return cls(kind, spec, digest, modules, texts, contents.cls.__module__, data, contents)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"original": None}
 
     def open(self) -> Contents:
         try:
-            return self.original or Contents(*pickle.loads(self.data))
+            with recording_module(self.home):
+                return self.original or Contents(*pickle.loads(self.data))
         except Exception as error:
             raise PluginError(f"{self.spec} does not load in a worker: {blame(error)}") from error

@@ -1,23 +1,32 @@
 """Specs, `name` or `name:key=value,...`: reading, writing, and sweeping over lists of values."""
 
+import contextlib
 import enum
 import itertools
 import math
 import numbers
 import re
-from collections.abc import Mapping
+import string
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 
+from fecbench._arguments import Remembering, arguments_of
 from fecbench._errors import InputError
 
 MAX_SWEEP = 200
+_MAX_SPEC_LENGTH = 1 << 17  # what Linux allows one word of a command
+_MAX_SETTINGS = 1000
+_MAX_DEPTH = 32  # a table may hold itself
 
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _LIST = rf"\[(?>{_QUOTED}|[^\]])*+\]"
 # Only a comma before `key=` separates, so that a path may hold one.
 _SETTING = re.compile(
-    rf"\s*([\w-]+)\s*=\s*({_QUOTED}|{_LIST}|.*?)(?:\s*,(?=\s*[\w-]+\s*=)|[\s,]*\Z)", re.DOTALL
+    rf"\s*([\w-]+)\s*=\s*+({_QUOTED}|{_LIST}|.*?)"
+    r"(?:(?:(?<!\s)\s+)?,(?=\s*[\w-]+\s*=)|\Z)",  # each run of blanks is read once
+    re.DOTALL,
 )
+_WITH_SETTINGS = re.compile(r"\s*[\w-]+\s*:\s*[\w-]+\s*=")
 _ITEM = re.compile(rf"""{_QUOTED}(?=\s*(?:,|\Z))|[^,\s][^,]*""")
 
 Settings = dict[str, str | list[str]]
@@ -36,13 +45,24 @@ def _unquoted(text: str) -> str:
     return text[1:-1] if re.fullmatch(_QUOTED, text) else text.strip()
 
 
+def check_spec_length(length: int) -> None:
+    if length > _MAX_SPEC_LENGTH:
+        raise InputError(
+            f"a spec is over the limit of {_MAX_SPEC_LENGTH:,} characters; put its data in a file"
+        )
+
+
 def settings_in(spec: str) -> Settings:
     """A value in square brackets is a list. One in quotes is taken as it stands."""
-    rest, settings = spec.partition(":")[2].strip().lstrip(","), Settings()
+    check_spec_length(len(spec))
+    rest = spec.partition(":")[2].strip().lstrip(",").rstrip("," + string.whitespace)
+    settings = Settings()
     while rest:
         found = _SETTING.match(rest)
         if not (found and found[2]):
             raise InputError(f"{spec}: cannot read {rest!r}; write name:key=value,key=value")
+        if len(settings) == _MAX_SETTINGS:
+            raise InputError(f"{name_in(spec)}: a spec may have at most {_MAX_SETTINGS} parameters")
         key, value = found.groups()
         if fold(key) in map(fold, settings):
             raise InputError(f"{spec}: {key} is given twice; keep one")
@@ -52,6 +72,26 @@ def settings_in(spec: str) -> Settings:
             settings[key] = _unquoted(value)
         rest = rest[found.end() :]
     return settings
+
+
+def texts_in(value: object, depth: int = _MAX_DEPTH) -> Iterator[str | PurePath]:
+    """Yield the texts and paths in a value: in its lists and tables, in the settings of any spec,
+    and in the arguments of any codec or channel."""
+    parts: Iterable[object] = ()
+    if isinstance(value, str | PurePath):
+        yield value
+    if isinstance(value, str) and _WITH_SETTINGS.match(value):
+        with contextlib.suppress(InputError):
+            parts = settings_in(value).values()
+    elif isinstance(value, Remembering):
+        parts = arguments_of(value).values()
+    elif isinstance(value, Mapping):
+        parts = value.values()
+    elif isinstance(value, list | tuple | set | frozenset):
+        parts = value
+    for part in parts if depth else ():
+        if not isinstance(part, numbers.Number):
+            yield from texts_in(part, depth - 1)
 
 
 def typed(value: object) -> str | None:

@@ -13,7 +13,7 @@ def cautions(section: Section) -> list[str]:
         return []
     rates, lengths = [row["rate"] for row in rows], [row["n"] for row in rows]
     aided = [row["label"] for row in rows if row["aided"]]
-    found, has_limit = [], section.curves[0].entry.shannon_limit is not None
+    found, has_limit = [*section.warnings], section.curves[0].entry.shannon_limit is not None
     if max(rates) > _UNFAIR_RATES * min(rates):
         found.append(
             f"Rates differ, from {min(rates):.3f} to {max(rates):.3f}, which is unfair: a lower "

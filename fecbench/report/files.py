@@ -11,6 +11,7 @@ import pandas as pd
 from fecbench._files import write_whole
 from fecbench.report.gallery import FILE_NAMES, Gallery
 from fecbench.report.page import render
+from fecbench.report.published_file import write_published
 from fecbench.report.sections import sections_of
 from fecbench.results.records import Results
 from fecbench.results.table import point_table, to_csv, work_table
@@ -48,6 +49,7 @@ def write_report(
     if len(tables.thresholds):
         write("thresholds.csv", to_csv(tables.thresholds).encode())
     sections = sections_of(results, tables.points)
+    write_published(sections, folder, write)
     gallery = Gallery(sections, deadline)
     write(PAGE_NAME, render(results.runs, sections, gallery, csv).encode())
     _remove_figures(folder / "figures")

@@ -58,6 +58,7 @@ class Section:
     curves: Sequence[Curve]
     overlays: Sequence[Overlay]
     searched: Sequence[Target]
+    warnings: Sequence[str]  # from combining several runs
 
     @property
     def number(self) -> int:
@@ -120,6 +121,7 @@ def sections_of(results: Results, table: pd.DataFrame) -> list[Section]:
                 for index, curve in enumerate(briefs[number].published)
             ],
             searched,
+            results.warnings.get(number, ()),
         )
         for number in sorted(built)
     ]

@@ -4,9 +4,19 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 
+from fecbench.results.agreement import changed_file, contradiction, share_frames
 from fecbench.results.briefs import Brief
-from fecbench.results.records import Entry, Measurement, Outcome, Result, Results
+from fecbench.results.records import (
+    Entry,
+    Measurement,
+    Outcome,
+    Result,
+    Results,
+    fingerprint_in,
+    merged_files,
+)
 
 
 @dataclass
@@ -17,22 +27,79 @@ class _Section:
     brief: Brief = field(default_factory=Brief)
     sources: set[int] = field(default_factory=set)
     curves: dict[str, list[Result]] = field(default_factory=dict)  # by label
+    warnings: list[str] = field(default_factory=list)
 
     def take(self, curve: list[Result], source: str, earlier: Sequence[str]) -> None:
         """Join the curve to one of the same code among the `earlier`, or give it its own label."""
-        entry = curve[0].entry
+        entry, causes = curve[0].entry, {}
         same = [name for name in earlier if _same_code(self.curves[name][0].entry, entry)]
-        if same:
-            self.curves[entry.label if entry.label in same else same[0]] += curve
+        for name in sorted(same, key=lambda name: name != entry.label):
+            old = self.curves[name]
+            new = _with_keys_of(old, curve)
+            pairs = _same_points(old, new)
+            if cause := _contradiction(old, new, pairs):
+                causes[name] = cause
+                continue
+            if not any(share_frames(*pair) for pair in pairs):
+                if old[0].entry.code != entry.code:  # a store has seen this codec change
+                    continue
+                if pairs:
+                    self.warnings.append(
+                        f"The counts of {name} were added although its runs share no frame, so "
+                        "only their error rates were compared. Run each again, to add such frames."
+                    )
+            old += new
             return
         label = entry.label
         while label in self.curves:
             label += f" ({source})"
         self.curves[label] = curve
+        self.warnings += [
+            f"{name} and {label} have the same code and parameters, but their runs contradict each "
+            f"other, so they are two curves: {cause}."
+            for name, cause in causes.items()
+        ]
+
+
+def _with_keys_of(old: Sequence[Result], new: Sequence[Result]) -> list[Result]:
+    """Return the new rows with the old ones' keys, where only the number of the behaviour differs.
+    Each store numbers the behaviours of a fingerprint in the order in which it met them."""
+    entries = {row.entry.noise: row.entry for row in old if row.entry.experiment}
+    rows = []
+    for row in new:
+        if (other := entries.get(row.entry.noise)) and other.code != row.entry.code:
+            row = replace(
+                row, entry=replace(row.entry, code=other.code, experiment=other.experiment)
+            )
+        rows.append(row)
+    return rows
+
+
+def _same_points(old: Sequence[Result], new: Sequence[Result]) -> list[tuple[Result, Result]]:
+    """Return the pairs of an old and a new row that both have counts for one point."""
+    by_point: dict[str, list[Result]] = {}
+    for row in old:
+        if row.measurement.counts.frames:
+            by_point.setdefault(row.entry.experiment, []).append(row)
+    counted = [row for row in new if row.measurement.counts.frames]
+    return [(other, row) for row in counted for other in by_point.get(row.entry.experiment, [])]
+
+
+def _contradiction(
+    old: Sequence[Result], new: Sequence[Result], pairs: Sequence[tuple[Result, Result]]
+) -> str | None:
+    files = (merged_files(row.measurement.files for row in rows) for rows in (old, new))
+    if path := changed_file(*files):
+        return f"{PurePath(path).name} was not the same in both"
+    for a, b in pairs:
+        if cause := contradiction(a, b):
+            return f"at {a.entry.channel} {a.entry.noise:.12g}, {cause}"
+    return None
 
 
 def _same_code(a: Entry, b: Entry) -> bool:
-    return a.code == b.code and (bool(a.code) or a.codec == b.codec)
+    same = fingerprint_in(a.code) == fingerprint_in(b.code)
+    return same and (bool(a.code) or a.codec == b.codec)
 
 
 def _comparisons(results: Results) -> list[_Section]:
@@ -107,4 +174,5 @@ def combine(sources: Sequence[tuple[str, Results]]) -> Results:
     runs = dict.fromkeys(run for _, results in sources for run in results.runs)
     rows = [row for number, section in enumerate(sections, 1) for row in _rows(number, section)]
     briefs = {number: section.brief for number, section in enumerate(sections, 1)}
-    return Results(list(runs), rows, briefs)
+    warnings = {number: [*dict.fromkeys(s.warnings)] for number, s in enumerate(sections, 1)}
+    return Results(list(runs), rows, briefs, warnings)

@@ -1,6 +1,6 @@
 """What a run stores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +9,28 @@ from fecbench.results.histogram import Histogram
 from fecbench.results.scale import Scale
 
 KEPT_FAILURES = 100
+# A run with another seed also decodes some frames of this one, so that any two can be compared.
+CONTROL_SEED = 1
+VARIES = ""  # in place of the digest of a file that changed while frames were counted
+
+
+def behaviour_code(code: str, number: int) -> str:
+    """Return the `Entry.code` for one of the behaviours that a fingerprint has had in a store."""
+    return f"{code}+{number}" if number else code
+
+
+def fingerprint_in(code: str) -> str:
+    """Return the fingerprint from which `behaviour_code` made this code."""
+    return code.partition("+")[0]
+
+
+def merged_files(digests: Iterable[Mapping[str, str]]) -> dict[str, str]:
+    """Return all the files of these, with `VARIES` for each that has several digests."""
+    merged: dict[str, str] = {}
+    for files in digests:
+        for path, digest in files.items():
+            merged[path] = digest if merged.get(path, digest) == digest else VARIES
+    return merged
 
 
 class Target(NamedTuple):
@@ -66,6 +88,11 @@ class Entry:
         return f"{self.experiment}/{self.seed}"
 
     @property
+    def control_key(self) -> str:
+        """The key of the frames that this point has decoded with `CONTROL_SEED`."""
+        return f"{self.experiment}/{CONTROL_SEED}/control"
+
+    @property
     def scale(self) -> Scale:
         return Scale(self.cleanest, self.noisiest)
 
@@ -84,6 +111,13 @@ class Counts:
     work_of_all: Histogram = field(default_factory=Histogram)
     work_of_failed: Histogram = field(default_factory=Histogram)
     failures: tuple[tuple[int, int], ...] = ()  # the first failed frames: index and bit errors
+
+    @property
+    def known_frames(self) -> int:
+        """How many of the first frames have known bit errors: those in `failures`, or else none."""
+        if len(self.failures) == self.frame_errors:
+            return self.frames
+        return self.failures[-1][0] + 1 if self.failures else 0
 
     def __add__(self, other: "Counts") -> "Counts":
         a, b = self, other
@@ -132,13 +166,16 @@ class Measurement:
     counts: Counts = Counts()
     timings: Mapping[Host, Timing] = field(default_factory=dict)
     spent_seconds: float = 0  # on any host; what the time limit is held against
+    # The digests, by path, of the files outside the fingerprint that the codec or channel used.
+    files: Mapping[str, str] = field(default_factory=dict)
 
     def __add__(self, other: "Measurement") -> "Measurement":
         timings = dict(self.timings)
         for host, timing in other.timings.items():
             timings[host] = timings.get(host, Timing()) + timing
         spent = self.spent_seconds + other.spent_seconds
-        return Measurement(self.counts + other.counts, timings, spent)
+        files = merged_files([self.files, other.files])
+        return Measurement(self.counts + other.counts, timings, spent, files)
 
 
 @dataclass(frozen=True)
@@ -156,6 +193,7 @@ class Result:
     outcome: Outcome
     measurement: Measurement
     other_seeds: tuple[int, ...] = ()  # whose counts are added to those of the entry's own
+    control: Counts = Counts()  # of the frames under the entry's `control_key`
 
 
 @dataclass(frozen=True)
@@ -165,3 +203,4 @@ class Results:
     runs: Sequence[Run]
     rows: Sequence[Result]
     briefs: Mapping[int, Brief] = field(default_factory=dict)  # by section
+    warnings: Mapping[int, Sequence[str]] = field(default_factory=dict)  # by section

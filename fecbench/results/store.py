@@ -1,7 +1,6 @@
 """results.sqlite: every run into a folder, and every point that any of them measured."""
 
 import contextlib
-import fcntl
 import json
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping
@@ -10,9 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fecbench._errors import InputError
-from fecbench._files import unwritable
 from fecbench.results.briefs import Brief
 from fecbench.results.histogram import Histogram
+from fecbench.results.locking import dotfile_lock, has_record_locks, sole_writer
 from fecbench.results.records import (
     Counts,
     Entry,
@@ -24,11 +23,13 @@ from fecbench.results.records import (
     Run,
     Target,
     Timing,
+    fingerprint_in,
 )
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _APPLICATION_ID = int.from_bytes(b"FECb", "big")
+_BUSY_SECONDS = 60
 
 _SCHEMA = f"""
 BEGIN;
@@ -47,7 +48,7 @@ CREATE TABLE entries (
 CREATE TABLE points (
     key TEXT PRIMARY KEY, frames INTEGER, frame_errors INTEGER, bit_errors INTEGER,
     squared_errors REAL, worst_frame INTEGER, undetected INTEGER, work REAL, work_of_all TEXT,
-    work_of_failed TEXT, failures TEXT, spent_seconds REAL
+    work_of_failed TEXT, failures TEXT, spent_seconds REAL, files TEXT DEFAULT '{{}}'
 );
 CREATE TABLE timings (
     key TEXT REFERENCES points, machine TEXT, software TEXT, timed_frames INTEGER, calls INTEGER,
@@ -59,14 +60,14 @@ PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
-# Format 2 lacks these columns. It is read as it is, and brought up to date before it is written to.
-_FROM_FORMAT_2 = """
-BEGIN;
-ALTER TABLE runs ADD COLUMN description TEXT DEFAULT '';
-ALTER TABLE runs ADD COLUMN briefs TEXT DEFAULT '[]';
-PRAGMA user_version = 3;
-COMMIT;
-"""
+_OLDEST_FORMAT = 2
+# The columns that formats 3 and 4 added. An older store is read as it is, and gets those that it
+# lacks before it is written to.
+_ADDED_COLUMNS = [
+    ("runs", "description", "TEXT DEFAULT ''"),
+    ("runs", "briefs", "TEXT DEFAULT '[]'"),
+    ("points", "files", "TEXT DEFAULT '{}'"),
+]
 
 # The curve of a row, and how many of its rows were made before it.
 Slot = tuple[int, int]
@@ -81,6 +82,7 @@ def _histogram(stored: Mapping[str, Any]) -> Histogram:
 # The columns that hold JSON.
 _READERS: dict[str, Callable[[Any], Any]] = {
     "plugins": tuple,
+    "files": dict,
     "target": lambda stored: Target(*stored),
     "briefs": lambda stored: tuple(map(Brief.restore, stored)),
     "failures": lambda stored: tuple(map(tuple, stored)),
@@ -133,6 +135,7 @@ class Store:
                 self._insert("entries", slot | vars(entry) | vars(outcome))
             for key, found in measurements.items():
                 sums = vars(found.counts) | {"spent_seconds": found.spent_seconds}
+                sums["files"] = found.files
                 self._insert("points", {"key": key} | sums)
                 for host, timing in found.timings.items():
                     self._insert("timings", {"key": key} | host._asdict() | vars(timing))
@@ -143,7 +146,8 @@ class Store:
             return Measurement()
         rows = self._db.execute("SELECT * FROM timings WHERE key = ?", (key,))
         timings = {Host(row["machine"], row["software"]): _record(Timing, row) for row in rows}
-        return Measurement(_record(Counts, point), timings, point["spent_seconds"])
+        files = json.loads(dict(point).get("files", "{}"))
+        return Measurement(_record(Counts, point), timings, point["spent_seconds"], files)
 
     def has_runs(self) -> bool:
         return self._db.execute("SELECT 1 FROM runs").fetchone() is not None
@@ -152,14 +156,28 @@ class Store:
         """The fingerprints under which runs have measured this spec on this channel."""
         sql = "SELECT DISTINCT code FROM entries WHERE codec = ? AND channel = ? AND code != ''"
         rows = self._db.execute(sql, (_cell("codec", spec), _cell("channel", channel)))
-        return {row["code"] for row in rows}
+        return {fingerprint_in(row["code"]) for row in rows}
+
+    def behaviours(self, fingerprint: str) -> dict[str, list[tuple[Entry, Measurement]]]:
+        """Return the points that have counts under a fingerprint, by code, the latest first."""
+        sql = (
+            "SELECT *, max(run) AS latest FROM entries WHERE code GLOB ? AND experiment != '' "
+            "GROUP BY experiment, seed ORDER BY latest DESC"
+        )
+        found: dict[str, list[tuple[Entry, Measurement]]] = {}
+        for row in self._db.execute(sql, (f"{fingerprint}*",)).fetchall():
+            entry = _record(Entry, row)
+            if (measurement := self.measurement(entry.key)).counts.frames:
+                found.setdefault(entry.code, []).append((entry, measurement))
+        return found
 
     def _results(self, run: sqlite3.Row) -> Results:
         sql = "SELECT * FROM entries WHERE run = ? ORDER BY curve, noise"
         rows = []
         for row in self._db.execute(sql, (run["id"],)).fetchall():
             entry = _record(Entry, row)
-            rows.append(Result(entry, _record(Outcome, row), self.measurement(entry.key)))
+            found, control = self.measurement(entry.key), self.measurement(entry.control_key)
+            rows.append(Result(entry, _record(Outcome, row), found, control=control.counts))
         record = _record(Run, run)
         return Results([record], rows, dict(enumerate(record.briefs, 1)))
 
@@ -172,31 +190,33 @@ class Store:
             return [self._results(run) for run in runs]
 
 
-@contextlib.contextmanager
-def _sole_writer(folder: Path) -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context((folder / ".lock").open("w"))
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another run is writing to {folder}; wait, or use another") from None
-        except OSError as error:
-            raise unwritable(folder, error) from None
-        yield
+def _connect(path: Path) -> sqlite3.Connection:
+    if has_record_locks(path):
+        return sqlite3.connect(path, timeout=_BUSY_SECONDS)
+    uri = f"{path.absolute().as_uri()}?vfs=unix-dotfile"
+    return sqlite3.connect(uri, timeout=_BUSY_SECONDS, uri=True)
+
+
+def _migrate(db: sqlite3.Connection) -> None:
+    with db:
+        db.execute("BEGIN")
+        for table, name, definition in _ADDED_COLUMNS:
+            if name not in [row["name"] for row in db.execute(f"PRAGMA table_info({table})")]:
+                db.execute(f"ALTER TABLE {table} ADD COLUMN {name} {definition}")
+        db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
 def _check_format(db: sqlite3.Connection, path: Path, write: bool) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(f"{path} holds no fecbench results; use another folder")
     version = db.execute("PRAGMA user_version").fetchone()[0]
-    if version == 2 and write:
-        db.executescript(_FROM_FORMAT_2)
-    elif version not in (2, FORMAT_VERSION):
+    if not _OLDEST_FORMAT <= version <= FORMAT_VERSION:
         remedy = "upgrade fecbench" if version > FORMAT_VERSION else "use another folder"
         raise InputError(
             f"{path} has format {version}, and this fecbench reads {FORMAT_VERSION}; {remedy}"
         )
+    if write and version < FORMAT_VERSION:
+        _migrate(db)
 
 
 @contextlib.contextmanager
@@ -204,11 +224,11 @@ def open_store(folder: Path, *, write: bool = False) -> Iterator[Store]:
     path = folder / FILE_NAME
     with contextlib.ExitStack() as stack:
         if write:
-            stack.enter_context(_sole_writer(folder))
+            stack.enter_context(sole_writer(path))
         elif not path.is_file():
             raise InputError(f"{folder} has no {FILE_NAME}; name a folder that a run wrote")
         try:
-            db = stack.enter_context(contextlib.closing(sqlite3.connect(path, timeout=60)))
+            db = stack.enter_context(contextlib.closing(_connect(path)))
             db.row_factory = sqlite3.Row
             if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 if not write:
@@ -217,7 +237,9 @@ def open_store(folder: Path, *, write: bool = False) -> Iterator[Store]:
             _check_format(db, path, write)
             yield Store(db)
         except sqlite3.DatabaseError as error:
-            if error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            if error.sqlite_errorname.startswith("SQLITE_BUSY") and dotfile_lock(path).exists():
+                remedy = f"if no fecbench is using it, delete the folder {dotfile_lock(path)}"
+            elif error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
                 remedy = "what was saved is safe: free some space, and run it again to carry on"
             else:
                 remedy = "use another folder"

@@ -106,5 +106,10 @@ def _inert(cell: Any) -> Any:
 
 
 def to_csv(table: pd.DataFrame) -> str:
+    """Return the table as CSV whose lines end in a line feed, with its text safe to open."""
     text = table.select_dtypes(exclude=["number", "bool"]).columns
-    return table.assign(**{name: table[name].map(_inert) for name in text}).to_csv(index=False)
+    safe = table.assign(**{name: table[name].map(_inert) for name in text})
+    # Python before 3.13 quotes a carriage return in a cell only if the lines end with one.
+    parts = safe.to_csv(index=False, lineterminator="\r\n").split('"')
+    parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
+    return '"'.join(parts)

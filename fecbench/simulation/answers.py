@@ -2,13 +2,17 @@
 
 import contextlib
 import functools
+from dataclasses import replace
+from pathlib import Path
 
 from fecbench import checks, registry
 from fecbench._errors import InputError, PluginError, UnavailableError, blame
 from fecbench.checks import Announce
 from fecbench.registry.parameters import summary_of
-from fecbench.results.records import Measurement
+from fecbench.results.agreement import changed_file
+from fecbench.results.records import VARIES, Measurement
 from fecbench.simulation.bench import Bench, shown
+from fecbench.simulation.external_files import current_digest
 from fecbench.simulation.frames import simulate
 from fecbench.simulation.link import Link
 from fecbench.simulation.messages import (
@@ -20,6 +24,7 @@ from fecbench.simulation.messages import (
     Failure,
     Findings,
     Job,
+    Recheck,
     Refusal,
     Reply,
     Request,
@@ -29,6 +34,7 @@ from fecbench.simulation.messages import (
     code_of,
     experiment,
 )
+from fecbench.simulation.recheck import recheck
 
 _bench = functools.lru_cache(maxsize=16)(Bench)
 _link = functools.lru_cache(maxsize=16)(Link)
@@ -70,15 +76,52 @@ def _difference(job: Job, facts: Facts, link: Link) -> str | None:
     )
 
 
-def _simulate(task: Task, announce: Announce) -> Done:
+def _built(job: Job) -> tuple[Bench, Link] | str:
+    """Return the codec and the channel of a job, or else why this worker may not count for it."""
     try:
-        bench, link = _bench(task.recipe), _link(task.job.channel)
-        cause = _difference(task.job, bench.facts, link)
+        bench, link = _bench(job.recipe), _link(job.channel)
+        return _difference(job, bench.facts, link) or (bench, link)
     except BaseException as error:
-        cause = f"a worker cannot build it: {blame(error)}"
-    if cause:
-        return Done(Measurement(), failure=Failure(cause, task.start))
-    return simulate(task, bench, link.at(task.job.noise), announce)
+        return f"a worker cannot build it: {blame(error)}"
+
+
+def _files(bench: Bench, link: Link) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the digests of all external files, and of those that are known to be inputs."""
+    inputs = bench.files.inputs(bench.facts.fingerprint) | link.files.inputs(link.fingerprint)
+    others = bench.files.others(bench.facts.fingerprint) | link.files.others(link.fingerprint)
+    return others | inputs, inputs
+
+
+def _simulate(task: Task, announce: Announce) -> Done:
+    if isinstance(built := _built(task.job), str):
+        return Done(Measurement(), failure=Failure(built, task.start))
+    bench, link = built
+    with bench.files.recording():
+        done = simulate(task, bench, link.at(task.job.noise), announce)
+    announce(0, 0)  # reading large files is no part of any frame
+    files, inputs = _files(bench, link)
+    return replace(done, measurement=replace(done.measurement, files=files), inputs=inputs)
+
+
+def _recheck(request: Recheck, announce: Announce) -> str | None:
+    """Return how the codec differs from the one that made the stored counts, if it does."""
+    if isinstance(built := _built(request.job), str):
+        return built
+    bench, link = built
+    try:
+        with bench.files.recording():
+            cause = next(recheck(request, bench, link.at(request.job.noise), announce), None)
+    except BaseException as error:
+        cause = f"a stored frame cannot be decoded again: {blame(error)}"
+    announce(0, 0)
+    stored, (files, _) = request.stored.files, _files(bench, link)
+    # These frames may not have needed every file that the stored ones did.
+    names = {Path(path).name for path in files.keys() - stored.keys()}
+    for path in stored.keys() - files.keys():
+        if stored[path] != VARIES and Path(path).name not in names and Path(path).exists():
+            files[path] = current_digest(path)
+    changed = changed_file(stored, files)
+    return f"{changed} is not the file that it was" if changed else cause
 
 
 def answer(request: Request, announce: Announce) -> Reply:
@@ -86,6 +129,8 @@ def answer(request: Request, announce: Announce) -> Reply:
         match request:
             case Task():
                 return _simulate(request, announce)
+            case Recheck():
+                return Findings(tuple(filter(None, [_recheck(request, announce)])))
             case Describe():
                 return _describe(request)
             case DescribeChannel():
@@ -98,6 +143,6 @@ def answer(request: Request, announce: Announce) -> Reply:
             case Examine():
                 return checks.perform(request.check, request.recipe, announce)
     except BaseException as error:
-        if isinstance(request, Task):  # then the fault is ours
+        if isinstance(request, Task | Recheck):  # then the fault is ours
             raise
         return _refusal(error, "its channel" if isinstance(request, DescribeChannel) else "it")

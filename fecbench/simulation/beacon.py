@@ -3,7 +3,6 @@
 import mmap
 import os
 import struct
-import sys
 import tempfile
 
 _LAYOUT = struct.Struct("3Q")
@@ -11,9 +10,9 @@ _LAYOUT = struct.Struct("3Q")
 
 def new_memory() -> int:
     """The descriptor of memory for a `Beacon`."""
-    if sys.platform == "linux":
+    try:
         descriptor = os.memfd_create("fecbench")  # needs no room on any disk
-    else:
+    except (AttributeError, OSError):  # many builds of Python lack it, and some kernels forbid it
         with tempfile.TemporaryFile() as file:
             descriptor = os.dup(file.fileno())
     os.write(descriptor, bytes(_LAYOUT.size))

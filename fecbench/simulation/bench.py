@@ -14,6 +14,7 @@ from fecbench._outputs import ENCODED, Received, as_decoded, shaped
 from fecbench.channels.base import Channel
 from fecbench.interface import Bits, Decoded
 from fecbench.registry import CodecRecipe
+from fecbench.simulation.external_files import ExternalFiles
 from fecbench.simulation.fingerprint import Ingredients
 from fecbench.simulation.messages import Facts
 
@@ -41,7 +42,10 @@ class Bench:
     def __init__(self, recipe: CodecRecipe) -> None:
         with warnings.catch_warnings(record=True) as caught:
             ingredients = Ingredients(recipe, resolved := recipe.resolve())
-            self._codec = codec = recipe.build(resolved)
+            self.files = ExternalFiles(resolved, recipe.folder)
+            with self.files.recording():
+                self._codec = codec = recipe.build(resolved)
+            self.files.declare(codec)
         self.facts = Facts(
             ingredients.fingerprint(),
             shown(resolved.arguments),

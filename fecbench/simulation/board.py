@@ -1,15 +1,18 @@
 """All the points of a run: which there are, which goes next, and what is yet to be saved."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from fecbench.results.records import Entry, Measurement, Outcome, Run, Target
+from fecbench.results.records import VARIES, Entry, Measurement, Outcome, Run, Target
 from fecbench.results.store import Slot, Store
-from fecbench.simulation import sweep
-from fecbench.simulation.messages import Done, Facts, Lost, Refusal, Task
+from fecbench.simulation.control import Controls
+from fecbench.simulation.messages import Done, Facts, Failure, Lost, Refusal, Task
 from fecbench.simulation.plan import Curve
 from fecbench.simulation.point import Point
 from fecbench.simulation.search import Ground, Request, Search, find_threshold, follow_waterfall
+from fecbench.simulation.sweep import Sweep
 
 
 @dataclass
@@ -41,7 +44,10 @@ class Board:
         self._points: dict[str, Point] = {}
         self._curves: dict[Point, int] = {}  # the first that each is in
         self._open: dict[Point, None] = {}
-        self._families: dict[tuple[str, str], list[Point]] = {}
+        self._keys: dict[Point, str] = {}
+        self._sweeps: defaultdict[tuple[str, str], Sweep] = defaultdict(Sweep)
+        self._controls = Controls(store, task_seconds)
+        self._inputs: dict[str, str] = {}  # the digest of each external input, as first reported
         self._rows: dict[Point, dict[Slot, Entry]] = {}
         self._searches: dict[Point, list[_Searching]] = {}
         self._unsaved_rows: dict[Slot, tuple[Entry, Outcome]] = {}
@@ -56,7 +62,7 @@ class Board:
 
     @property
     def finished(self) -> bool:
-        return not self._open
+        return not self._open and self._controls.finished
 
     def _add(self, number: int, curve: Curve, target: Target | None) -> None:
         levels = None if target else curve.levels
@@ -83,9 +89,7 @@ class Board:
             point = Point(entry, job, limits, self._store.measurement(key), self._task_seconds)
             point.is_probe = request.is_probe
             self._points[key], self._rows[point] = point, {}
-            self._curves[point] = slot[0]
-            if not request.is_probe:
-                self._families.setdefault(_family(point), []).append(point)
+            self._curves[point], self._keys[point] = slot[0], key
         if not request.is_probe:
             self._rows[point][slot] = entry
         return point
@@ -111,10 +115,9 @@ class Board:
 
     def _review(self, changed: Sequence[Point]) -> Iterator[Point]:
         """The points that have now been left out of their sweeps, or taken back."""
-        for name in {_family(point) for point in changed if not point.is_probe}:
-            left_out = {point: point.left_out for point in self._families[name]}
-            sweep.review(left_out)
-            yield from (point for point, before in left_out.items() if point.left_out != before)
+        for point in changed:
+            if not point.is_probe:
+                yield from self._sweeps[_family(point)].review(point)
 
     def _settle(self, changed: list[Point]) -> None:
         """Draw the consequences of what has happened to these points."""
@@ -128,32 +131,52 @@ class Board:
                     changed.append(point)
                 elif point.stop:
                     changed += self._resume_searches(point)
-            if any(bool(point.stop) == (point in self._open) for point in touched):
-                # Curve by curve, so that workers need few codecs at a time.
-                still_open = (point for point in [*self._open, *touched] if not point.stop)
-                self._open = dict.fromkeys(sorted(still_open, key=self._curves.__getitem__))
+                self._controls.follow(point)
+            self._update_open(touched)
+
+    def _update_open(self, touched: Sequence[Point]) -> None:
+        opened = [point for point in touched if not point.stop and point not in self._open]
+        for point in touched:
+            if point.stop:
+                self._open.pop(point, None)
+        if opened:  # curve by curve, so that workers need few codecs at a time
+            self._open = dict.fromkeys(sorted([*self._open, *opened], key=self._curves.__getitem__))
 
     def next_point(self) -> Point | None:
         """Workers take a point each. Sharing one risks needless frames, so it comes last."""
         shared = None
-        for point in filter(Point.wants_work, self._open):
+        for point in filter(Point.wants_work, itertools.chain(self._controls.open, self._open)):
             if not point.running:
                 return point
             if shared is None or point.running < shared.running:
                 shared = point
         return shared
 
+    def _unless_inputs_changed(self, task: Task, done: Done) -> Done:
+        """Return the reply, or a failure if its frames met other files than earlier ones did."""
+        for path, digest in done.inputs.items():
+            if digest == VARIES or self._inputs.setdefault(path, digest) != digest:
+                cause = (
+                    f"{path} is not the same on a worker as at the start of the run; "
+                    "edit nothing during a run, and install the same build on every machine"
+                )
+                return Done(Measurement(), failure=Failure(cause, task.start))
+        return done
+
     def accept(self, point: Point, task: Task, reply: Done | Lost) -> None:
+        if isinstance(reply, Done):
+            reply = self._unless_inputs_changed(task, reply)
         point.accept(task, reply)
-        self._settle([point])
+        if point in self._keys:
+            self._settle([point])
+        else:
+            self._controls.update(point)
 
     def save(self) -> None:
-        measurements: dict[str, Measurement] = {}
-        for key, point in self._points.items():
-            if point not in self._unsaved_points:
-                continue
+        measurements = self._controls.take_unsaved()
+        for point in self._unsaved_points:
             if point.measurement.counts.frames:
-                measurements[key] = point.measurement
+                measurements[self._keys[point]] = point.measurement
             for slot, entry in self._rows[point].items():
                 self._unsaved_rows[slot] = entry, point.outcome
         self._store.save(self._unsaved_rows, measurements, self._new_run)

@@ -17,7 +17,7 @@ from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.registry import PluginFile, Recipe, Resolved
 from fecbench.registry.catalogue import entry_points
-from fecbench.registry.specs import name_in
+from fecbench.registry.specs import fold, name_in, texts_in
 from fecbench.simulation.messages import Fingerprint
 
 # The harness and the libraries under every codec, whose upgrades must not discard hours of counts.
@@ -29,10 +29,10 @@ def _digest(data: bytes) -> str:
 
 
 def _packages_named(texts: Iterable[object]) -> Iterator[str]:
-    """The packages of the installed codecs that these values could be specs of."""
-    names = {name_in(text) for text in texts if isinstance(text, str)}
+    """The packages of the installed codecs that these values could be specs of, at any depth."""
+    names = {fold(name_in(text)) for text in texts_in(list(texts)) if isinstance(text, str)}
     for point in entry_points(Codec):
-        if point.name.lower() in names:
+        if fold(point.name) in names:
             yield point.module.partition(".")[0]
 
 
@@ -185,4 +185,4 @@ class Ingredients:
                 parts[f"the value of {name}"] = str(value)
         libraries = ", ".join(module.stamp for module in modules.values() if module.is_library)
         loose = {place: path for module in modules.values() for place, path in module.loose.items()}
-        return Fingerprint(parts, libraries, files, loose)
+        return Fingerprint(parts, libraries, files, loose, frozenset(modules))

@@ -5,6 +5,7 @@ import math
 
 from fecbench.channels.base import Channel, is_built_in
 from fecbench.registry import ChannelRecipe
+from fecbench.simulation.external_files import ExternalFiles
 from fecbench.simulation.fingerprint import Ingredients
 from fecbench.simulation.messages import ChannelFacts, Fingerprint
 
@@ -13,11 +14,15 @@ class Link:
     def __init__(self, recipe: ChannelRecipe) -> None:
         self._recipe, self._resolved = recipe, recipe.resolve()
         self._ingredients = Ingredients(recipe, self._resolved)
+        self.files = ExternalFiles(self._resolved, recipe.folder)
         self._channels: dict[float, Channel] = {}
 
     def at(self, noise: float) -> Channel:
         if noise not in self._channels:
-            self._channels[noise] = self._recipe.build(self._resolved, noise)
+            with self.files.recording():
+                channel = self._recipe.build(self._resolved, noise)
+            self.files.declare(channel)
+            self._channels[noise] = channel
         return self._channels[noise]
 
     @functools.cached_property

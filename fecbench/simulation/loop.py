@@ -10,6 +10,7 @@ from fecbench.simulation.workers import Pool
 
 _SAVE_SECONDS = 1
 _WATCH_SECONDS = 0.2
+_WATCH_SHARE = 0.01  # of the time, at most: each look at the progress visits every point
 
 Watcher = Callable[[Sequence[Point]], None]
 
@@ -17,7 +18,7 @@ Watcher = Callable[[Sequence[Point]], None]
 def measure(board: Board, pool: Pool, watch: Watcher) -> None:
     """Saves as it goes, and however it ends."""
     running: dict[Request, Point] = {}
-    saved = watched = 0.0
+    saved = next_watch = 0.0
     try:
         while not board.finished:
             while pool.has_room() and (point := board.next_point()):
@@ -27,9 +28,10 @@ def measure(board: Board, pool: Pool, watch: Watcher) -> None:
             if now - saved > _SAVE_SECONDS:
                 board.save()
                 saved = time.monotonic()
-            if now - watched > _WATCH_SECONDS:
+            if now > next_watch:
+                began = time.thread_time()
                 watch(board.points)
-                watched = now
+                next_watch = now + max(_WATCH_SECONDS, (time.thread_time() - began) / _WATCH_SHARE)
             for request, reply in pool.collect(_WATCH_SECONDS):
                 assert isinstance(request, Task)
                 assert isinstance(reply, Done | Lost)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +20,7 @@ class Fingerprint:
     libraries: str
     files: Mapping[str, Path]  # by the parameter that names each
     modules: Mapping[str, Path]  # code that is not installed, by its path below sys.path
+    imports: frozenset[str] = frozenset()  # the names of all the top-level modules in `parts`
 
     @property
     def code(self) -> str:
@@ -161,6 +162,20 @@ class Task:
         return self.job.recipe
 
 
+@dataclass(frozen=True, eq=False)
+class Recheck:
+    """Asks for `Findings`: how some frames of a stored point differ when they are decoded again."""
+
+    job: Job
+    stored: Measurement
+    patience: float
+    singly: bool = False  # whether each frame is decoded alone
+
+    @property
+    def recipe(self) -> CodecRecipe:
+        return self.job.recipe
+
+
 @dataclass(frozen=True)
 class Failure:
     """The codec broke down, and no frame from `at` on can count."""
@@ -175,6 +190,8 @@ class Done:
     measurement: Measurement
     ends_in_error: bool = False
     failure: Failure | None = None
+    # Those of the measurement's files that are known to be inputs, and so may not change in a run.
+    inputs: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -187,5 +204,5 @@ class Lost:
     frames: int = 0  # none while it was being built
 
 
-Request = Survey | Summarise | Describe | DescribeChannel | Examine | Task
+Request = Survey | Summarise | Describe | DescribeChannel | Examine | Task | Recheck
 Reply = Findings | Facts | ChannelFacts | Refusal | Verdict | Done | Lost | None

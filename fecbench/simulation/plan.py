@@ -4,7 +4,6 @@ Plugins are loaded and built by workers, so that none can take this process down
 """
 
 import warnings
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 from fecbench._errors import InputError
 from fecbench.channels.base import Channel
 from fecbench.registry import ChannelRecipe, CodecRecipe, Plugin, PluginFile
-from fecbench.results.records import Entry
+from fecbench.results.records import Entry, fingerprint_in
 from fecbench.simulation.messages import (
     ChannelFacts,
     Describe,
@@ -26,7 +25,7 @@ from fecbench.simulation.messages import (
     code_of,
     experiment,
 )
-from fecbench.simulation.survey import survey
+from fecbench.simulation.survey import ask_all, survey
 from fecbench.simulation.workers import Pool
 from fecbench.suite import GivenComparison, GivenEntrant, Stop, Suite
 
@@ -53,9 +52,10 @@ class Curve:
         assert isinstance(self.built, Facts)
         assert self.link
         noise += 0.0  # never -0.0
-        key = experiment(self.entry.code, self.link.stream.at(noise))
-        job = Job(self.recipe, self.built, self.channel, self.link, noise, self.entry.seed, key)
-        return replace(self.entry, noise=noise, experiment=key), job
+        code, stream = self.entry.code, self.link.stream.at(noise)
+        built = experiment(fingerprint_in(code), stream)  # a worker knows the fingerprint alone
+        job = Job(self.recipe, self.built, self.channel, self.link, noise, self.entry.seed, built)
+        return replace(self.entry, noise=noise, experiment=experiment(code, stream)), job
 
 
 def lay_out(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> Iterator[Curve]:
@@ -101,16 +101,11 @@ def lay_out(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> 
 
 def _ask(questions: Mapping[Request, str], pool: Pool) -> dict[Request, Reply]:
     """Raises for the first bad input in their order, at its place, as soon as that is known."""
-    unsent, unread = deque(questions), deque(questions)
     replies: dict[Request, Reply] = {}
-    while unread:
-        while unsent and pool.has_room():
-            pool.submit(unsent.popleft())
-        replies |= dict(pool.collect(timeout=0.25))
-        while unread and unread[0] in replies:
-            reply = replies[request := unread.popleft()]
-            if isinstance(reply, Refusal) and reply.kind == "bad input":
-                raise InputError(questions[request] + reply.cause)
+    for request, reply in ask_all(pool, questions):
+        if isinstance(reply, Refusal) and reply.kind == "bad input":
+            raise InputError(questions[request] + reply.cause)
+        replies[request] = reply
     return replies
 
 

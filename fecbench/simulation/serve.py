@@ -8,6 +8,7 @@ import sys
 import threading
 from multiprocessing.connection import Connection
 
+from fecbench import _file_use
 from fecbench.simulation.answers import answer
 from fecbench.simulation.beacon import Beacon
 
@@ -32,6 +33,7 @@ def main() -> None:
         os.set_inheritable(descriptor, False)
     _die_with_parent(lifeline)
     sys.dont_write_bytecode = True  # that cache misses an edit made within the second
+    _file_use.start()
     connection, beacon = Connection(socket), Beacon(memory)
     with contextlib.suppress(EOFError, ConnectionError):
         while True:

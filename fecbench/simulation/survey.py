@@ -1,7 +1,8 @@
 """Learns what plugins there are from a worker, so that none can take this process down."""
 
 import warnings
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from fecbench.registry import Plugin, PluginFile
@@ -9,12 +10,21 @@ from fecbench.simulation.messages import Findings, Lost, Reply, Request, Survey
 from fecbench.simulation.workers import Pool
 
 
+def ask_all(pool: Pool, requests: Iterable[Request]) -> Iterator[tuple[Request, Reply]]:
+    """Send requests to a pool that has no other work, and yield each with its reply, in order."""
+    unread = deque(requests)
+    unsent, replies = deque(unread), dict[Request, Reply]()
+    while unread:
+        while unsent and pool.has_room():
+            pool.submit(unsent.popleft())
+        replies |= dict(pool.collect(timeout=0.25))
+        while unread and unread[0] in replies:
+            yield (request := unread.popleft()), replies[request]
+
+
 def ask(pool: Pool, request: Request) -> Reply:
-    """Of a pool that has nothing else to do."""
-    pool.submit(request)
-    while not (answers := pool.collect(timeout=0.25)):
-        continue
-    return answers[0][1]
+    """Send one request to a pool that has no other work, and wait for the reply."""
+    return next(ask_all(pool, [request]))[1]
 
 
 def survey(plugins: Sequence[Plugin], pool: Pool, patience: float) -> tuple[Plugin, ...]:

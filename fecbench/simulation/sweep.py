@@ -1,7 +1,7 @@
 """Cuts short the points of a curve that would spend their whole time limit and see no error."""
 
+import heapq
 import math
-from collections.abc import Iterable
 
 from fecbench.simulation.point import Point
 
@@ -10,6 +10,8 @@ _LEAST_FRAMES = 10  # fewer say nothing of cleaner points
 _GLANCE_SHARE = 0.05
 _GLANCE_SECONDS = 1
 _SPEED_MARGIN = 2  # a point may turn out this much faster than its glance
+
+_Noisiest = dict[float, float]  # the place of the noisiest of some points, by their time limit
 
 
 def _is_idle(point: Point) -> bool:
@@ -27,17 +29,61 @@ def _place(point: Point) -> float:
     return point.entry.scale.place(point.job.noise)
 
 
-def review(family: Iterable[Point]) -> None:
-    """Of one code on one channel: an idle point is left out once a noisier one has spent as long a
-    limit without an error, and it waits while one may yet."""
-    spent = pending = 0.0  # the longest such limits
-    for point in sorted(family, key=_place, reverse=True):
-        idle, seconds = _is_idle(point), point.limits.max_seconds
-        point.left_out = idle and spent >= seconds
-        point.held = idle and pending >= seconds
+def _has_noisier(noisiest: _Noisiest, point: Point) -> bool:
+    place, seconds = _place(point), point.limits.max_seconds
+    return any(other > place and limit >= seconds for limit, other in noisiest.items())
+
+
+class _Ranking:
+    """A set of points, which tells the noisiest for each time limit without a look at the rest."""
+
+    def __init__(self) -> None:
+        self._limits: dict[Point, float] = {}
+        self._heaps: dict[float, list[tuple[float, int, Point]]] = {}
+
+    def set(self, point: Point, is_member: bool) -> None:
+        seconds = point.limits.max_seconds
+        if not is_member:
+            self._limits.pop(point, None)
+        elif self._limits.get(point) != seconds:
+            self._limits[point] = seconds
+            heapq.heappush(self._heaps.setdefault(seconds, []), (-_place(point), id(point), point))
+
+    def noisiest(self) -> _Noisiest:
+        for seconds, heap in self._heaps.items():
+            while heap and self._limits.get(heap[0][2]) != seconds:
+                heapq.heappop(heap)
+        return {seconds: -heap[0][0] for seconds, heap in self._heaps.items() if heap}
+
+
+class Sweep:
+    """The points of one code on one channel. An idle point is left out once a noisier one has spent
+    as long a limit without an error, and it waits while one may yet."""
+
+    def __init__(self) -> None:
+        self._pending, self._spent = _Ranking(), _Ranking()
+        self._idle: set[Point] = set()
+        self._waiting: set[Point] = set()  # those of the idle that have not ended
+
+    def _rank(self, point: Point) -> None:
         counts, stop = point.measurement.counts, point.stop
-        if not counts.frame_errors and math.isfinite(seconds):
-            if stop is None:
-                pending = max(pending, seconds)
-            elif stop == "max_seconds" and counts.frames >= _LEAST_FRAMES:
-                spent = max(spent, seconds)
+        clean = not counts.frame_errors and math.isfinite(point.limits.max_seconds)
+        self._pending.set(point, clean and stop is None)
+        self._spent.set(point, clean and stop == "max_seconds" and counts.frames >= _LEAST_FRAMES)
+        (self._waiting.add if point in self._idle and not stop else self._waiting.discard)(point)
+
+    def review(self, changed: Point) -> list[Point]:
+        """Take in a change to one point. Return the points that are now left out or taken back."""
+        spent_before, pending_before = self._spent.noisiest(), self._pending.noisiest()
+        (self._idle.add if _is_idle(changed) else self._idle.discard)(changed)
+        self._rank(changed)
+        spent, turned = self._spent.noisiest(), []
+        for point in {changed} if spent == spent_before else {changed, *self._idle}:
+            if point.left_out != (point in self._idle and _has_noisier(spent, point)):
+                point.left_out = not point.left_out
+                self._rank(point)
+                turned.append(point)
+        pending = self._pending.noisiest()
+        for point in {changed, *turned, *(() if pending == pending_before else self._waiting)}:
+            point.held = point in self._idle and _has_noisier(pending, point)
+        return turned

@@ -3,8 +3,6 @@
 from multiprocessing.connection import wait
 from typing import Protocol
 
-import loky
-
 from fecbench._errors import InputError
 from fecbench.registry import Recipe
 from fecbench.simulation.messages import Reply, Request
@@ -24,11 +22,6 @@ class Pool(Protocol):
         """Wait for an answer, and return all that have come."""
 
     def close(self) -> None: ...
-
-
-def cores() -> int:
-    """The cores that this process may use, within any limit of its container."""
-    return int(loky.cpu_count())
 
 
 class Workers:

@@ -12,6 +12,7 @@ import numpy as np
 import psutil
 import pytest
 
+import fecbench
 from running import COMMAND, stored_frames, wait_for
 
 ROUNDS = 3
@@ -108,3 +109,30 @@ def test_help(benchmark, note, words):
     seconds = []
     benchmark.pedantic(ask, rounds=11)
     note(seconds, "s to answer", most=0.5)
+
+
+def test_ten_times_the_points(benchmark, note, tmp_path):
+    def seconds(points):
+        """Of the main process alone."""
+        began = time.process_time()
+        noise = np.linspace(0.01, 0.4, points).tolist()
+        options = {"channel": "bsc", "noise": noise, "max_frames": 100, "figures": False}
+        fecbench.run(None, next(folders), codecs=["uncoded:k=8"], **options)
+        return time.process_time() - began
+
+    folders, ratios = (tmp_path / str(number) for number in itertools.count()), []
+    seconds(10)
+    benchmark.pedantic(lambda: ratios.append(seconds(1000) / seconds(100)), rounds=ROUNDS)
+    note(ratios, "x the main process's time for 100 points", most=10)
+
+
+def test_building_ten_times_the_length(benchmark, note):
+    def seconds(n):
+        began = time.perf_counter()
+        fecbench.codec("ldpc", n=n, seed=next(seeds))
+        return time.perf_counter() - began
+
+    seeds, pairs = itertools.count(), []
+    benchmark.pedantic(lambda: pairs.append((seconds(200_000), seconds(20_000))), rounds=ROUNDS)
+    shorter = np.median(pairs, axis=0)[1]
+    note([a / b for a, b in pairs], f"x the {shorter:.2f} s of ldpc:n=20000", most=10)

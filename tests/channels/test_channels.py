@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_bsc_llrs_are_the_log_odds():
 def test_the_edges_are_finite(name, noise, readable):
     channel = fecbench.channel(name, noise)
     words = channel.messages(100, 5000, seed=1)
-    llr = channel.transmit(words, 1)
+    llr = channel.transmit(words, 1, rate=1)
     assert llr.dtype == np.float32
     assert np.isfinite(llr).all()
     assert not np.signbit(llr[llr == 0]).any(), "-0.0 would give an erased bit away"
@@ -125,7 +126,9 @@ def test_llrs_are_true_odds_and_carry_the_capacity_of_the_shannon_limit(spec, no
 
 
 def test_bits_within_the_coherence_share_a_fade():
-    llr = fecbench.channel("rayleigh:coherence=4", 100).transmit(np.zeros((2000, 10), bool), 1)
+    llr = fecbench.channel("rayleigh:coherence=4", 100).transmit(
+        np.zeros((2000, 10), bool), 1, rate=1
+    )
     power = llr / 4e10
     assert power[:, :4] == pytest.approx(power[:, [0] * 4], rel=0.01)
     assert power[:, 8] == pytest.approx(power[:, 9], rel=0.01)
@@ -140,3 +143,17 @@ def test_bits_within_the_coherence_share_a_fade():
 def test_bad_codewords_are_refused(words, cause):
     with pytest.raises(fecbench.InputError, match=cause):
         fecbench.channel("bsc", 0.1).transmit(words, 1)
+
+
+@pytest.mark.parametrize("name", ["awgn", "rayleigh"])
+def test_send_takes_the_codecs_rate_and_transmit_warns_without_one(name):
+    codec, channel = fecbench.codec("ldpc:n=96,rate=1/4"), fecbench.channel(name, 2)
+    bits = channel.messages(9, codec.k, seed=1)
+    words = codec.encode(bits)
+    with warnings.catch_warnings(action="error"):
+        sent = channel.send(codec, bits, 5, start=3)
+        assert np.array_equal(sent, channel.transmit(words, 5, start=3, rate=1 / 4))
+        at_rate_1 = channel.transmit(words, 5, rate=1)
+        fecbench.channel(f"{name}:snr=esn0", 2).transmit(words, 5)
+    with pytest.warns(UserWarning, match="given no rate"):
+        assert np.array_equal(channel.transmit(words, 5), at_rate_1)

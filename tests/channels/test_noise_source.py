@@ -99,17 +99,20 @@ def test_a_frame_depends_on_its_index_alone(name, noise, start, frames, n):
     part = channel.messages(frames, n, seed=3, start=start)
     rows = slice(start, start + frames)
     assert (part == words[rows, :n]).all()
-    assert (channel.transmit(part, 3, start=start) == channel.transmit(words, 3)[rows, :n]).all()
+    assert (
+        channel.transmit(part, 3, start=start, rate=1)
+        == channel.transmit(words, 3, rate=1)[rows, :n]
+    ).all()
 
 
 @pytest.mark.parametrize(("name", "noise"), CHANNELS)
 def test_frames_seeds_levels_and_messages_are_independent(name, noise):
     channel, words = fecbench.channel(name, noise), zeros(8, 100_000)
     streams = [
-        channel.transmit(words, 1),
-        channel.transmit(words, 2),
-        channel.transmit(words, 1, start=2**32),
-        fecbench.channel(name, noise + 1e-9).transmit(words, 1),
+        channel.transmit(words, 1, rate=1),
+        channel.transmit(words, 2, rate=1),
+        channel.transmit(words, 1, start=2**32, rate=1),
+        fecbench.channel(name, noise + 1e-9).transmit(words, 1, rate=1),
         channel.messages(*words.shape, seed=1),
     ]
     rows = np.vstack(streams)
@@ -128,6 +131,6 @@ def test_flips_in_a_frame_vary_as_a_binomial():
 def test_every_instruction_set_gives_the_same_bits(name, noise, on_every_instruction_set):
     def frames():
         channel = fecbench.channel(name, noise)
-        return channel.transmit(channel.messages(200, 5003, seed=4), 4).tobytes()
+        return channel.transmit(channel.messages(200, 5003, seed=4), 4, rate=1).tobytes()
 
     assert len(set(on_every_instruction_set(frames))) == 1

@@ -7,6 +7,12 @@ import fecbench
 from reference import reference_rows, shared
 from sampling import assert_same_mean, assert_same_rate, send, trial
 
+CONSTRUCTED = {
+    "fecbench-1920": {"n": 1920, "rate": "1/3", "degrees": "2:1,3:2"},
+    "fecbench-20000": {"n": 20000},
+    "regular-3-6": {"n": 4000},  # IT++'s is a random one that is not at hand, so ours stands in
+}
+
 
 def assert_agrees(errors, bits_a_frame, code, epsilon):
     rows = reference_rows("itpp-bsc.csv")
@@ -25,6 +31,12 @@ def assert_agrees(errors, bits_a_frame, code, epsilon):
         ("1920.1280.3.303", 0.11, 8000),
         ("20000.10000.3.631", 0.085, 64),
         ("20000.10000.3.631", 0.08, 192),
+        ("fecbench-1920", 0.14, 500),
+        ("fecbench-1920", 0.13, 1000),
+        ("fecbench-1920", 0.12, 3000),
+        ("fecbench-1920", 0.11, 8000),
+        ("fecbench-20000", 0.085, 64),
+        ("fecbench-20000", 0.08, 192),
         ("regular-3-6", 0.085, 250),
         ("regular-3-6", 0.08, 500),
         ("regular-3-6", 0.075, 1000),
@@ -32,8 +44,7 @@ def assert_agrees(errors, bits_a_frame, code, epsilon):
     ],
 )
 def test_ldpc(code, epsilon, frames):
-    # IT++'s regular code is a random one that is not at hand, so one of ours stands in.
-    given = {"n": 4000} if code == "regular-3-6" else {"matrix": shared(f"matrices/{code}.alist")}
+    given = CONSTRUCTED.get(code) or {"matrix": shared(f"matrices/{code}.alist")}
     codec = fecbench.codec("ldpc:schedule=flooding", **given)
     bits, llr = send(codec, "bsc", epsilon, frames)
     errors = (codec.decode_words(llr).bits != codec.encode(bits)).sum(axis=1)

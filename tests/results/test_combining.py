@@ -2,6 +2,7 @@ import pytest
 
 from fecbench.results.briefs import Brief, PublishedCurve
 from fecbench.results.combining import combine
+from fecbench.results.records import behaviour_code
 from fecbench.results.store import read_runs
 from fecbench.results.table import point_table
 from stored import store_run
@@ -82,3 +83,37 @@ def test_speeds_of_two_machines_are_not_pooled(tmp_path):
     assert row.decode_mbps == {"x": 0.1, "y": 0.3}[row.machine]
     assert {row.machine, row.other_machines} == {"x", "y"}
     assert (row.frames, row.seed) == (4000, "1, 2")
+
+
+def labels_and_warnings(folder, *runs):
+    for name, points in zip("AB", runs, strict=True):
+        store_run(folder / name, points)
+    results = combine([(name, read_runs(folder / name)[0]) for name in "AB"])
+    return [row.entry.label for row in results.rows], " ".join(results.warnings[1])
+
+
+@pytest.mark.parametrize(
+    ("other", "cause"),
+    [
+        (({}, 100, 4, ""), "their errors differ within the first 100 frames"),
+        (({}, 400, 2, ""), "their errors differ within the first 100 frames"),
+        (({}, 110, 20, ""), "their errors differ within the first 100 frames"),
+        (({"seed": 2}, 100, 60, ""), "3 of 100 and 60 of 100 frames failed"),
+    ],
+)
+def test_runs_that_contradict_each_other_are_two_curves(tmp_path, other, cause):
+    labels, warning = labels_and_warnings(tmp_path, [({}, 100, 3, "")], [other])
+    assert labels == ["Code", "Code (B)"]
+    assert cause in warning
+
+
+def test_counts_that_share_no_frame_are_added_with_a_warning(tmp_path):
+    labels, warning = labels_and_warnings(tmp_path, [({}, 100, 3, "")], [({"seed": 2}, 99, 9, "")])
+    assert labels == ["Code"]
+    assert "share no frame" in warning
+
+
+def test_two_behaviours_that_a_store_told_apart_are_not_added_unseen(tmp_path):
+    other = {"seed": 2, "code": behaviour_code("a", 1), "experiment": "changed"}
+    labels, _ = labels_and_warnings(tmp_path, [({}, 100, 3, "")], [(other, 100, 3, "")])
+    assert labels == ["Code", "Code (B)"]

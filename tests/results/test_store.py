@@ -84,3 +84,10 @@ def test_a_damaged_file_is_named(tmp_path):
 def test_two_runs_cannot_share_a_folder(tmp_path):
     with open_store(tmp_path, write=True), pytest.raises(fecbench.InputError, match="another run"):
         store_run(tmp_path, [])
+
+
+@pytest.mark.parametrize("label", ["a\r=1+1", "a\r\n=1+1", "a\n=1+1", 'a"\r\n"b'])
+def test_a_line_break_in_a_label_stays_in_its_cell(label):
+    text = to_csv(pd.DataFrame({"label": [label, "b"], "frames": [1, 2]}))
+    rows = list(csv.reader(io.StringIO(text, newline="")))
+    assert rows == [["label", "frames"], [label, "1"], ["b", "2"]]

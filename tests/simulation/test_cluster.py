@@ -17,7 +17,7 @@ import fecbench
 import plugins
 from fecbench.simulation.cluster import Cluster
 from gf2 import HAMMING, alist_text
-from running import COUNTS, is_gone, run, stored_frames, wait_for, workers_of
+from running import COMMAND, COUNTS, is_gone, run, stored_frames, wait_for, workers_of
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -126,3 +126,33 @@ def test_a_run_waits_for_workers_and_keeps_its_counts_when_the_scheduler_dies(
     with meanwhile(come_late_and_fail), pytest.raises(fecbench.InputError, match="lost the sched"):
         run(tmp_path, "sleepy", noise=0, scheduler=dask.address)
     assert "did not finish" in Path(tmp_path, "index.html").read_text()
+
+
+def test_a_program_that_a_codec_takes_still_runs_on_a_worker(dask, tmp_path):
+    dask.add_worker()
+    (program := tmp_path / "size.sh").write_text("#!/bin/sh\necho 24\n")
+    program.chmod(0o755)
+    (plugin := tmp_path / "sized.py").write_text(
+        "import pathlib, subprocess, fecbench_uncoded\n"
+        "class Sized(fecbench_uncoded.Uncoded):\n"
+        "    name = 'sized'\n"
+        "    def __init__(self, program: pathlib.Path):\n"
+        "        super().__init__(k=int(subprocess.check_output([program])))\n"
+    )
+    options = {"plugin": plugin, "scheduler": dask.address, "max_frames": 50}
+    [row] = run(tmp_path / "out", f"sized:program={program}", **options).itertuples()
+    assert (row.k, row.frames, row.error) == (24, 50, "")
+
+
+def test_an_adaptive_cluster_grows(tmp_path):
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        cluster.adapt(minimum=1, maximum=2)
+        command = [COMMAND, "run", "--codec", "turbo", "--channel", "awgn", "--noise", "3"]
+        command += ["--max-frames", "1e12", "--max-seconds", "inf", "--out", tmp_path / "out"]
+        process = psutil.Popen([*command, "--scheduler", cluster.scheduler_address])
+        try:
+            wait_for(lambda: len(cluster.plan) > 1, seconds=120)
+        finally:
+            process.kill()
+            process.wait()

@@ -26,10 +26,10 @@ def test_only_new_work_is_done_and_the_counts_are_those_of_one_run(tmp_path):
     log.write_text("")
     more = run(tmp_path / "a", spec, "repetition", max_frames=200_000, **limits)
     assert more[:1].equals(first)
-    assert not log.read_text()
+    assert 0 < sum(map(int, log.read_text().split())) < 400  # a few frames are checked
     resumed = run(tmp_path / "a", spec, noise=[0.05, 0.06], max_frames=201_000, **limits)
     batches = [size for size in map(int, log.read_text().split()) if size > 1]
-    assert 201_900 < sum(batches) <= 202_000  # single frames also warm up and measure latency
+    assert 201_900 < sum(batches) <= 202_800  # single frames also warm up and measure latency
     assert resumed[COUNTS][:1].equals(
         run(tmp_path / "b", spec, max_frames=201_000, **limits)[COUNTS]
     )

@@ -1,6 +1,7 @@
 """The files that plugins need on another machine. A recipe holds its plugin files itself."""
 
 import hashlib
+import os
 import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ def _place(path: Path) -> str:
 class Cargo:
     run: str
     files: Mapping[str, bytes]  # by their places in the folder that they are unpacked into
+    programs: frozenset[str]  # the places of those that may be executed
 
     @classmethod
     def pack(cls, fingerprints: Iterable[Fingerprint]) -> "Cargo":
@@ -29,17 +31,19 @@ class Cargo:
             paths |= {_place(path): path for path in fingerprint.files.values()}
             paths |= {f"{MODULES}/{place}": path for place, path in fingerprint.modules.items()}
         try:
-            return cls(
-                uuid.uuid4().hex, {place: path.read_bytes() for place, path in paths.items()}
-            )
+            files = {place: path.read_bytes() for place, path in paths.items()}
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+        programs = frozenset(place for place, path in paths.items() if os.access(path, os.X_OK))
+        return cls(uuid.uuid4().hex, files, programs)
 
     def unpack(self, folder: Path) -> None:
         (folder / MODULES).mkdir()
         for place, data in self.files.items():
             (folder / place).parent.mkdir(parents=True, exist_ok=True)
             (folder / place).write_bytes(data)
+            if place in self.programs:
+                (folder / place).chmod(0o700)
 
 
 def redirected(job: Job, folder: Path) -> Job:

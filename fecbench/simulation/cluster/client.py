@@ -18,6 +18,8 @@ from fecbench.simulation.messages import Fingerprint, Lost, Reply, Request
 _CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2
 _GOODBYE_SECONDS = 0.5
+# An adaptive cluster grows only while each thread has over 5 s of work waiting.
+_TASKS_A_THREAD = 8
 _CHATTY = ("distributed", "distributed.client")
 
 _notices = logging.getLogger("fecbench")
@@ -97,8 +99,7 @@ class Cluster:
         return self._threads or 0
 
     def has_room(self) -> bool:
-        threads = self._census()
-        room = threads + bool(threads)  # one waits, to hide the time on the network
+        room = _TASKS_A_THREAD * max(self._census(), 1)
         return len(self._running) < min(room, self._most or room)
 
     def submit(self, request: Request) -> None:

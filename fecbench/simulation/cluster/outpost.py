@@ -13,7 +13,7 @@ from distributed import get_worker
 
 from fecbench.registry import PluginFile
 from fecbench.simulation.cluster.cargo import MODULES, Cargo, redirected
-from fecbench.simulation.messages import Reply, Task
+from fecbench.simulation.messages import Recheck, Reply, Task
 from fecbench.simulation.process import WorkerProcess
 
 _IDLE_SECONDS = 300  # after which a run that never said goodbye is cleared away
@@ -33,7 +33,7 @@ class _Outpost:
         self.busy: set[WorkerProcess] = set()
         self.timer = threading.Timer(0, lambda: None)
 
-    def start(self, task: Task) -> WorkerProcess:
+    def start(self, task: Task | Recheck) -> WorkerProcess:
         # Where the disk is shared, a plugin's helpers may need what lies beside them.
         homes = [str(p.path.parent) for p in task.recipe.plugins if isinstance(p, PluginFile)]
         return WorkerProcess([*homes, str(self.folder / MODULES)])
@@ -54,7 +54,7 @@ def leave(run: str) -> None:
 
 
 @contextlib.contextmanager
-def _borrow(run: str, cargo: bytes, task: Task) -> Iterator[tuple[WorkerProcess, Path]]:
+def _borrow(run: str, cargo: bytes, task: Task | Recheck) -> Iterator[tuple[WorkerProcess, Path]]:
     with _lock:
         if run not in _outposts:
             _outposts[run] = _Outpost(pickle.loads(cargo), get_worker().local_directory)
@@ -77,7 +77,7 @@ def _borrow(run: str, cargo: bytes, task: Task) -> Iterator[tuple[WorkerProcess,
 
 
 def perform(run: str, cargo: bytes, pickled_task: bytes) -> Reply:
-    task: Task = pickle.loads(pickled_task)
+    task: Task | Recheck = pickle.loads(pickled_task)
     with _borrow(run, cargo, task) as (worker, folder):
         worker.ask(replace(task, job=redirected(task.job, folder)))
         while not worker.has_answer():

@@ -1,0 +1,62 @@
+"""Reads a TOML file within limits, and names the remedy for the usual mistakes."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fecbench._errors import InputError
+from fecbench._files import as_text, read_bytes
+from fecbench._numbers import MAX_DIGITS
+
+_MAX_BYTES = 1 << 21
+_MAX_DEPTH = 32
+
+# What a line that is not TOML may show, and the remedy.
+_REMEDIES = {
+    "^```": "remove the line with ```",
+    "\N{NO-BREAK SPACE}": "retype the no-break spaces in that line",
+    "[\u2018\u2019\u201c\u201d]": "use straight quotes",
+    r"\\": "write a path with / in place of \\",
+    r"=[\s\[]*+(?!true|false|inf)([A-Za-z]|[-\d.]+[/:])": (
+        "put text, fractions and ranges in quotes"
+    ),
+}
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*+"?|'{3}.*?'{3,5}|'[^'\n]*+'?|#[^\n]*''',
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[\w \t-]++){{{_MAX_DEPTH}}}")
+_LONG_NUMBER = re.compile(rf"(?<!\w)\w{{{MAX_DIGITS + 1}}}")
+
+
+def _check_limits(text: str, path: Path) -> None:
+    """The parser recurses into brackets, and takes quadratic memory for the parts of a key."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
+
+    def refusal(position: int, cause: str) -> InputError:
+        line = bare.count("\n", 0, position) + 1
+        return InputError(f"{path}, line {line}: {cause}; check that line")
+
+    too_deep, depth = f"it is nested over the limit of {_MAX_DEPTH} levels", 0
+    for bracket in re.finditer(r"[][{}]", bare):
+        depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
+        if depth > _MAX_DEPTH:
+            raise refusal(bracket.start(), too_deep)
+    if key := _LONG_KEY.search(bare):
+        raise refusal(key.start(), too_deep)
+    if number := _LONG_NUMBER.search(bare):
+        raise refusal(number.start(), f"a number is over the limit of {MAX_DIGITS} digits")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Return the tables of a TOML file."""
+    text = as_text(read_bytes(path, max_bytes=_MAX_BYTES), path)
+    _check_limits(text, path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        at = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else ""
+        remedies = [remedy for sign, remedy in _REMEDIES.items() if re.search(sign, line)]
+        raise InputError("; ".join([f"{path} is not valid TOML: {error}", *remedies[:1]])) from None

@@ -1,0 +1,177 @@
+"""What a table's headings say: which columns make a curve, and in what units."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from fecbench._errors import InputError
+from fecbench.published.points import NOISE_HEADINGS, Axis, fold
+
+_FERS = ["fer", "bler", "wer", "per", "cer"]
+ROLES = {
+    "ber": ["ber", "biterrorrate"],
+    "fer": [*_FERS, *(f"{unit}errorrate" for unit in ("frame", "block", "word", "packet"))],
+    "frames": ["frames", "fra", "totalframes"],
+    "errors": ["frameerrors", "fe", "errorframes"],
+    "extrapolated": ["extrapolated"],
+    "label": ["curve", "label", "codec", "code", "name"],
+    "channel": ["channel"],
+}
+RATES = ("ber", "fer")
+KNOWN = {*NOISE_HEADINGS, *(name for names in ROLES.values() for name in names)}
+RATE_WORD = re.compile(
+    r"(?<![A-Za-z])(PER|(?i:ber|fer|bler|wer|(?:bit|frame|block|word|packet)[ _]error[ _]rate))"
+    r"(?![A-Za-z])"
+)
+_NOISE_WORD = re.compile(
+    r"(?i)(?<![a-z])(e_?[bs][ /_]?n_?[0o]|snr|noise|p|eps(?:ilon)?)(?:[ _(\[]*db[)\]]?)?(?![a-z])"
+)
+# A bare % after a number belongs to a name, as in "7% overhead BER".
+_PER_CENT = re.compile(r"(?i)[(\[]\s*(?:in )?(?:%|per ?cent)\s*[)\]]|(?:\bin |(?<!\d))%\s*$")
+_PER_CENT_WORD = re.compile(r"(?i)[ _](?:in )?(?:per ?cent|pct)$")
+_OTHER_SCALE = re.compile(
+    r"(?i)(?<![\w-])(?:-\s*)?(?:log10|log2|ln|lg)(?![a-z])|^-?log[ _(](?:ber|fer|bler)"
+    r"|[x\N{MULTIPLICATION SIGN}*(\[]\s*(?:10\s*\^|1e-?\d|10-\d)"
+    r"|\bppm\b|\N{PER MILLE SIGN}|[(\[]db[)\]]"
+)
+_INTERVAL_WORD = re.compile(r"(?i)low|high|upper|min|max|std|err(?!or)|(?<![a-z])(?:ci|lo|hi)\b")
+
+
+class Series(NamedTuple):
+    """The columns that give the points of one curve, or of several if a column holds labels."""
+
+    name: str
+    noise: int
+    columns: Mapping[str, int]  # by role
+
+
+def is_per_cent(heading: str) -> bool:
+    return _without_per_cent(heading) != heading.strip()
+
+
+def _without_per_cent(heading: str) -> str:
+    plain = unicodedata.normalize("NFKC", heading.strip())  # East Asian brackets become ASCII
+    without = _PER_CENT_WORD.sub("", _PER_CENT.sub("", plain))
+    return heading.strip() if without == plain else without.strip()
+
+
+def key_of(heading: str) -> str:
+    """Return the heading as the lists of known ones spell it. pandas numbers a repeated one."""
+    return fold(_without_per_cent(re.sub(r"\.\d+$", "", heading)))
+
+
+def _name_beside(word: re.Pattern[str], heading: str) -> str:
+    """Return what is left of a heading such as `BER (LDPC)` without the word."""
+    name = word.sub("", _without_per_cent(heading), count=1).replace("()", "").strip(" _-:,")
+    return name[1:-1] if re.fullmatch(r"\([^()]*\)", name) else name
+
+
+def roles_in(headings: Sequence[str]) -> dict[str, int]:
+    """Return the column of each role that a heading names by itself."""
+    keys = list(map(key_of, headings))
+    found = {role: [name for name in names if name in keys] for role, names in ROLES.items()}
+    for role in RATES:
+        if found[role] and keys.count(found[role][0]) > 1:
+            raise InputError(
+                f"several columns are headed {role.upper()}; put each curve's name in its "
+                f'heading, as in "LDPC {role.upper()}"'
+            )
+    return {role: keys.index(names[0]) for role, names in found.items() if names}
+
+
+def _rate_columns(headings: Sequence[str]) -> list[tuple[str, str, int]]:
+    """Return the curve's name, the role and the place of each column of error rates."""
+    roles, found = roles_in(headings), []
+    for column, heading in enumerate(headings):
+        key = key_of(heading)
+        if role := next((role for role in RATES if key in ROLES[role]), None):
+            found.append(("" if roles[role] == column else heading, role, column))
+        elif key not in NOISE_HEADINGS and (word := RATE_WORD.search(heading)):
+            role = "ber" if fold(word[1]) in ROLES["ber"] else "fer"
+            found.append((_name_beside(RATE_WORD, heading), role, column))
+    return found
+
+
+def _has_plain_headings(roles: Mapping[str, int]) -> bool:
+    return bool(roles.keys() & RATES) or roles.keys() >= {"frames", "errors"}
+
+
+def _noise_columns(headings: Sequence[str], axis: Axis) -> dict[int, tuple[str, str]]:
+    """Return, for each column of noise, its heading proper and the curve that it names, if any."""
+    names = {name for name, _, _ in _rate_columns(headings)}
+    found = {}
+    for column, heading in enumerate(headings):
+        if key_of(heading) in (*NOISE_HEADINGS, fold(axis.label)):
+            found[column] = _without_per_cent(re.sub(r"\.\d+$", "", heading)), ""
+        elif (word := _NOISE_WORD.search(heading)) and not RATE_WORD.search(heading):
+            name = _name_beside(_NOISE_WORD, heading)
+            if name and name in names:
+                found[column] = word[1], name
+    return found
+
+
+def are_headings(cells: Sequence[str], axis: Axis) -> bool:
+    """Tell whether a row names both a noise and an error rate, or the counts that give one."""
+    keys = set(map(key_of, cells))
+    if keys.isdisjoint([*NOISE_HEADINGS, fold(axis.label)]) and not any(
+        map(_NOISE_WORD.search, cells)
+    ):
+        return False
+    has_rates = _has_plain_headings(roles_in(cells)) or bool(_rate_columns(cells))
+    return has_rates and bool(_noise_columns(cells, axis))
+
+
+def _noise_for(name: str, column: int, headings: Sequence[str], axis: Axis) -> int:
+    """Return the noise of a column of rates: that with its name, the only one, or the last
+    before it."""
+    noises = _noise_columns(headings, axis)
+    named = [at for at, (_, owner) in noises.items() if owner and owner == name]
+    candidates = named or [at for at, (_, owner) in noises.items() if not owner]
+    rates = [at for other, _, at in _rate_columns(headings) if other != name]
+    kinds = [fold(noises[at][0]) for at in candidates]
+    is_repeated = len(set(kinds)) < len(kinds)
+    if is_repeated:
+        rates = [at for _, _, at in _rate_columns(headings)]
+    if is_repeated or len(candidates) > 1:
+        before = [at for at in candidates if at < column]
+        start = max((at for at in rates if before and at < before[-1]), default=-1)
+        if is_repeated or start > candidates[0]:
+            candidates = [at for at in before if at > start]
+            kinds = [fold(noises[at][0]) for at in candidates]
+    if not candidates or len(set(kinds)) < len(kinds):
+        raise InputError(
+            f"it is not clear which noise belongs to {headings[column]}; "
+            "put each curve's noise before its rates, or its name in the noise's heading"
+        )
+    return candidates[axis.column([noises[at][0] for at in candidates])]
+
+
+def series_in(headings: Sequence[str], axis: Axis) -> list[Series]:
+    """Return the series that the headings name. Plain ones, such as BER, name one with no name."""
+    roles, rates = roles_in(headings), _rate_columns(headings)
+    shared = {role: at for role, at in roles.items() if role not in RATES}
+    if is_plain := _has_plain_headings(roles):
+        rates = [rate for rate in rates if roles.get(rate[1]) == rate[2]]
+    columns: dict[tuple[str, int], dict[str, int]] = {}
+    for name, role, column in rates or [("", "errors", roles["errors"])]:
+        if _OTHER_SCALE.search(unicodedata.normalize("NFKC", headings[column])):
+            raise InputError(
+                f"the column {headings[column]} has a scale other than per cent; "
+                "give the error rates themselves"
+            )
+        noise = _noise_for(name, column, headings, axis)
+        own = columns.setdefault((name, noise), dict(shared) if is_plain else {})
+        if own.setdefault(role, column) != column:
+            raise InputError(f"several columns give the {role.upper()} of {name}; rename one")
+    return [Series(name, noise, own) for (name, noise), own in columns.items()]
+
+
+def unread_rates(headings: Sequence[str], series: Sequence[Series]) -> list[str]:
+    """Return the headings of error rates that no series has, apart from ends of intervals."""
+    read = {column for each in series for column in each.columns.values()}
+    return [
+        headings[column]
+        for name, _, column in _rate_columns(headings)
+        if column not in read and not _INTERVAL_WORD.search(name)
+    ]

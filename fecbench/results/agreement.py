@@ -1,0 +1,81 @@
+"""Tests whether two measurements of one point can have come from the same behaviour."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+
+from fecbench.results.records import CONTROL_SEED, VARIES, Counts, Result
+
+# The chance that two seeds of one codec are taken for two codecs, at one point.
+_SIGNIFICANCE = 1e-7
+
+
+def changed_file(old: Mapping[str, str], new: Mapping[str, str]) -> str | None:
+    """Return a file of `old` that has other contents in `new`. One that moved is found by name."""
+    moved: dict[str, set[str]] = {}
+    for path in new.keys() - old.keys():
+        moved.setdefault(PurePath(path).name, set()).add(new[path])
+    for path, digest in old.items():
+        now = {new[path]} if path in new else moved.get(PurePath(path).name)
+        if now and digest not in now and VARIES not in {digest, *now}:
+            return path
+    return None
+
+
+def _same_frames(a: Counts, b: Counts) -> Iterator[str]:
+    """Yield the contradictions between two counts that both start at frame 0 of one seed."""
+    known = min(a.known_frames, b.known_frames)
+    errors_a, errors_b = ({at: n for at, n in c.failures if at < known} for c in (a, b))
+    for frame in sorted(errors_a.keys() | errors_b.keys()):
+        if (one := errors_a.get(frame, 0)) != (other := errors_b.get(frame, 0)):
+            yield f"frame {frame} has {one} bit errors in one run and {other} in the other"
+    short, long = sorted([a, b], key=lambda counts: counts.frames)
+    more = long.frames - short.frames
+    more_failed = long.frame_errors - short.frame_errors
+    more_bits = long.bit_errors - short.bit_errors
+    if not (
+        0 <= more_failed <= more and more_failed <= more_bits <= more_failed * long.worst_frame
+    ):
+        yield f"their errors differ within the first {short.frames:,} frames"
+    if short.undetected is not None and long.undetected is not None:
+        more_undetected = long.undetected - short.undetected
+        if not 0 <= more_undetected <= more_failed:
+            yield f"their undetected errors differ within the first {short.frames:,} frames"
+    if short.work is not None and long.work is not None:
+        bins = long.work_of_all.bins
+        if any(frames > bins.get(edge, 0) for edge, frames in short.work_of_all.bins.items()):
+            yield f"the decoder's work differs within the first {short.frames:,} frames"
+
+
+def _other_frames(a: Counts, b: Counts) -> Iterator[str]:
+    """Yield a contradiction if two independent counts differ far beyond chance."""
+    from scipy.special import betainc
+
+    # A stop at the last error adds up to one error to a count, so that one is taken off again.
+    low, high = sorted([a, b], key=lambda counts: counts.frame_errors / counts.frames)
+    if (errors := high.frame_errors - 1) > 0:
+        # Were the rates equal, each error would fall in a run with that run's share of the frames.
+        share = high.frames / (a.frames + b.frames)
+        if betainc(errors, low.frame_errors + 1, share) < _SIGNIFICANCE / 2:
+            rates = " and ".join(f"{c.frame_errors:,} of {c.frames:,}" for c in (a, b))
+            yield f"{rates} frames failed, which chance does not explain"
+
+
+def _control(result: Result) -> Counts:
+    return result.measurement.counts if result.entry.seed == CONTROL_SEED else result.control
+
+
+def share_frames(a: Result, b: Result) -> bool:
+    """Return whether both runs have decoded some of the same frames."""
+    return a.entry.seed == b.entry.seed or bool(_control(a).frames and _control(b).frames)
+
+
+def contradiction(a: Result, b: Result) -> str | None:
+    """Return why two results for the same key cannot be of one codec, if they cannot."""
+    counts = a.measurement.counts, b.measurement.counts
+    if not (counts[0].frames and counts[1].frames):
+        return None
+    if a.entry.seed == b.entry.seed:
+        return next(_same_frames(*counts), None)
+    if share_frames(a, b) and (found := next(_same_frames(_control(a), _control(b)), None)):
+        return f"with seed {CONTROL_SEED}, {found}"
+    return next(_other_frames(*counts), None)

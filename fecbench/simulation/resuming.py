@@ -1,0 +1,114 @@
+"""Decides which stored counts a run may continue.
+
+A fingerprint cannot see all that a codec depends on. So before a run uses stored counts, workers
+decode some of their frames again. If the results or the external files differ, the codec has
+another behaviour under the same fingerprint, and its counts get a key of their own.
+"""
+
+import itertools
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from fecbench.results.records import Entry, Measurement, behaviour_code, merged_files
+from fecbench.results.store import Store
+from fecbench.simulation.messages import Findings, Lost, Recheck, Reply, Request
+from fecbench.simulation.plan import Curve
+from fecbench.simulation.survey import ask_all
+from fecbench.simulation.workers import Pool
+
+_OTHER_POINTS = 2  # stored points that are checked although the run does not ask for them
+_MOST_BEHAVIOURS = 4  # the latest ones are tried; a codec that is not deterministic adds one a run
+
+_notices = logging.getLogger("fecbench")
+
+
+def _with_code(curve: Curve, code: str) -> Curve:
+    return replace(curve, entry=replace(curve.entry, code=code))
+
+
+def _requests(curve: Curve, stored: Sequence[tuple[Entry, Measurement]]) -> list[Recheck]:
+    """Choose a stored point for each noise level of the curve, and a few with many errors."""
+    own = [
+        (e, found) for e, found in stored if curve.at(e.noise or 0)[0].experiment == e.experiment
+    ]
+    own.sort(key=lambda item: (item[0].seed != curve.entry.seed, -item[1].counts.frame_errors))
+    files = merged_files(found.files for _, found in own)
+    levels: set[float | None] = set(curve.levels or (entry.noise for entry, _ in own))
+    requests, spare = [], _OTHER_POINTS
+    for entry, found in own:
+        if entry.noise in levels:
+            levels.remove(entry.noise)
+        elif (spare := spare - 1) < 0:
+            continue
+        job = replace(curve.at(entry.noise or 0)[1], seed=entry.seed)
+        requests.append(Recheck(job, replace(found, files=files), curve.limits.patience))
+    return requests
+
+
+def _replies(requests: Sequence[Recheck], pool: Pool) -> dict[Request, Reply]:
+    """A worker may have been killed, or only slow with a batch, so a lost request is repeated."""
+    replies = dict(ask_all(pool, requests))
+    lost = [request for request in requests if isinstance(replies[request], Lost)]
+    again: dict[Request, Request] = {replace(request, singly=True): request for request in lost}
+    return replies | {again[request]: reply for request, reply in ask_all(pool, list(again))}
+
+
+def _difference(requests: Sequence[Recheck], replies: Mapping[Request, Reply]) -> str | None:
+    for request in requests:
+        reply, job = replies[request], request.job
+        point = f"{job.link.spec} {job.noise:.12g}"
+        if isinstance(reply, Lost):
+            return f"its stored frames at {point} cannot be decoded again: {reply.cause}"
+        if isinstance(reply, Findings) and reply.lines:
+            return f"{reply.lines[0]} ({point})"
+    return None
+
+
+def _stored_behaviours(
+    code: str, curves: Sequence[Curve], store: Store
+) -> dict[str, list[Recheck]]:
+    """Map each behaviour that has counts for these curves to its checks, the latest first."""
+    behaviours = {}
+    for name, stored in store.behaviours(code).items():
+        requests = (r for curve in curves for r in _requests(_with_code(curve, name), stored))
+        if distinct := {(r.job.experiment, r.job.seed): r for r in requests}:
+            behaviours[name] = list(distinct.values())
+    return behaviours
+
+
+def resumed(curves: Sequence[Curve], store: Store, pool: Pool) -> list[Curve]:
+    """Return the curves, each with the code under which its counts are to be kept."""
+    groups: dict[str, list[Curve]] = {}
+    for curve in curves:
+        if curve.entry.code:
+            groups.setdefault(curve.entry.code, []).append(curve)
+    stored = {code: _stored_behaviours(code, group, store) for code, group in groups.items()}
+    if any(stored.values()):
+        _notices.info("Decoding some stored frames again, to check that nothing has changed.")
+    chosen: dict[str, str] = {}
+    causes: dict[str, str] = {}
+    for age in range(_MOST_BEHAVIOURS):
+        trials = {
+            code: list(behaviours.items())[age]
+            for code, behaviours in stored.items()
+            if code not in chosen and age < len(behaviours)
+        }
+        replies = _replies([r for _, requests in trials.values() for r in requests], pool)
+        for code, (name, requests) in trials.items():
+            if cause := _difference(requests, replies):
+                causes.setdefault(code, cause)
+            else:
+                chosen[code] = name
+    for code, cause in causes.items():
+        result = (
+            "continues the earlier counts that it matches" if code in chosen else "starts afresh"
+        )
+        _notices.warning(
+            "%s has changed since the last run, so it %s: %s. "
+            "`fecbench report --all` shows its other counts too.",
+            *(groups[code][0].entry.codec, result, cause),
+        )
+        names = (behaviour_code(code, number) for number in itertools.count())
+        chosen.setdefault(code, next(name for name in names if name not in stored[code]))
+    return [_with_code(curve, chosen.get(curve.entry.code, curve.entry.code)) for curve in curves]
