@@ -42,7 +42,8 @@ def note(request):
             met = middle >= least if least else middle <= most
             target = f"; target {least or most:g}, {'met' if met else 'not met'}"
         figure = f"{middle:8.3g} ({min(values):.3g} to {max(values):.3g}) {unit}{target}"
-        request.config.stash.setdefault(_RUNS, []).append(f"{request.node.callspec.id:<36}{figure}")
+        name = request.node.callspec.id if hasattr(request.node, "callspec") else request.node.name
+        request.config.stash.setdefault(_RUNS, []).append(f"{name:<36}{figure}")
 
     return add
 

@@ -110,5 +110,9 @@ def latency(section: Section) -> Iterator[Chart]:
         panel.curves(lines)
 
     if timed:
-        caption = f"One frame decoded alone, {where}. A small sample has no high percentiles."
+        caption = (
+            f"One frame decoded alone, {where}. A small sample has no high percentiles. A decoder "
+            "that gives each vector lane a frame takes as long for one frame as for a batch, so "
+            "this compares implementations, and not codes."
+        )
         yield Chart("latency", "Latency", caption, draw)
