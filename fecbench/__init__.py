@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fecbench import limits, support, testing
     from fecbench._errors import InputError, UnavailableError
-    from fecbench._replay import Replay, replay
-    from fecbench._run import run, threshold
+    from fecbench.api.replay import Replay, replay
+    from fecbench.api.run import run, threshold
     from fecbench.channels.base import Channel
     from fecbench.channels.randomness import Randomness
     from fecbench.interface import Bits, Codec, Decoded, LLRs, Unaligned
@@ -47,8 +47,8 @@ __all__ = [
 # Names load on first use: a worker never pays for pandas, nor `--help` for numpy.
 _HOMES = {
     "_errors": ("InputError", "UnavailableError"),
-    "_replay": ("Replay", "replay"),
-    "_run": ("run", "threshold"),
+    "api.replay": ("Replay", "replay"),
+    "api.run": ("run", "threshold"),
     "channels.base": ("Channel",),
     "channels.randomness": ("Randomness",),
     "interface": ("Bits", "Codec", "Decoded", "LLRs", "Unaligned"),

@@ -51,7 +51,7 @@ def _is_theirs(file: str) -> bool:
     return not (machinery or Path(file).is_relative_to(Path(__file__).parent))
 
 
-def blame(error: BaseException) -> str:
+def describe_with_location(error: BaseException) -> str:
     """`describe`, with the place in the plugin that the exception came from."""
     theirs = [
         call for call in traceback.extract_tb(error.__traceback__) if _is_theirs(call.filename)

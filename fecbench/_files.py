@@ -117,7 +117,7 @@ def check_writable(folder: Path) -> None:
         raise unwritable(folder, error) from None
 
 
-def write_whole(path: Path, data: bytes, remedy: str) -> None:
+def write_atomic(path: Path, data: bytes, remedy: str) -> None:
     """Write all of a file or none, so that a full disk leaves the old one."""
     draft = path.parent / f".{path.name}.{os.getpid()}.part"
     try:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fecbench._arguments import Remembering
+from fecbench._init_args import RecordsInitArgs
 
 Bits = NDArray[np.uint8]
 LLRs = NDArray[np.float32]
@@ -59,7 +59,7 @@ class Unaligned:
         return replace(self, llr=self.llr.copy(), lengths=self.lengths.copy())
 
 
-class Codec(Remembering, ABC):
+class Codec(RecordsInitArgs, ABC):
     """An encoder and its decoder. The constructor's arguments are the codec's parameters.
 
     Attributes:

@@ -22,10 +22,10 @@ def assert_conforms(
         plugins: Files or classes in which to look for the spec's name.
     """
     __tracebackhide__ = True  # pytest then points at the test, and not at this function
-    recipe = checks.recipe_for(plugin, registry.as_plugins(plugins))
+    factory = checks.factory_for(plugin, registry.as_plugins(plugins))
     try:
-        verdicts = list(checks.examine(recipe, lambda name: checks.perform(name, recipe)))
+        verdicts = list(checks.examine(factory, lambda name: checks.perform(name, factory)))
     except UnavailableError as error:
         raise SkipTest(str(error)) from None
     if failed := [str(verdict) for verdict in verdicts if verdict.status == "FAILED"]:
-        raise AssertionError("\n".join([f"{recipe.spec} does not conform:", *failed]))
+        raise AssertionError("\n".join([f"{factory.spec} does not conform:", *failed]))

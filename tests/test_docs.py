@@ -10,11 +10,12 @@ from typer.testing import CliRunner
 
 import fecbench
 from fecbench import registry
+from fecbench.analysis import point_table as table
+from fecbench.analysis import threshold_table as thresholds
 from fecbench.checks.codec import CHECKS
 from fecbench.cli import app
+from fecbench.config.schema import FIGURES, Published
 from fecbench.registry.parameters import parameters_of
-from fecbench.results import table, thresholds
-from fecbench.suite import FIGURES, Published
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))]

@@ -17,8 +17,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fecbench._arguments import Remembering, arguments_of, signature_of
 from fecbench._errors import InputError, PluginError
+from fecbench._init_args import RecordsInitArgs, arguments_of, signature_of
 from fecbench.channels._noise import NoiseSource
 from fecbench.channels.randomness import Randomness, key_of
 from fecbench.interface import Bits, Codec, LLRs, Unaligned
@@ -116,7 +116,7 @@ def _as_unaligned(received: Any, side: Bits) -> Unaligned:
     return replace(checked, llr=llr, lengths=checked.lengths + count)
 
 
-class Channel(Remembering, ABC):
+class Channel(RecordsInitArgs, ABC):
     """A channel at one level of noise. Arguments of the constructor after `noise` are its options.
 
     Attributes:
@@ -133,6 +133,7 @@ class Channel(Remembering, ABC):
     noise_label: str = "Noise"
     noise_range: ClassVar[tuple[float, float]] = (0, 1)
     unaligned: bool = False
+    bounds: str = ""
     depends_on: Sequence[str | os.PathLike[str]] = ()
 
     def __init__(self, noise: float) -> None:

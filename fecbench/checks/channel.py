@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fecbench._outputs import rows_of
-from fecbench.checks.verdicts import Announce, BreachError, Check
+from fecbench.checks.outputs import rows_of
+from fecbench.checks.result import Beat, BreachError, Check
 from fecbench.interface import LLRs
-from fecbench.registry import ChannelRecipe
+from fecbench.registry import ChannelFactory
 
 SHAPES, DETERMINISM = "shapes and types", "determinism"
 
@@ -17,8 +17,8 @@ _ONLY_RANDOM = "draw only from the `random` that receive is given"
 class Wire:
     """A channel under examination, and words to try it on."""
 
-    def __init__(self, recipe: ChannelRecipe, announce: Announce) -> None:
-        self._recipe, self._announce, self._resolved = recipe, announce, recipe.resolve()
+    def __init__(self, factory: ChannelFactory, beat: Beat) -> None:
+        self._recipe, self._beat, self._resolved = factory, beat, factory.resolve()
         self.words = np.random.default_rng(1).integers(0, 2, (_FRAMES, _BITS), np.uint8)
 
     def send(
@@ -26,7 +26,7 @@ class Wire:
     ) -> list[LLRs]:
         """Through a channel of its own, as on another worker."""
         cleanest, noisiest = self._recipe.noise_range(self._resolved)
-        self._announce(0, 1)
+        self._beat(0, 1)
         channel = self._recipe.build(self._resolved, cleanest + share * (noisiest - cleanest))
         return rows_of(channel.transmit(self.words[start:stop], seed=1, start=start, rate=0.5))
 

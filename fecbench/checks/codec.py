@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fecbench._errors import blame
-from fecbench._outputs import Received, check_unchanged
-from fecbench.checks.honesty import no_better_than_the_channel
-from fecbench.checks.subject import Subject, whole
-from fecbench.checks.verdicts import BreachError, Check
+from fecbench._errors import describe_with_location
+from fecbench.checks.codec_under_test import Subject, whole
+from fecbench.checks.converse import no_better_than_the_channel
+from fecbench.checks.outputs import Received, check_unchanged
+from fecbench.checks.result import BreachError, Check
 from fecbench.interface import Bits
 
 SHAPES, ROUND_TRIP = "shapes and types", "clean round trip"
@@ -50,7 +50,7 @@ def _expect(
     try:
         right = (codec.decode(llr()).bits == bits).all()
     except Exception as error:
-        raise BreachError(f"{case}, {blame(error)}; {remedy}") from error
+        raise BreachError(f"{case}, {describe_with_location(error)}; {remedy}") from error
     if not right:
         raise BreachError(f"{case}, clean frames come back wrong; {remedy}")
 

@@ -17,15 +17,17 @@ def command(
     hang_seconds: options.HangSeconds = None,
 ) -> None:
     """Test that a codec or a channel keeps the contract that fair counts rest on."""
-    from fecbench._inspecting import examine
+    from fecbench.analysis.formatting import printable
+    from fecbench.api.plugins import examine
+    from fecbench.config.schema import StopRule, validated
     from fecbench.registry import as_plugins
-    from fecbench.results.wording import printable
-    from fecbench.suite import Stop, validated
 
-    patience = validated(Stop, {"hang_seconds": hang_seconds or _HANG_SECONDS}, "options").patience
+    timeout = validated(
+        StopRule, {"hang_seconds": hang_seconds or _HANG_SECONDS}, "options"
+    ).timeout
     statuses = []
     try:
-        for verdict in examine(spec, as_plugins(plugins or ()), patience):
+        for verdict in examine(spec, as_plugins(plugins or ()), timeout):
             print(printable(str(verdict)), flush=True)
             statuses.append(verdict.status)
     except PluginError as error:

@@ -18,7 +18,7 @@ def _overview(heading: str, summaries: dict[str, str]) -> None:
 def _details(name: str, cls: type[Any]) -> None:
     from fecbench.channels.base import Channel
     from fecbench.registry.parameters import REQUIRED, help_of, parameters_of, summary_of
-    from fecbench.registry.specs import typed
+    from fecbench.registry.specs import format_value
 
     print(f"{name}  {summary_of(cls)}\n")
     helps = help_of(cls)
@@ -26,7 +26,7 @@ def _details(name: str, cls: type[Any]) -> None:
         cleanest, noisiest = cls.noise_range
         helps["noise"] = f"Given with --noise. The cleanest is {cleanest}, the noisiest {noisiest}."
     for key, parameter in parameters_of(cls).items():
-        default = None if parameter.default is None else typed(parameter.default)
+        default = None if parameter.default is None else format_value(parameter.default)
         required = ", required" if parameter.default is REQUIRED else ""
         print(f"  {key}{f'={default}' if default else ''}  ({parameter.expects}{required})")
         for line in textwrap.wrap(helps.get(key, ""), 72):
@@ -41,16 +41,16 @@ def command(
 ) -> None:
     """Show the codecs, channels and suites, or the parameters of one."""
     from fecbench import registry
-    from fecbench.registry.specs import name_in
+    from fecbench.registry.specs import spec_name
 
     files = registry.as_plugins(plugins or ())
     if name is not None:
-        catalogue = registry.catalogue_with(name := name_in(name), files)
+        catalogue = registry.catalogue_with(name := spec_name(name), files)
         _details(catalogue.find(name) or name, catalogue.load(name))
         return
 
-    from fecbench._inspecting import summaries
-    from fecbench.suite import find_suite, read_suite, shipped_suites
+    from fecbench.api.plugins import summaries
+    from fecbench.config.schema import find_suite, read_suite, shipped_suites
 
     for kind, lines in summaries(files).items():
         _overview(f"{kind.__name__}s", lines)

@@ -10,28 +10,28 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.text import Text
 
-from fecbench.results import wording
-from fecbench.simulation.forecast import Forecast
-from fecbench.simulation.loop import Watcher
-from fecbench.simulation.point import Point
+from fecbench.analysis import formatting
+from fecbench.cli.time_left import TimeEstimator
+from fecbench.simulation.loop import ProgressCallback
+from fecbench.simulation.point import PointState
 
 _QUIET_SECONDS = 15
 _MAX_LINES = 12
 
 
-def _status(point: Point) -> str:
+def _status(point: PointState) -> str:
     entry, counts = point.entry, point.measurement.counts
-    noise = f"{'probing ' * point.is_probe}{entry.channel} {wording.level(point.job.noise)}"
+    noise = f"{'probing ' * point.is_probe}{entry.channel} {formatting.level(point.job.noise)}"
     state = point.outcome.error or f"{counts.frame_errors:,} of {counts.frames:,} frames failed"
     cut = ", cut short" * (point.stop == "error_free")
-    return wording.printable(f"{entry.label}, {noise}: {state}{cut}")
+    return formatting.printable(f"{entry.label}, {noise}: {state}{cut}")
 
 
-def _reported(points: Sequence[Point]) -> list[Point]:
+def _reported(points: Sequence[PointState]) -> list[PointState]:
     return [point for point in points if not point.is_probe]
 
 
-def _running(points: Sequence[Point]) -> list[Point]:
+def _running(points: Sequence[PointState]) -> list[PointState]:
     return [point for point in points if point.running and not point.stop][:_MAX_LINES]
 
 
@@ -41,7 +41,7 @@ def _clock(seconds: float) -> str:
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
 
 
-def _time_left(forecast: Forecast, points: Sequence[Point]) -> str:
+def _time_left(forecast: TimeEstimator, points: Sequence[PointState]) -> str:
     if not (seconds := forecast.seconds_left(points)):
         return ""
     searching = any(point.leads_on and not point.stop for point in points)
@@ -52,10 +52,10 @@ class _Lines:
     """A line for each point that ends, and a sign of life if none has for a while."""
 
     def __init__(self) -> None:
-        self._ended: set[Point] = set()
-        self._spoke, self._forecast = time.monotonic(), Forecast()
+        self._ended: set[PointState] = set()
+        self._spoke, self._forecast = time.monotonic(), TimeEstimator()
 
-    def __call__(self, points: Sequence[Point]) -> None:
+    def __call__(self, points: Sequence[PointState]) -> None:
         left = _time_left(self._forecast, points)
         for point in (reported := _reported(points)):
             if point not in self._ended and point.stop:
@@ -72,9 +72,9 @@ class _Lines:
 
 class _Display:
     def __init__(self, live: Live) -> None:
-        self._live, self._began, self._forecast = live, time.monotonic(), Forecast()
+        self._live, self._began, self._forecast = live, time.monotonic(), TimeEstimator()
 
-    def __call__(self, points: Sequence[Point]) -> None:
+    def __call__(self, points: Sequence[PointState]) -> None:
         reported = _reported(points)
         ended = sum(bool(point.stop) for point in reported)
         spent, left = _clock(time.monotonic() - self._began), _time_left(self._forecast, points)
@@ -85,7 +85,7 @@ class _Display:
 
 
 @contextlib.contextmanager
-def show_progress() -> Iterator[Watcher]:
+def show_progress() -> Iterator[ProgressCallback]:
     console = Console(stderr=True)
     if not console.is_interactive:
         yield _Lines()

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fecbench._errors import InputError, blame
+from fecbench._errors import InputError, describe_with_location
 from fecbench.cli import options
 from fecbench.cli.options import option
 
 if TYPE_CHECKING:
-    from fecbench._replay import Replay
+    from fecbench.api.replay import Replay
 
 _MAX_LISTED = 12
 
@@ -53,7 +53,7 @@ def command(
 
     Give as much of codec, channel and noise as it takes to single out one point.
     """
-    from fecbench._replay import replay
+    from fecbench.api.replay import replay
 
     out = out or folder / "frames"
     try:
@@ -72,5 +72,8 @@ def command(
     except InputError:
         raise
     except Exception as error:
-        print(f"fecbench: the codec failed: {blame(error)}; the frame is in {out}", file=sys.stderr)
+        print(
+            f"fecbench: the codec failed: {describe_with_location(error)}; the frame is in {out}",
+            file=sys.stderr,
+        )
         raise typer.Exit(1) from None

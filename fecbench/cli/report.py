@@ -28,9 +28,9 @@ def command(
     Counts of one code and point are added where the seeds differ; no frame counts twice.
     Runs that contradict each other are shown as two curves.
     """
-    from fecbench.results.combining import combine
+    from fecbench.analysis.formatting import printable
+    from fecbench.results.merge import combine
     from fecbench.results.store import read_runs
-    from fecbench.results.wording import printable
 
     distinct = {folder.resolve(): folder for folder in folders}
     short = [path.name for path in distinct]
@@ -47,7 +47,7 @@ def command(
     if not no_figures:
         import_plotting()
 
-    from fecbench.cli.results import show_results
+    from fecbench.cli.summary import show_results
     from fecbench.report import write_report
 
     show_results(write_report(results, out, not no_figures), out)

@@ -36,7 +36,7 @@ def command(
     """
     given = options.as_given(locals())
 
-    from fecbench._campaign import Campaign, Options
-    from fecbench.cli.measuring import carry_out
+    from fecbench.api.session import Options, Session
+    from fecbench.cli.execute import carry_out
 
-    carry_out(Campaign(Options(**given)))
+    carry_out(Session(Options(**given)))

@@ -30,8 +30,8 @@ def command(
     """
     given = options.as_given(locals())
 
-    from fecbench._campaign import Campaign, Options, choose_target
-    from fecbench.cli.measuring import carry_out
+    from fecbench.api.session import Options, Session, choose_target
+    from fecbench.cli.execute import carry_out
 
     target = choose_target(given.pop("fer"), given.pop("ber"))
-    carry_out(Campaign(Options(**given), target))
+    carry_out(Session(Options(**given), target))

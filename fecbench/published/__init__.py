@@ -4,10 +4,10 @@ from pathlib import Path
 
 from fecbench._errors import InputError
 from fecbench._files import as_text, read_bytes
-from fecbench.published import aff3ct, spreadsheet
-from fecbench.published.points import Axis
+from fecbench.published import aff3ct, csv_table
+from fecbench.published.noise_axis import Axis
 from fecbench.published.tables import Names
-from fecbench.results.briefs import PublishedCurve
+from fecbench.results.report_options import PublishedCurve
 
 __all__ = ["Axis", "read_published"]
 
@@ -35,7 +35,7 @@ def read_published(
         if aff3ct.recognises(text) and not (columns or rows):
             curves = aff3ct.read(text, path, axis)
         else:
-            curves = spreadsheet.read(text, path, axis, columns, rows)
+            curves = csv_table.read(text, path, axis, columns, rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if not curves:

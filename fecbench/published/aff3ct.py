@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fecbench._errors import InputError
-from fecbench.published.points import Axis, check_channel, checked
-from fecbench.results.briefs import PublishedCurve, PublishedPoint
+from fecbench.published.noise_axis import Axis, check_channel, checked
+from fecbench.results.report_options import PublishedCurve, PublishedPoint
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _HEADING = re.compile(

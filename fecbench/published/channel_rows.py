@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from fecbench.published import cells
 from fecbench.published.headings import key_of
-from fecbench.published.points import Axis
+from fecbench.published.noise_axis import Axis
 from fecbench.published.tables import Row
 
 _ESN0 = re.compile(r"(?i)\bsnr\s*=\s*esn0\b")

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fecbench._errors import InputError
-from fecbench.published.points import NOISE_HEADINGS, Axis, fold
+from fecbench.published.noise_axis import NOISE_HEADINGS, Axis, fold
 
 _FERS = ["fer", "bler", "wer", "per", "cer"]
 ROLES = {

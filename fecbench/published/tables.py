@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fecbench._errors import InputError, suggest
 from fecbench.published.cells import is_number
 from fecbench.published.headings import KNOWN, RATE_WORD, are_headings, key_of
-from fecbench.published.points import NOISE_HEADINGS, Axis
+from fecbench.published.noise_axis import NOISE_HEADINGS, Axis
 
 # What a suite says of a file's columns: a heading for each, or the heading or number of some.
 Names = Sequence[str] | Mapping[str, str | int]

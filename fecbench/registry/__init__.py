@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from fecbench._errors import InputError
-from fecbench._file_use import note_input
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
 from fecbench.registry.catalogue import (
@@ -15,21 +14,22 @@ from fecbench.registry.catalogue import (
     catalogue_with,
     channels,
     codecs,
-    complaints,
+    plugin_problems,
 )
-from fecbench.registry.files import PluginFile
-from fecbench.registry.parcels import Parcel
-from fecbench.registry.recipes import ChannelRecipe, CodecRecipe, Recipe, Resolved
+from fecbench.registry.factories import ChannelFactory, CodecFactory, Factory, Resolved
+from fecbench.registry.file_use import note_input
+from fecbench.registry.parcels import PickledPlugin
+from fecbench.registry.plugin_files import PluginFile
 
 __all__ = [
     "Catalogue",
-    "ChannelRecipe",
-    "CodecRecipe",
-    "Parcel",
+    "ChannelFactory",
+    "CodecFactory",
+    "Factory",
+    "PickledPlugin",
     "Plugin",
     "PluginFile",
     "Plugins",
-    "Recipe",
     "Resolved",
     "as_plugins",
     "catalogue_with",
@@ -37,7 +37,7 @@ __all__ = [
     "channels",
     "codec",
     "codecs",
-    "complaints",
+    "plugin_problems",
 ]
 
 
@@ -51,8 +51,8 @@ def _noted(resolved: Resolved) -> Resolved:
 
 def codec(spec: str, /, **parameters: Any) -> Codec:
     """Build a codec: `codec("ctree:rate=1/2")` or `codec("ctree", rate="1/2")`."""
-    recipe = CodecRecipe(spec)
-    return recipe.build(_noted(recipe.resolve(**parameters)))
+    factory = CodecFactory(spec)
+    return factory.build(_noted(factory.resolve(**parameters)))
 
 
 def channel(spec: str, /, noise: float, **options: Any) -> Channel:
@@ -61,5 +61,5 @@ def channel(spec: str, /, noise: float, **options: Any) -> Channel:
         level = float(noise)
     except (TypeError, ValueError):
         raise InputError(f"{spec}: noise must be a number, not {noise!r}") from None
-    recipe = ChannelRecipe(spec)
-    return recipe.build(_noted(recipe.resolve(**options)), level)
+    factory = ChannelFactory(spec)
+    return factory.build(_noted(factory.resolve(**options)), level)

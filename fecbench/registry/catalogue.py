@@ -7,17 +7,17 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from fecbench._errors import InputError, PluginError, blame, suggest
-from fecbench._file_use import recording_module
+from fecbench._errors import InputError, PluginError, describe_with_location, suggest
 from fecbench._files import StrPath
 from fecbench.channels.base import Channel
 from fecbench.interface import Codec
-from fecbench.registry.files import PluginFile
-from fecbench.registry.parcels import Parcel, name_of
-from fecbench.registry.specs import fold, name_in
+from fecbench.registry.file_use import recording_module
+from fecbench.registry.parcels import PickledPlugin, name_of
+from fecbench.registry.plugin_files import PluginFile
+from fecbench.registry.specs import normalise, spec_name
 
 T = TypeVar("T", Codec, Channel)
-Plugin = PluginFile | Parcel
+Plugin = PluginFile | PickledPlugin
 _Given = StrPath | Codec | Channel | type[Codec] | type[Channel]
 Plugins = _Given | Sequence[_Given]  # as users give them
 
@@ -31,7 +31,7 @@ def as_plugins(given: object) -> tuple[Plugin, ...]:
         dict.fromkeys(
             PluginFile.read(Path(item).expanduser())
             if isinstance(item, str | os.PathLike)
-            else Parcel.pack(item)
+            else PickledPlugin.pack(item)
             for item in items
         )
     )
@@ -65,10 +65,10 @@ class Catalogue(Generic[T]):
             if isinstance(plugin, PluginFile):
                 self._add_file(plugin)
             elif plugin.kind is kind:
-                self._add(name_in(plugin.spec), f"the object given as plugin {number}", plugin)
+                self._add(spec_name(plugin.spec), f"the object given as plugin {number}", plugin)
 
     def _add(self, name: str, origin: str, source: object) -> None:
-        self._sources.setdefault(self._names.setdefault(fold(name), name), {})[origin] = source
+        self._sources.setdefault(self._names.setdefault(normalise(name), name), {})[origin] = source
 
     def _add_file(self, plugin: PluginFile) -> None:
         try:
@@ -80,7 +80,7 @@ class Catalogue(Generic[T]):
 
     def find(self, name: str) -> str | None:
         """The name as it is listed, from any way of writing it."""
-        return self._names.get(fold(name)) or _ALIASES[self.kind].get(fold(name))
+        return self._names.get(normalise(name)) or _ALIASES[self.kind].get(normalise(name))
 
     def names(self) -> list[str]:
         return sorted(self._sources)
@@ -91,7 +91,7 @@ class Catalogue(Generic[T]):
     def clashes(self) -> Iterator[str]:
         return (self._clash(name) for name, sources in self._sources.items() if len(sources) > 1)
 
-    def source(self, name: str) -> type[T] | Parcel:
+    def source(self, name: str) -> type[T] | PickledPlugin:
         """A name that two plugins have is given to neither: the wrong one might get the credit."""
         if not (listed := self.find(name)):
             remedy = suggest(name, [*self._sources, *_ALIASES[self.kind]])
@@ -102,20 +102,20 @@ class Catalogue(Generic[T]):
         if len(self._sources[listed]) > 1:
             raise PluginError(self._clash(listed))
         [(origin, source)] = self._sources[listed].items()
-        if isinstance(source, Parcel):
+        if isinstance(source, PickledPlugin):
             return source
         try:
             # Not by the entry point's own type: importing importlib_metadata changes that.
             cls = source if isinstance(source, type) else _imported(source)
         except (Exception, SystemExit) as error:
-            raise PluginError(f"{origin} does not load: {blame(error)}") from error
+            raise PluginError(f"{origin} does not load: {describe_with_location(error)}") from error
         if not (isinstance(cls, type) and issubclass(cls, self.kind)):
             raise PluginError(f"{origin} must be a subclass of fecbench.{self.kind.__name__}")
         return cls
 
     def load(self, name: str) -> type[T]:
         source = self.source(name)
-        return source.open().cls if isinstance(source, Parcel) else source
+        return source.open().cls if isinstance(source, PickledPlugin) else source
 
 
 def codecs(plugins: Iterable[Plugin] = ()) -> Catalogue[Codec]:
@@ -132,7 +132,7 @@ def catalogue_with(name: str, plugins: Sequence[Plugin]) -> Catalogue[Any]:
     return others if others.find(name) and not found.find(name) else found
 
 
-def complaints(plugins: Sequence[Plugin]) -> list[str]:
+def plugin_problems(plugins: Sequence[Plugin]) -> list[str]:
     """The files that are broken, and the names that are ambiguous."""
     found = codecs(plugins)
     return [*found.faults, *found.clashes(), *channels(plugins).clashes()]

@@ -13,10 +13,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
-from fecbench._arguments import signature_of
 from fecbench._errors import InputError, suggest
+from fecbench._init_args import signature_of
 from fecbench._numbers import as_fraction, check_digits
-from fecbench.registry.specs import fold
+from fecbench.registry.specs import normalise
 from fecbench.support import as_rate
 
 REQUIRED = inspect.Parameter.empty
@@ -92,7 +92,7 @@ def _convert(kind: Any, value: Any, folder: Path) -> Any:
     text = (value.name if isinstance(value, enum.Enum) else str(value)).strip()
     text = text if kind in (Path, str) else text.replace("\N{MINUS SIGN}", "-")
     if choices := _choices(kind):
-        return {fold(name): choice for name, choice in choices.items()}[fold(text)]
+        return {normalise(name): choice for name, choice in choices.items()}[normalise(text)]
     if series := _series(kind):
         items = value if isinstance(value, list | tuple) else re.findall(r"[^\s,;()]+", text)
         return series[0](_convert(series[1], item, folder) for item in items)
@@ -166,10 +166,10 @@ def bind(
     cls: type[Any], given: Mapping[str, Any], folder: Path, apart: Container[str] = ()
 ) -> dict[str, Any]:
     """A checked value for every parameter of `cls`, defaults included, but for those `apart`."""
-    known = {fold(name): p for name, p in parameters_of(cls).items() if name not in apart}
+    known = {normalise(name): p for name, p in parameters_of(cls).items() if name not in apart}
     values = {}
     for key, value in given.items():
-        if (parameter := known.get(fold(key))) is None:
+        if (parameter := known.get(normalise(key))) is None:
             raise InputError(f"unknown parameter {key!r}; {suggest(key, known)}")
         if parameter.name in values:
             raise InputError(f"{parameter.name} is given twice; keep one")

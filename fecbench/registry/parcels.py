@@ -4,12 +4,12 @@ import pickle
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fecbench._arguments import arguments_of, signature_of
-from fecbench._errors import InputError, PluginError, blame, describe
-from fecbench._file_use import recording_module
+from fecbench._errors import InputError, PluginError, describe, describe_with_location
+from fecbench._init_args import arguments_of, signature_of
 from fecbench.channels.base import Channel, options_of
 from fecbench.interface import Codec
-from fecbench.registry.specs import spell, typed
+from fecbench.registry.file_use import recording_module
+from fecbench.registry.specs import format_spec, format_value
 
 _LONGEST_SHOWN = 80  # characters of an argument, in the spec that labels an instance
 
@@ -27,9 +27,11 @@ def name_of(cls: type[Any]) -> str:
 
 def spec_of(name: str, cls: type[Any], arguments: dict[str, Any]) -> str:
     """With those of the arguments that can be typed, and are not the defaults."""
-    defaults = {key: typed(p.default) for key, p in signature_of(cls).parameters.items()}
-    texts = {key: typed(value) for key, value in arguments.items()}
-    return spell(name, {k: text for k, text in texts.items() if text and text != defaults.get(k)})
+    defaults = {key: format_value(p.default) for key, p in signature_of(cls).parameters.items()}
+    texts = {key: format_value(value) for key, value in arguments.items()}
+    return format_spec(
+        name, {k: text for k, text in texts.items() if text and text != defaults.get(k)}
+    )
 
 
 def _contents(given: object) -> Contents:
@@ -44,7 +46,7 @@ def _contents(given: object) -> Contents:
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PickledPlugin:
     """A class or an instance. Parcels are equal when their code and state are."""
 
     kind: type[Any]  # Codec or Channel
@@ -58,12 +60,12 @@ class Parcel:
     original: Contents | None = field(compare=False, repr=False)
 
     @classmethod
-    def pack(cls, given: object) -> "Parcel":
+    def pack(cls, given: object) -> "PickledPlugin":
         from fecbench.registry.pickling import pickled  # only few runs need it
 
         contents = _contents(given)
         arguments = (contents.arguments or {}).items()
-        short = {key: v for key, v in arguments if len(typed(v) or "") <= _LONGEST_SHOWN}
+        short = {key: v for key, v in arguments if len(format_value(v) or "") <= _LONGEST_SHOWN}
         spec = spec_of(name_of(contents.cls), contents.cls, short)
         try:
             data, digest, modules, texts = pickled(contents)
@@ -83,4 +85,6 @@ class Parcel:
             with recording_module(self.home):
                 return self.original or Contents(*pickle.loads(self.data))
         except Exception as error:
-            raise PluginError(f"{self.spec} does not load in a worker: {blame(error)}") from error
+            raise PluginError(
+                f"{self.spec} does not load in a worker: {describe_with_location(error)}"
+            ) from error

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from fecbench._arguments import Remembering, call_of
+from fecbench._init_args import RecordsInitArgs, call_of
 
 # Python adds these to a class or a function, and none bears on what it does.
 _INCIDENTAL = ("__firstlineno__", "__slotnames__", "__static_attributes__")
@@ -64,7 +64,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return False
         return True
 
-    def _rebuilt(self, made: Remembering) -> tuple[Any, ...]:
+    def _rebuilt(self, made: RecordsInitArgs) -> tuple[Any, ...]:
         """The constructor makes again what cannot travel, such as a native decoder. The rest is
         then put back as it is now."""
         positional, named = call_of(made)
@@ -73,7 +73,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         return constructor, (), state
 
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Remembering) and id(value) not in self._on_trial:
+        if isinstance(value, RecordsInitArgs) and id(value) not in self._on_trial:
             return NotImplemented if self._travels(value, value) else self._rebuilt(value)
         home = getattr(value, "__module__", None) if callable(value) else None
         if not isinstance(home, str):

@@ -10,8 +10,8 @@ import string
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 
-from fecbench._arguments import Remembering, arguments_of
 from fecbench._errors import InputError
+from fecbench._init_args import RecordsInitArgs, arguments_of
 
 MAX_SWEEP = 200
 _MAX_SPEC_LENGTH = 1 << 17  # what Linux allows one word of a command
@@ -32,12 +32,12 @@ _ITEM = re.compile(rf"""{_QUOTED}(?=\s*(?:,|\Z))|[^,\s][^,]*""")
 Settings = dict[str, str | list[str]]
 
 
-def fold(word: str) -> str:
+def normalise(word: str) -> str:
     """Equal for the ways in which people write one name."""
     return word.strip().lower().replace("-", "_")
 
 
-def name_in(spec: str) -> str:
+def spec_name(spec: str) -> str:
     return spec.partition(":")[0].strip().lower()
 
 
@@ -52,7 +52,7 @@ def check_spec_length(length: int) -> None:
         )
 
 
-def settings_in(spec: str) -> Settings:
+def parse_parameters(spec: str) -> Settings:
     """A value in square brackets is a list. One in quotes is taken as it stands."""
     check_spec_length(len(spec))
     rest = spec.partition(":")[2].strip().lstrip(",").rstrip("," + string.whitespace)
@@ -62,9 +62,11 @@ def settings_in(spec: str) -> Settings:
         if not (found and found[2]):
             raise InputError(f"{spec}: cannot read {rest!r}; write name:key=value,key=value")
         if len(settings) == _MAX_SETTINGS:
-            raise InputError(f"{name_in(spec)}: a spec may have at most {_MAX_SETTINGS} parameters")
+            raise InputError(
+                f"{spec_name(spec)}: a spec may have at most {_MAX_SETTINGS} parameters"
+            )
         key, value = found.groups()
-        if fold(key) in map(fold, settings):
+        if normalise(key) in map(normalise, settings):
             raise InputError(f"{spec}: {key} is given twice; keep one")
         if re.fullmatch(_LIST, value):
             settings[key] = [_unquoted(item) for item in _ITEM.findall(value[1:-1])]
@@ -82,8 +84,8 @@ def texts_in(value: object, depth: int = _MAX_DEPTH) -> Iterator[str | PurePath]
         yield value
     if isinstance(value, str) and _WITH_SETTINGS.match(value):
         with contextlib.suppress(InputError):
-            parts = settings_in(value).values()
-    elif isinstance(value, Remembering):
+            parts = parse_parameters(value).values()
+    elif isinstance(value, RecordsInitArgs):
         parts = arguments_of(value).values()
     elif isinstance(value, Mapping):
         parts = value.values()
@@ -94,7 +96,7 @@ def texts_in(value: object, depth: int = _MAX_DEPTH) -> Iterator[str | PurePath]
             yield from texts_in(part, depth - 1)
 
 
-def typed(value: object) -> str | None:
+def format_value(value: object) -> str | None:
     """The value as one would type it in a spec, if one could."""
     if isinstance(value, bool | None):
         return str(value).lower()
@@ -119,7 +121,7 @@ def _spelt(value: str | list[str]) -> str:
     return "[{}]".format(",".join(_quoted(item, r"""[,\]"']""") for item in value))
 
 
-def spell(spec: str, settings: Mapping[str, str | list[str]]) -> str:
+def format_spec(spec: str, settings: Mapping[str, str | list[str]]) -> str:
     """The name or spec with these added, as `settings_in` would read them."""
     name, _, rest = spec.partition(":")
     listed = [rest.strip(" ,"), *(f"{key}={_spelt(value)}" for key, value in settings.items())]
@@ -128,11 +130,13 @@ def spell(spec: str, settings: Mapping[str, str | list[str]]) -> str:
 
 def sweep(spec: str) -> list[tuple[str, dict[str, str]]]:
     """A spec for every combination of the values in its lists, each with those that it took."""
-    settings = settings_in(spec)
+    settings = parse_parameters(spec)
     lists = {key: list(dict.fromkeys(v)) for key, v in settings.items() if isinstance(v, list)}
     if not lists:
         return [(spec.strip(), {})]
     if not 0 < (count := math.prod(map(len, lists.values()))) <= MAX_SWEEP:
-        raise InputError(f"{name_in(spec)}: a sweep must have 1 to {MAX_SWEEP} codecs, not {count}")
+        raise InputError(
+            f"{spec_name(spec)}: a sweep must have 1 to {MAX_SWEEP} codecs, not {count}"
+        )
     choices = [dict(zip(lists, v, strict=True)) for v in itertools.product(*lists.values())]
-    return [(spell(name_in(spec), settings | choice), choice) for choice in choices]
+    return [(format_spec(spec_name(spec), settings | choice), choice) for choice in choices]

@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from fecbench.report.sections import Curve, Section
-from fecbench.results import wording
-from fecbench.results.standings import Standing
-from fecbench.results.tails import Slope, Work, tail_slope, theory_slope
+from fecbench.analysis import formatting
+from fecbench.analysis.ranking import Standing
+from fecbench.analysis.work_tails import Slope, Work, tail_slope, theory_slope
+from fecbench.report.comparisons import Curve, Section
 
 _DRIFT = 1.3  # of a machine's speed between points, which no interval covers
 _UNKNOWN_SPREAD = 1.5  # taken for a speed that had too few batches for an interval
@@ -15,7 +15,7 @@ _MOST_MEDIANS = 5
 
 
 def _of(group: Iterable[Standing]) -> str:
-    return wording.names(standing.label for standing in group)
+    return formatting.names(standing.label for standing in group)
 
 
 def _even_so(section: Section, leader: Standing, rivals: Sequence[Standing]) -> Iterator[str]:
@@ -31,17 +31,17 @@ def _even_so(section: Section, leader: Standing, rivals: Sequence[Standing]) -> 
     if behind:
         level = max(behind, key=lambda level: len(behind[level]))
         yield (
-            f"At {wording.level(level)} itself, {_of([leader])} has a lower {measure.upper()} "
+            f"At {formatting.level(level)} itself, {_of([leader])} has a lower {measure.upper()} "
             f"than {_of(behind[level])}."
         )
 
 
 def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     """Of codecs with a result, the best first."""
-    leader, target = field[0], wording.target(field[0].row)
+    leader, target = field[0], formatting.target(field[0].row)
     rivals = [other for other in field[1:] if not leader.beats(other)]
-    noise = wording.in_sentence(section.entry.noise_label)
-    where = f"{noise} {wording.estimate(leader.row, 'threshold')}"
+    noise = formatting.in_sentence(section.entry.noise_label)
+    where = f"{noise} {formatting.estimate(leader.row, 'threshold')}"
     if rivals:
         yield (
             f"No clear winner at {target}: the data cannot tell {_of([leader])} apart from "
@@ -80,7 +80,7 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     fastest = max(found, key=lambda standing: standing.speed[0])
     floor = _speed_ends(fastest)[0] / _DRIFT
     close = [other for other in found if other is not fastest and _speed_ends(other)[1] >= floor]
-    speed = f"{wording.amount(fastest.speed[0])} Mb/s"
+    speed = f"{formatting.amount(fastest.speed[0])} Mb/s"
     leader = "It" if all(map(field[0].beats, field[1:])) else _of(field[:1])
     if len(found) == 1:
         yield f"{leader if fastest is field[0] else _of(found)} decodes {speed} there."
@@ -89,7 +89,7 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     else:
         doubt = f", though the timings cannot tell it from {_of(close)}" if close else ""
         if field[0].found and field[0] is not fastest:
-            yield f"{leader} decodes {wording.amount(field[0].speed[0])} Mb/s there."
+            yield f"{leader} decodes {formatting.amount(field[0].speed[0])} Mb/s there."
         among = "Of those seen to cross it, the" if len(found) < len(field) else "The"
         yield f"{among} fastest is {_of([fastest])}, at {speed}{doubt}."
 
@@ -107,22 +107,24 @@ def _at_a_shared_level(section: Section, field: Sequence[Standing]) -> Iterator[
         level = max(levels[:: -section.entry.scale.sign], key=told_apart)  # of equals, the noisiest
         best, *others = sorted((c[level] for c in curves), key=lambda r: (r["fer"], r["fer_high"]))
         rivals = [row["label"] for row in others if row["fer_low"] <= best["fer_high"]]
-        where = f"At {wording.at_noise(best)}"
-        name, rate = wording.names([best["label"]]), f"FER {wording.rate(best, 'fer')}"
+        where = f"At {formatting.at_noise(best)}"
+        name, rate = formatting.names([best["label"]]), f"FER {formatting.rate(best, 'fer')}"
         if not others:
-            yield f"{where}, {name} has {rate} {wording.interval(best, 'fer')}".rstrip() + "."
+            yield f"{where}, {name} has {rate} {formatting.interval(best, 'fer')}".rstrip() + "."
         elif not any(row["fer"] for row in others):
             yield f"{where}, no codec lost a frame, so the data cannot tell them apart."
         elif rivals:
             yield (
                 f"{where}, the data cannot tell {name} ({rate}) apart from "
-                f"{wording.names(rivals)}, because their intervals overlap."
+                f"{formatting.names(rivals)}, because their intervals overlap."
             )
         else:
             yield f"{where}, {name} loses the fewest frames: {rate}."
         rows = sorted([best, *others], key=lambda row: -row["decode_mbps"])
-        ends = {row["label"]: wording.amount(row["decode_mbps"]) for row in (rows[0], rows[-1])}
-        speeds = (f"{wording.names([label])} decodes {speed} Mb/s" for label, speed in ends.items())
+        ends = {row["label"]: formatting.amount(row["decode_mbps"]) for row in (rows[0], rows[-1])}
+        speeds = (
+            f"{formatting.names([label])} decodes {speed} Mb/s" for label, speed in ends.items()
+        )
         if _on_one_machine(section):
             yield f"There {', and '.join(speeds)}."
 
@@ -132,7 +134,10 @@ def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
     measured = [standing for standing in field if standing.nearest]
     if not measured:
         return []
-    known, target = [standing for standing in field if standing.known], wording.target(field[0].row)
+    known, target = (
+        [standing for standing in field if standing.known],
+        formatting.target(field[0].row),
+    )
     if not any(standing.found for standing in field):
         return [
             *_at_a_shared_level(section, measured),
@@ -145,7 +150,7 @@ def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
     return sentences
 
 
-def slopes(section: Section) -> Iterator[tuple[Curve, wording.Row, float | None, Slope | None]]:
+def slopes(section: Section) -> Iterator[tuple[Curve, formatting.Row, float | None, Slope | None]]:
     """Each tail's slope in theory and as measured."""
     for curve in section.curves:
         if pareto := section.pareto(curve):
@@ -168,10 +173,10 @@ def of_work(section: Section) -> str:
     for curve in section.curves[:_MOST_MEDIANS]:
         rows = [point.row for point in curve.measured if math.isfinite(point.row["work_median"])]
         ends = dict.fromkeys(
-            f"{wording.whole(row['work_median'])} at {wording.level(row['noise'])}"
+            f"{formatting.whole(row['work_median'])} at {formatting.level(row['noise'])}"
             for row in rows[:1] + rows[-1:]
         )
         if ends:
-            name = wording.names([curve.label])
+            name = formatting.names([curve.label])
             sentences.append(f"Median {curve.unit} a frame for {name}: {', and '.join(ends)}.")
     return " ".join(sentences)

@@ -9,14 +9,14 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
-from fecbench.report import caveats, findings
-from fecbench.report.gallery import Gallery
-from fecbench.report.looks import swatch
-from fecbench.report.scales import padded
-from fecbench.report.sections import Section
-from fecbench.results import wording
+from fecbench.analysis import formatting
+from fecbench.analysis.ranking import Standing, ranks
+from fecbench.report import cautions, findings
+from fecbench.report.comparisons import Section
+from fecbench.report.figures import Gallery
+from fecbench.report.plotting.axes import padded
+from fecbench.report.plotting.styles import swatch
 from fecbench.results.records import Run
-from fecbench.results.standings import Standing, ranks
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -49,8 +49,8 @@ def _is_about_errors(section: Section) -> bool:
 
 _TEMPLATES.filters |= {"whole_options": _whole_options, "count": "{:,}".format}
 _TEMPLATES.globals |= {
-    "wording": wording,
-    "caveats": caveats,
+    "formatting": formatting,
+    "cautions": cautions,
     "findings": findings,
     "finite": math.isfinite,
     "swatch": swatch,

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fecbench.report.sections import Section
-from fecbench.results.table import to_csv
+from fecbench.analysis.point_table import to_csv
+from fecbench.report.comparisons import Section
 
 _NAME = "published.csv"
 COLUMNS = ["curve", "noise", "ber", "fer", "kind", "frames", "frame_errors", "source"]

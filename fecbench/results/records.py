@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fecbench.results.briefs import Brief
 from fecbench.results.histogram import Histogram
-from fecbench.results.scale import Scale
+from fecbench.results.noise_scale import NoiseScale
+from fecbench.results.report_options import ReportOptions
 
 KEPT_FAILURES = 100
 # A run with another seed also decodes some frames of this one, so that any two can be compared.
@@ -52,11 +52,11 @@ class Run:
     plugins: Sequence[str] = ()
     target: Target | None = None
     description: str = ""
-    briefs: tuple[Brief, ...] = ()  # one for each comparison
+    briefs: tuple[ReportOptions, ...] = ()  # one for each comparison
 
 
 @dataclass(frozen=True)
-class Entry:
+class PointInfo:
     """One row of a run's results: a codec on a channel at one level of noise."""
 
     section: int
@@ -81,6 +81,7 @@ class Entry:
     side_bits: int = 0
     work_unit: str = ""
     shannon_limit: float | None = None
+    bounds: str | None = None  # `Channel.bounds`; None in a row of format 3, which lacks it
 
     @property
     def key(self) -> str:
@@ -93,8 +94,8 @@ class Entry:
         return f"{self.experiment}/{CONTROL_SEED}/control"
 
     @property
-    def scale(self) -> Scale:
-        return Scale(self.cleanest, self.noisiest)
+    def scale(self) -> NoiseScale:
+        return NoiseScale(self.cleanest, self.noisiest)
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Result:
-    entry: Entry
+    entry: PointInfo
     outcome: Outcome
     measurement: Measurement
     other_seeds: tuple[int, ...] = ()  # whose counts are added to those of the entry's own
@@ -202,5 +203,5 @@ class Results:
 
     runs: Sequence[Run]
     rows: Sequence[Result]
-    briefs: Mapping[int, Brief] = field(default_factory=dict)  # by section
+    briefs: Mapping[int, ReportOptions] = field(default_factory=dict)  # by section
     warnings: Mapping[int, Sequence[str]] = field(default_factory=dict)  # by section

@@ -9,15 +9,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fecbench._errors import InputError
-from fecbench.results.briefs import Brief
 from fecbench.results.histogram import Histogram
 from fecbench.results.locking import dotfile_lock, has_record_locks, sole_writer
 from fecbench.results.records import (
     Counts,
-    Entry,
     Host,
     Measurement,
     Outcome,
+    PointInfo,
     Result,
     Results,
     Run,
@@ -25,6 +24,7 @@ from fecbench.results.records import (
     Timing,
     fingerprint_in,
 )
+from fecbench.results.report_options import ReportOptions
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 4
@@ -42,7 +42,7 @@ CREATE TABLE entries (
     comparison TEXT, codec TEXT, label TEXT, channel TEXT, noise_label TEXT, cleanest REAL,
     noisiest REAL, seed INTEGER, folder TEXT, parameters TEXT, noise REAL, experiment TEXT,
     code TEXT, libraries TEXT, k INTEGER, n INTEGER, side_bits INTEGER, work_unit TEXT,
-    shannon_limit REAL, stop TEXT, error TEXT, frame INTEGER,
+    shannon_limit REAL, stop TEXT, error TEXT, frame INTEGER, bounds TEXT,
     PRIMARY KEY (run, curve, position)
 );
 CREATE TABLE points (
@@ -67,12 +67,13 @@ _ADDED_COLUMNS = [
     ("runs", "description", "TEXT DEFAULT ''"),
     ("runs", "briefs", "TEXT DEFAULT '[]'"),
     ("points", "files", "TEXT DEFAULT '{}'"),
+    ("entries", "bounds", "TEXT"),
 ]
 
 # The curve of a row, and how many of its rows were made before it.
 Slot = tuple[int, int]
 
-_Record = TypeVar("_Record", Counts, Entry, Outcome, Run, Timing)
+_Record = TypeVar("_Record", Counts, PointInfo, Outcome, Run, Timing)
 
 
 def _histogram(stored: Mapping[str, Any]) -> Histogram:
@@ -84,7 +85,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "plugins": tuple,
     "files": dict,
     "target": lambda stored: Target(*stored),
-    "briefs": lambda stored: tuple(map(Brief.restore, stored)),
+    "briefs": lambda stored: tuple(map(ReportOptions.restore, stored)),
     "failures": lambda stored: tuple(map(tuple, stored)),
     **dict.fromkeys(["work_of_all", "work_of_failed", "latency"], _histogram),
 }
@@ -121,7 +122,7 @@ class Store:
 
     def save(
         self,
-        rows: Mapping[Slot, tuple[Entry, Outcome]],
+        rows: Mapping[Slot, tuple[PointInfo, Outcome]],
         measurements: Mapping[str, Measurement],
         new_run: Run | None = None,
     ) -> None:
@@ -158,15 +159,15 @@ class Store:
         rows = self._db.execute(sql, (_cell("codec", spec), _cell("channel", channel)))
         return {fingerprint_in(row["code"]) for row in rows}
 
-    def behaviours(self, fingerprint: str) -> dict[str, list[tuple[Entry, Measurement]]]:
+    def behaviours(self, fingerprint: str) -> dict[str, list[tuple[PointInfo, Measurement]]]:
         """Return the points that have counts under a fingerprint, by code, the latest first."""
         sql = (
             "SELECT *, max(run) AS latest FROM entries WHERE code GLOB ? AND experiment != '' "
             "GROUP BY experiment, seed ORDER BY latest DESC"
         )
-        found: dict[str, list[tuple[Entry, Measurement]]] = {}
+        found: dict[str, list[tuple[PointInfo, Measurement]]] = {}
         for row in self._db.execute(sql, (f"{fingerprint}*",)).fetchall():
-            entry = _record(Entry, row)
+            entry = _record(PointInfo, row)
             if (measurement := self.measurement(entry.key)).counts.frames:
                 found.setdefault(entry.code, []).append((entry, measurement))
         return found
@@ -175,7 +176,7 @@ class Store:
         sql = "SELECT * FROM entries WHERE run = ? ORDER BY curve, noise"
         rows = []
         for row in self._db.execute(sql, (run["id"],)).fetchall():
-            entry = _record(Entry, row)
+            entry = _record(PointInfo, row)
             found, control = self.measurement(entry.key), self.measurement(entry.control_key)
             rows.append(Result(entry, _record(Outcome, row), found, control=control.counts))
         record = _record(Run, run)

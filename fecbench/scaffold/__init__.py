@@ -14,7 +14,7 @@ import jinja2
 
 from fecbench import registry
 from fecbench._errors import InputError
-from fecbench.registry.specs import fold
+from fecbench.registry.specs import normalise
 
 _LONGEST_NAME = 60
 _RUN = "--channel bsc --noise 0.02:0.02:0.1"
@@ -90,8 +90,8 @@ def _pip() -> str:
 def write(given: str, *, package: bool, cython: bool) -> tuple[Path, list[str]]:
     """Write it into the working folder. Returns its path, and the commands that try it."""
     name = _name(given)
-    module = _module(f"fecbench_{fold(name)}" if package else fold(name))
-    cls = fold(name).title().replace("_", "")
+    module = _module(f"fecbench_{normalise(name)}" if package else normalise(name))
+    cls = normalise(name).title().replace("_", "")
     cls += "Codec" if keyword.iskeyword(cls) else ""
     root = Path(name if package else f"{module}.py")
     templates = _package(module, cython) if package else {".": "codec.py"}

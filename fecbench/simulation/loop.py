@@ -3,21 +3,21 @@
 import time
 from collections.abc import Callable, Sequence
 
-from fecbench.simulation.board import Board
-from fecbench.simulation.messages import Done, Lost, Request, Task
-from fecbench.simulation.point import Point
-from fecbench.simulation.workers import Pool
+from fecbench.sampling.task import Request, Task, TaskResult, WorkerLost
+from fecbench.simulation.point import PointState
+from fecbench.simulation.scheduler import Scheduler
+from fecbench.workers.pool import Pool
 
 _SAVE_SECONDS = 1
 _WATCH_SECONDS = 0.2
 _WATCH_SHARE = 0.01  # of the time, at most: each look at the progress visits every point
 
-Watcher = Callable[[Sequence[Point]], None]
+ProgressCallback = Callable[[Sequence[PointState]], None]
 
 
-def measure(board: Board, pool: Pool, watch: Watcher) -> None:
+def measure(board: Scheduler, pool: Pool, watch: ProgressCallback) -> None:
     """Saves as it goes, and however it ends."""
-    running: dict[Request, Point] = {}
+    running: dict[Request, PointState] = {}
     saved = next_watch = 0.0
     try:
         while not board.finished:
@@ -34,7 +34,7 @@ def measure(board: Board, pool: Pool, watch: Watcher) -> None:
                 next_watch = now + max(_WATCH_SECONDS, (time.thread_time() - began) / _WATCH_SHARE)
             for request, reply in pool.collect(_WATCH_SECONDS):
                 assert isinstance(request, Task)
-                assert isinstance(reply, Done | Lost)
+                assert isinstance(reply, TaskResult | WorkerLost)
                 board.accept(running.pop(request), request, reply)
     finally:
         try:

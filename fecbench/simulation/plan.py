@@ -10,24 +10,24 @@ from pathlib import Path
 
 from fecbench._errors import InputError
 from fecbench.channels.base import Channel
-from fecbench.registry import ChannelRecipe, CodecRecipe, Plugin, PluginFile
-from fecbench.results.records import Entry, fingerprint_in
-from fecbench.simulation.messages import (
-    ChannelFacts,
-    Describe,
-    DescribeChannel,
-    Facts,
-    Job,
-    Lost,
-    Refusal,
+from fecbench.config.schema import GivenCodecEntry, GivenComparison, StopRule, Suite
+from fecbench.registry import ChannelFactory, CodecFactory, Plugin, PluginFile
+from fecbench.results.records import PointInfo, fingerprint_in
+from fecbench.sampling.task import (
+    BuildChannel,
+    BuildCodec,
+    BuildFailure,
+    ChannelInfo,
+    CodecInfo,
+    PointSpec,
     Reply,
     Request,
-    code_of,
+    WorkerLost,
+    curve_id,
     experiment,
 )
-from fecbench.simulation.survey import ask_all, survey
-from fecbench.simulation.workers import Pool
-from fecbench.suite import GivenComparison, GivenEntrant, Stop, Suite
+from fecbench.workers.plugin_loading import ask_all, survey
+from fecbench.workers.pool import Pool
 
 _NEEDS_ALIGNMENT = (
     "this channel changes the length of a frame, and the codec needs every bit in its place "
@@ -39,26 +39,28 @@ _NEEDS_ALIGNMENT = (
 class Curve:
     """A codec on a channel."""
 
-    entry: Entry  # without its noise
-    recipe: CodecRecipe
-    channel: ChannelRecipe
-    limits: Stop
+    entry: PointInfo  # without its noise
+    factory: CodecFactory
+    channel: ChannelFactory
+    limits: StopRule
     levels: tuple[float, ...] | None  # None where a search is to choose them
     place: str  # in the suite file, to begin an error with
-    link: ChannelFacts | None = None
-    built: Facts | Refusal | None = None
+    link: ChannelInfo | None = None
+    built: CodecInfo | BuildFailure | None = None
 
-    def at(self, noise: float) -> tuple[Entry, Job]:
-        assert isinstance(self.built, Facts)
+    def at(self, noise: float) -> tuple[PointInfo, PointSpec]:
+        assert isinstance(self.built, CodecInfo)
         assert self.link
         noise += 0.0  # never -0.0
         code, stream = self.entry.code, self.link.stream.at(noise)
         built = experiment(fingerprint_in(code), stream)  # a worker knows the fingerprint alone
-        job = Job(self.recipe, self.built, self.channel, self.link, noise, self.entry.seed, built)
+        job = PointSpec(
+            self.factory, self.built, self.channel, self.link, noise, self.entry.seed, built
+        )
         return replace(self.entry, noise=noise, experiment=experiment(code, stream)), job
 
 
-def lay_out(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> Iterator[Curve]:
+def curves_of(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> Iterator[Curve]:
     """The curves of a suite from this file, with all that can be known without a worker.
 
     Args:
@@ -71,39 +73,39 @@ def lay_out(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> 
     for section, comparison in enumerate(suite.comparison, 1):
         spec, place, labels = comparison.channel.strip(), comparison.place(path, section), set()
         if isinstance(comparison, GivenComparison):
-            channel = ChannelRecipe(spec, here, known, comparison.parcel)
+            channel = ChannelFactory(spec, here, known, comparison.parcel)
         else:
-            channel = ChannelRecipe(spec, home, known)
+            channel = ChannelFactory(spec, home, known)
         for entrant in comparison.codecs:
-            if isinstance(entrant, GivenEntrant):
-                recipe = CodecRecipe(entrant.spec.strip(), here, known, entrant.parcel)
+            if isinstance(entrant, GivenCodecEntry):
+                factory = CodecFactory(entrant.spec.strip(), here, known, entrant.parcel)
             else:
-                recipe = CodecRecipe(entrant.spec.strip(), home, known)
-            if (label := entrant.label or recipe.spec) in labels:
+                factory = CodecFactory(entrant.spec.strip(), home, known)
+            if (label := entrant.label or factory.spec) in labels:
                 raise InputError(f"{place}{label} is there twice; remove or relabel one")
             labels.add(label)
-            entry = Entry(
+            entry = PointInfo(
                 section,
                 comparison.title or "",
-                recipe.spec,
+                factory.spec,
                 label,
                 spec,
                 Channel.noise_label,
                 *Channel.noise_range,
                 seed=suite.seed,
-                folder=str(recipe.folder),
+                folder=str(factory.folder),
             )
             limits = suite.stop.overridden_by(comparison.stop).overridden_by(entrant.stop)
             noise = entrant.noise or comparison.noise
             levels = None if noise == "auto" else tuple(noise)
-            yield Curve(entry, recipe, channel, limits, levels, place)
+            yield Curve(entry, factory, channel, limits, levels, place)
 
 
 def _ask(questions: Mapping[Request, str], pool: Pool) -> dict[Request, Reply]:
     """Raises for the first bad input in their order, at its place, as soon as that is known."""
     replies: dict[Request, Reply] = {}
     for request, reply in ask_all(pool, questions):
-        if isinstance(reply, Refusal) and reply.kind == "bad input":
+        if isinstance(reply, BuildFailure) and reply.kind == "bad input":
             raise InputError(questions[request] + reply.cause)
         replies[request] = reply
     return replies
@@ -115,47 +117,47 @@ def _answers(
     """Each curve with the reply to its request, or with nothing once it has been refused."""
     questions: dict[Request, str] = {}
     for curve, request in zip(curves, requests, strict=True):
-        if not isinstance(curve.built, Refusal):
+        if not isinstance(curve.built, BuildFailure):
             questions.setdefault(request, curve.place)
     replies = _ask(questions, pool)
     for curve, request in zip(curves, requests, strict=True):
-        reply = None if isinstance(curve.built, Refusal) else replies[request]
-        if isinstance(reply, Lost):
-            what = "its channel" if isinstance(request, DescribeChannel) else "it"
-            reply = Refusal("failed", f"{what} cannot be built: {reply.cause}")
-        if isinstance(reply, Refusal):
+        reply = None if isinstance(curve.built, BuildFailure) else replies[request]
+        if isinstance(reply, WorkerLost):
+            what = "its channel" if isinstance(request, BuildChannel) else "it"
+            reply = BuildFailure("failed", f"{what} cannot be built: {reply.cause}")
+        if isinstance(reply, BuildFailure):
             entry = replace(curve.entry, parameters=reply.parameters or curve.entry.parameters)
             curve = replace(curve, entry=entry, built=reply)
         yield curve, reply
 
 
 def _surveyed(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
-    plugins = survey(curves[0].recipe.plugins, pool, _patience(curves))
+    plugins = survey(curves[0].factory.plugins, pool, _timeout(curves))
     return [
         replace(
             curve,
-            recipe=replace(curve.recipe, plugins=plugins),
+            factory=replace(curve.factory, plugins=plugins),
             channel=replace(curve.channel, plugins=plugins),
         )
         for curve in curves
     ]
 
 
-def _patience(curves: Sequence[Curve]) -> float:
-    return max(curve.limits.patience for curve in curves)
+def _timeout(curves: Sequence[Curve]) -> float:
+    return max(curve.limits.timeout for curve in curves)
 
 
 def _linked(curves: Sequence[Curve], pool: Pool) -> Iterator[Curve]:
     """With what their channels say of themselves, and of the rate of any codec that is built."""
-    rates = [c.built.k / c.built.n if isinstance(c.built, Facts) else None for c in curves]
-    patience = _patience(curves)
+    rates = [c.built.k / c.built.n if isinstance(c.built, CodecInfo) else None for c in curves]
+    timeout = _timeout(curves)
     requests = [
-        DescribeChannel(curve.channel, curve.levels or (), rate, patience)
+        BuildChannel(curve.channel, curve.levels or (), rate, timeout)
         for curve, rate in zip(curves, rates, strict=True)
     ]
     for curve, link in _answers(curves, requests, pool):
         entry = curve.entry
-        if isinstance(link, ChannelFacts):
+        if isinstance(link, ChannelInfo):
             cleanest, noisiest = link.noise_range
             entry = replace(
                 entry,
@@ -171,19 +173,19 @@ def _linked(curves: Sequence[Curve], pool: Pool) -> Iterator[Curve]:
 
 def check(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
     """Reads every plugin, level of noise and spec, before any slow constructor runs."""
-    curves, patience = list(_linked(_surveyed(curves, pool), pool)), _patience(curves)
-    requests = [Describe(curve.recipe, patience, build=False) for curve in curves]
+    curves, timeout = list(_linked(_surveyed(curves, pool), pool)), _timeout(curves)
+    requests = [BuildCodec(curve.factory, timeout, build=False) for curve in curves]
     return [curve for curve, _ in _answers(curves, requests, pool)]
 
 
-def _with(curve: Curve, facts: Facts) -> Curve:
+def _with(curve: Curve, facts: CodecInfo) -> Curve:
     assert curve.link
     entry = replace(curve.entry, parameters=facts.parameters)
     if curve.link.unaligned and not facts.takes_unaligned:
-        return replace(curve, entry=entry, built=Refusal("skipped", _NEEDS_ALIGNMENT))
+        return replace(curve, entry=entry, built=BuildFailure("skipped", _NEEDS_ALIGNMENT))
     entry = replace(
         entry,
-        code=code_of(facts.fingerprint, curve.link.fingerprint),
+        code=curve_id(facts.fingerprint, curve.link.fingerprint),
         libraries=facts.fingerprint.libraries,
         k=facts.k,
         n=facts.n,
@@ -195,13 +197,13 @@ def _with(curve: Curve, facts: Facts) -> Curve:
 
 def build(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
     """Builds each distinct codec of curves that have been checked."""
-    patience = _patience(curves)
-    requests = [Describe(curve.recipe, patience, build=True) for curve in curves]
+    timeout = _timeout(curves)
+    requests = [BuildCodec(curve.factory, timeout, build=True) for curve in curves]
     curves = [
-        _with(curve, reply) if isinstance(reply, Facts) else curve
+        _with(curve, reply) if isinstance(reply, CodecInfo) else curve
         for curve, reply in _answers(curves, requests, pool)
     ]
-    built = [curve.built for curve in curves if isinstance(curve.built, Facts)]
+    built = [curve.built for curve in curves if isinstance(curve.built, CodecInfo)]
     for warning in dict.fromkeys(warning for facts in built for warning in facts.warnings):
         warnings.warn(warning, stacklevel=2)
     return list(_linked(curves, pool))

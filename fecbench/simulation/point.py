@@ -4,11 +4,11 @@ import heapq
 import math
 from typing import NamedTuple
 
-from fecbench.results.records import Entry, Measurement, Outcome
-from fecbench.simulation.frames import LATENCY_SHARE
-from fecbench.simulation.messages import Done, Failure, Job, Lost, Task
-from fecbench.simulation.pace import Pace
-from fecbench.suite import Stop
+from fecbench.config.schema import StopRule
+from fecbench.results.records import Measurement, Outcome, PointInfo
+from fecbench.sampling.montecarlo import LATENCY_SHARE
+from fecbench.sampling.task import CodecFailure, PointSpec, Task, TaskResult, WorkerLost
+from fecbench.simulation.batch_size import BatchSizer
 
 _MAX_UNCOUNTED_TASKS = 1000  # bounds the memory of results that wait behind one slow frame
 _STRIKES = 3  # lost tasks before the codec is blamed
@@ -23,7 +23,7 @@ class _Range(NamedTuple):
     singly: bool = False
 
 
-class Point:
+class PointState:
     """Tasks may finish in any order; frames count in index order, so easy ones gain nothing.
 
     Attributes:
@@ -34,18 +34,23 @@ class Point:
     """
 
     def __init__(
-        self, entry: Entry, job: Job, limits: Stop, stored: Measurement, task_seconds: float
+        self,
+        entry: PointInfo,
+        job: PointSpec,
+        limits: StopRule,
+        stored: Measurement,
+        task_seconds: float,
     ) -> None:
         self.entry, self.job, self.limits, self.measurement = entry, job, limits, stored
         self.running = 0
         self.held = self.left_out = False
         self.is_probe = self.leads_on = False
         self._task_seconds = task_seconds
-        self._pace = Pace(job.facts.n, job.facts.preferred_batch, task_seconds)
+        self._pace = BatchSizer(job.facts.n, job.facts.preferred_batch, task_seconds)
         self._issued = stored.counts.frames
         self._again: list[_Range] = []  # a heap
-        self._waiting: dict[int, Done] = {}
-        self._failure: Failure | None = None
+        self._waiting: dict[int, TaskResult] = {}
+        self._failure: CodecFailure | None = None
         self._strikes = 0
 
     @property
@@ -134,7 +139,7 @@ class Point:
                 3 * self._task_seconds, math.inf if self._failure else self._seconds_left()
             ),
             batch=1 if singly else batch,
-            patience=self.limits.patience,
+            timeout=self.limits.timeout,
             latency_seconds=self._latency_seconds(),
             record_work=math.inf if self.is_probe else counts.work_of_all.largest,
         )
@@ -143,16 +148,16 @@ class Point:
         if start < stop:
             heapq.heappush(self._again, _Range(start, stop, singly))
 
-    def _fail(self, failure: Failure) -> None:
+    def _fail(self, failure: CodecFailure) -> None:
         """The earliest failure stands. It ends the point only if the count gets that far."""
         old = self._failure
         earlier = old is None or (failure.at, not failure.blamed) < (old.at, not old.blamed)
         if earlier and not self.stop:
             self._failure = failure
 
-    def accept(self, task: Task, reply: Done | Lost) -> None:
+    def accept(self, task: Task, reply: TaskResult | WorkerLost) -> None:
         self.running -= 1
-        if isinstance(reply, Lost):
+        if isinstance(reply, WorkerLost):
             self._recover(task, reply)
             return
         if reply.failure:
@@ -177,14 +182,14 @@ class Point:
             else:
                 self.measurement += done.measurement
 
-    def _recover(self, task: Task, lost: Lost) -> None:
+    def _recover(self, task: Task, lost: WorkerLost) -> None:
         """Find the frame that did it, unless the loss may have been no fault of the codec's."""
         self._strikes += 1
         first, end = (lost.first, lost.first + lost.frames) if lost.frames else (task.start,) * 2
         slow_batch = lost.how == "hung" and lost.frames > 1
         if self._strikes >= _STRIKES or not (lost.how == "killed" or slow_batch):
             alone = lost.frames == 1
-            self._fail(Failure(lost.cause, first if alone else end, blamed=alone))
+            self._fail(CodecFailure(lost.cause, first if alone else end, blamed=alone))
         suspect = lost.how != "killed" or self._strikes > 1
         if suspect and lost.frames > 1:
             self._pace.limit_calls(lost.frames // 4)

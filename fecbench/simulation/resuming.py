@@ -10,12 +10,12 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from fecbench.results.records import Entry, Measurement, behaviour_code, merged_files
+from fecbench.results.records import Measurement, PointInfo, behaviour_code, merged_files
 from fecbench.results.store import Store
-from fecbench.simulation.messages import Findings, Lost, Recheck, Reply, Request
+from fecbench.sampling.task import Messages, Recheck, Reply, Request, WorkerLost
 from fecbench.simulation.plan import Curve
-from fecbench.simulation.survey import ask_all
-from fecbench.simulation.workers import Pool
+from fecbench.workers.plugin_loading import ask_all
+from fecbench.workers.pool import Pool
 
 _OTHER_POINTS = 2  # stored points that are checked although the run does not ask for them
 _MOST_BEHAVIOURS = 4  # the latest ones are tried; a codec that is not deterministic adds one a run
@@ -27,7 +27,7 @@ def _with_code(curve: Curve, code: str) -> Curve:
     return replace(curve, entry=replace(curve.entry, code=code))
 
 
-def _requests(curve: Curve, stored: Sequence[tuple[Entry, Measurement]]) -> list[Recheck]:
+def _requests(curve: Curve, stored: Sequence[tuple[PointInfo, Measurement]]) -> list[Recheck]:
     """Choose a stored point for each noise level of the curve, and a few with many errors."""
     own = [
         (e, found) for e, found in stored if curve.at(e.noise or 0)[0].experiment == e.experiment
@@ -42,14 +42,14 @@ def _requests(curve: Curve, stored: Sequence[tuple[Entry, Measurement]]) -> list
         elif (spare := spare - 1) < 0:
             continue
         job = replace(curve.at(entry.noise or 0)[1], seed=entry.seed)
-        requests.append(Recheck(job, replace(found, files=files), curve.limits.patience))
+        requests.append(Recheck(job, replace(found, files=files), curve.limits.timeout))
     return requests
 
 
 def _replies(requests: Sequence[Recheck], pool: Pool) -> dict[Request, Reply]:
     """A worker may have been killed, or only slow with a batch, so a lost request is repeated."""
     replies = dict(ask_all(pool, requests))
-    lost = [request for request in requests if isinstance(replies[request], Lost)]
+    lost = [request for request in requests if isinstance(replies[request], WorkerLost)]
     again: dict[Request, Request] = {replace(request, singly=True): request for request in lost}
     return replies | {again[request]: reply for request, reply in ask_all(pool, list(again))}
 
@@ -58,9 +58,9 @@ def _difference(requests: Sequence[Recheck], replies: Mapping[Request, Reply]) -
     for request in requests:
         reply, job = replies[request], request.job
         point = f"{job.link.spec} {job.noise:.12g}"
-        if isinstance(reply, Lost):
+        if isinstance(reply, WorkerLost):
             return f"its stored frames at {point} cannot be decoded again: {reply.cause}"
-        if isinstance(reply, Findings) and reply.lines:
+        if isinstance(reply, Messages) and reply.lines:
             return f"{reply.lines[0]} ({point})"
     return None
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fecbench.simulation.machine import machine
+from fecbench.sampling.host import machine
 from yardsticks import Yardsticks
 
 _SPEEDS = pytest.StashKey[list]()

@@ -7,7 +7,7 @@ import pytest
 
 import fecbench
 from fecbench import registry
-from fecbench.checks.subject import whole
+from fecbench.checks.codec_under_test import whole
 from sampling import assert_binomial, build, send, trial
 from signals import assert_a_signal_ends
 

@@ -11,7 +11,7 @@ import fecbench
 import plugins
 from fecbench.results.store import read_runs
 from fecbench.simulation import plan
-from fecbench.simulation.workers import Workers
+from fecbench.workers.pool import LocalPool
 
 COMMAND = str(Path(sys.executable).with_name("fecbench"))
 COUNTS = ["frames", "frame_errors", "bit_errors", "undetected", "work_mean", "failed_frames"]
@@ -25,7 +25,7 @@ def run(out, *codecs, channel="bsc", noise=0.05, plugin=plugins.FILE, **options)
 
 def prepared(curves, build=True):
     """As a run has them before it measures."""
-    with closing(Workers(1)) as pool:
+    with closing(LocalPool(1)) as pool:
         checked = plan.check(list(curves), pool)
         return plan.build(checked, pool) if build else checked
 
@@ -57,7 +57,7 @@ def workers_of(process):
     found = []
     for child in process.children(recursive=True):
         try:
-            found += [child] * ("fecbench.simulation.serve" in child.cmdline())
+            found += [child] * ("fecbench.workers.main" in child.cmdline())
         except psutil.NoSuchProcess:
             continue
     return found

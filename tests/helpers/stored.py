@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fecbench.report.sections import sections_of
+from fecbench.analysis.point_table import point_table
+from fecbench.report.comparisons import sections_of
 from fecbench.results.histogram import Histogram
-from fecbench.results.records import Counts, Entry, Host, Measurement, Outcome, Run, Timing
+from fecbench.results.records import Counts, Host, Measurement, Outcome, PointInfo, Run, Timing
 from fecbench.results.store import open_store, read_runs
-from fecbench.results.table import point_table
 
-ENTRY = Entry(1, "A title", "code:x=1", "Code", "bsc", "Flips", 0, 0.5, seed=1)
+ENTRY = PointInfo(1, "A title", "code:x=1", "Code", "bsc", "Flips", 0, 0.5, seed=1)
 ENTRY = replace(ENTRY, noise=0.05, code="a", k=50, n=100, shannon_limit=0.11)
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from fecbench import InputError
 from fecbench.published import Axis, read_published
-from fecbench.results.briefs import PublishedPoint
+from fecbench.results.report_options import PublishedPoint
 
 AWGN = Axis("awgn", "Eb/N0 (dB)", (100, -100))
 # Made-up counts, in the layout that AFF3CT prints.

@@ -12,7 +12,7 @@ import pytest
 
 import fecbench
 import plugins
-from fecbench.registry import Parcel
+from fecbench.registry import PickledPlugin
 from running import COUNTS
 from sampling import trial
 
@@ -88,7 +88,7 @@ def test_such_a_script_may_also_be_a_plugin_file(tmp_path, monkeypatch):
 
 def digest(source, *arguments):
     cls = cell(source)["Mine"]
-    return Parcel.pack(cls(*arguments) if arguments else cls).digest
+    return PickledPlugin.pack(cls(*arguments) if arguments else cls).digest
 
 
 @pytest.mark.parametrize(
@@ -107,9 +107,9 @@ def test_an_edit_to_anything_that_the_class_uses_makes_it_another(old, new):
 def test_state_counts_and_packing_changes_nothing():
     assert digest(CELL, 3) == digest(CELL, 3) != digest(CELL, 5)
     cls = (namespace := cell())["Mine"]
-    before = Parcel.pack(cls).digest
+    before = PickledPlugin.pack(cls).digest
     fecbench.testing.assert_conforms(cls())
-    assert Parcel.pack(cls).digest == before
+    assert PickledPlugin.pack(cls).digest == before
     namespace["SIGN"] = -1  # the class must still see the notebook's own globals
     with pytest.raises(AssertionError, match="sign is flipped"):
         fecbench.testing.assert_conforms(cls)
@@ -184,7 +184,7 @@ class Holder(plugins.Repetition):
 
 
 def test_a_label_leaves_out_an_argument_that_would_swamp_it():
-    specs = [Parcel.pack(Holder(list(range(size)))).spec for size in (3, 100)]
+    specs = [PickledPlugin.pack(Holder(list(range(size)))).spec for size in (3, 100)]
     assert specs == ["holder:held=0,1,2", "holder"]
 
 

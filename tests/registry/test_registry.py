@@ -14,7 +14,7 @@ from gf2 import HAMMING, alist_text
 
 
 def arguments(spec, **extra):
-    return registry.CodecRecipe(spec).resolve(**extra).arguments
+    return registry.CodecFactory(spec).resolve(**extra).arguments
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import fecbench
 from fecbench.registry.parameters import bind, help_of, parameters_of
-from fecbench.registry.specs import settings_in, spell, sweep
+from fecbench.registry.specs import format_spec, parse_parameters, sweep
 
 # Either kind of quote may stand in a value, but not both.
 VALUES = st.text("ab 1,=[]:é'", max_size=8) | st.text('ab 1,=[]:é"', max_size=8)
@@ -18,7 +18,7 @@ VALUES = st.text("ab 1,=[]:é'", max_size=8) | st.text('ab 1,=[]:é"', max_size=
 
 @given(st.dictionaries(st.sampled_from(["a", "b_c", "d"]), VALUES | st.lists(VALUES, max_size=3)))
 def test_what_is_spelt_is_read_back(settings):
-    assert settings_in(spell("name", settings)) == settings
+    assert parse_parameters(format_spec("name", settings)) == settings
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_what_is_spelt_is_read_back(settings):
     ],
 )
 def test_commas_brackets_and_quotes(spec, settings):
-    assert settings_in(spec) == settings
+    assert parse_parameters(spec) == settings
 
 
 def test_a_sweep_has_every_combination_once():

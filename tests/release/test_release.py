@@ -15,7 +15,7 @@ import fecbench
 import pins
 from fecbench import registry
 from fecbench.cli import app
-from fecbench.registry.specs import name_in
+from fecbench.registry.specs import spec_name
 from fecbench.report import write_report
 from fecbench.results.store import read_runs
 from running import COUNTS
@@ -50,7 +50,7 @@ def test_a_codec_gives_the_same_codewords(spec):
 
 def test_the_pins_cover_every_released_codec_and_channel():
     for part, catalogue in [("codewords", registry.codecs()), ("frames", registry.channels())]:
-        pinned = {catalogue.load(name_in(spec)) for spec in PINS[part]}
+        pinned = {catalogue.load(spec_name(spec)) for spec in PINS[part]}
         assert len(pinned) == {"codewords": 10, "frames": 7}[part]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fecbench.report import write_report
-from fecbench.results.briefs import Brief, PublishedCurve, PublishedPoint
+from fecbench.results.report_options import PublishedCurve, PublishedPoint, ReportOptions
 from fecbench.results.store import read_runs
 from stored import store_run, waterfall
 
@@ -31,10 +31,10 @@ def report(tmp_path_factory):
     points += [({"label": "Broken"}, 0, 0, HOSTILE)]
     points += [p for i in range(20) for p in waterfall(f"Code {i}", 0.03 + i / 500, section=2)]
     theirs = PublishedCurve("Theirs", HOSTILE, (PublishedPoint(0.06, 0.01, 0.1),))
-    briefs = Brief(published=(theirs,)), Brief(figures=("fer",))
+    briefs = ReportOptions(published=(theirs,)), ReportOptions(figures=("fer",))
     store_run(folder, points, HOSTILE, briefs=briefs)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("fecbench.report.export.FORMATS", ())
+        patch.setattr("fecbench.report.plotting.export.FORMATS", ())
         write_report(read_runs(folder)[0], folder)
     return folder / "index.html"
 
@@ -48,13 +48,13 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page. It must never complain, nor ask for anything but itself."""
-    complaints, requests, pages = [], [], {}
+    plugin_problems, requests, pages = [], [], {}
 
     def open_page(path, width=1280, **options):
         page = browser.new_page(viewport={"width": width, "height": 900}, **options)
         pages[page] = path.as_uri()
         for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: complaints.append(what))
+            page.on(event, lambda what: plugin_problems.append(what))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         return page
@@ -62,7 +62,7 @@ def visit(browser):
     yield open_page
     for page in pages:
         page.close()
-    assert not complaints
+    assert not plugin_problems
     assert [url for url in requests if not url.startswith("data:")] == list(pages.values())
 
 

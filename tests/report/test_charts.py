@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from fecbench import limits
+from fecbench.config.schema import FIGURES
 from fecbench.report import charts
-from fecbench.report.looks import assign_looks
-from fecbench.report.panel import Panel, new_figure, theme
-from fecbench.results.briefs import Brief, Pareto, PublishedCurve, PublishedPoint
-from fecbench.suite import FIGURES
+from fecbench.report.plotting.panel import Panel, new_figure, theme
+from fecbench.report.plotting.styles import assign_looks
+from fecbench.results.report_options import Pareto, PublishedCurve, PublishedPoint, ReportOptions
 from stored import section_of, waterfall
 
 CURVE = [
@@ -91,7 +91,7 @@ def test_an_unknown_channel_gets_no_bound_of_another(tmp_path):
 def test_measured_published_and_extrapolated_never_look_alike(tmp_path):
     points = [(0.03, 1e-6, None, "extrapolated"), (0.04, 1e-4), (0.05, 1e-2)]
     theirs = PublishedCurve("Code", "A paper", tuple(PublishedPoint(*point) for point in points))
-    panel = drawn(section_of(tmp_path, CURVE, briefs=(Brief(published=(theirs,)),)), "ber")
+    panel = drawn(section_of(tmp_path, CURVE, briefs=(ReportOptions(published=(theirs,)),)), "ber")
     assert lines(panel, "1-published-0", marker="x")[0].tolist() == [[0.03, 1e-6]]
     assert lines(panel, "1-published-0", marker="o")[0].tolist() == [[0.04, 1e-4], [0.05, 1e-2]]
     assert not lines(panel, "1-published-0", linestyle="-")
@@ -120,7 +120,7 @@ def test_a_small_sample_has_no_high_percentile(tmp_path):
 def test_the_survival_curve_and_the_histogram_of_work(tmp_path):
     work = np.minimum(np.ceil(200 * np.random.default_rng(1).random(5000) ** -1), 2**15)
     lost = int((work == 2**15).sum())
-    brief = Brief(pareto=(Pareto("code:x=1", 0.5, 2),))
+    brief = ReportOptions(pareto=(Pareto("code:x=1", 0.5, 2),))
     section = section_of(
         tmp_path, [({"work": work, "noise": 0.07}, 5000, lost, "")], briefs=(brief,)
     )

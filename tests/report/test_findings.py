@@ -1,10 +1,10 @@
 import pytest
 
 from fecbench import limits
-from fecbench.report import caveats, findings
-from fecbench.results.briefs import Brief
+from fecbench.analysis.ranking import ranks
+from fecbench.report import cautions, findings
 from fecbench.results.records import Target
-from fecbench.results.standings import ranks
+from fecbench.results.report_options import ReportOptions
 from stored import section_of, waterfall
 
 DECIBELS = {"channel": "awgn", "noise_label": "Eb/N0 (dB)", "cleanest": 100, "noisiest": -100}
@@ -34,7 +34,7 @@ def test_the_winner_its_gap_and_its_cost(tmp_path):
     assert told(section).endswith("It decodes 10.0 Mb/s there. The fastest is Quick, at 100 Mb/s.")
     assert places(section) == {"Strong": (1, 1), "Quick": (2, 2)}
     assert "cannot tell" not in told(section)
-    assert not caveats.cautions(section)
+    assert not cautions.cautions(section)
 
 
 def test_in_decibels_less_is_better(tmp_path):
@@ -76,7 +76,7 @@ def test_a_codec_that_broke_down_wins_nothing(tmp_path):
     section = section_of(tmp_path, waterfall("A", 0.07) + broken)
     assert told(section).startswith("A meets FER 0.01")
     assert "leaves out Broken" in told(section)
-    assert caveats.mishaps(section) == ["Broken failed: no luck"]
+    assert cautions.mishaps(section) == ["Broken failed: no luck"]
     few = [({"label": "A", "noise": 0.086}, 1000, 500, ""), broken[0], broken[-1]]
     assert told(section_of(tmp_path, few)).startswith("At flips 0.086, A has FER 0.50")
 
@@ -99,7 +99,7 @@ def test_single_points_are_compared_where_they_are(tmp_path, errors, words):
 def test_the_reference_is_the_suites_or_else_one_that_the_curves_cross(tmp_path):
     points = [({"noise": 0.05}, 100, 2, ""), ({"noise": 0.06}, 100, 30, "")]
     assert section_of(tmp_path, points).targets == [("fer", 0.1)]
-    assert section_of(tmp_path, points, briefs=(Brief(reference_fer=0.2),)).targets == [
+    assert section_of(tmp_path, points, briefs=(ReportOptions(reference_fer=0.2),)).targets == [
         ("fer", 0.2)
     ]
     assert section_of(tmp_path, points, target=Target("ber", 0.01)).targets == [("ber", 0.01)]
@@ -114,7 +114,7 @@ def test_the_reference_is_the_suites_or_else_one_that_the_curves_cross(tmp_path)
     ],
 )
 def test_what_is_unfair_is_said(tmp_path, changes, words):
-    [caution] = caveats.cautions(
+    [caution] = cautions.cautions(
         section_of(tmp_path, waterfall("A", 0.05) + waterfall("B", 0.06, **changes))
     )
     assert caution.startswith(words)

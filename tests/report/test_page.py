@@ -12,7 +12,7 @@ from PIL import Image
 
 from fecbench.report import write_report
 from fecbench.report.charts import Chart
-from fecbench.results.briefs import Brief, PublishedCurve, PublishedPoint
+from fecbench.results.report_options import PublishedCurve, PublishedPoint, ReportOptions
 from fecbench.results.store import read_runs
 from stored import store_run, waterfall
 
@@ -21,7 +21,7 @@ CURVE = [
     ({"noise": 0.05}, 1000, 10, ""),
     ({"noise": 0.06}, 200, 100, ""),
 ]
-ONE_FIGURE = Brief(figures=("fer",))
+ONE_FIGURE = ReportOptions(figures=("fer",))
 
 
 class Page(HTMLParser):
@@ -43,14 +43,14 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def no_files(monkeypatch):
-    monkeypatch.setattr("fecbench.report.export.FORMATS", ())
+    monkeypatch.setattr("fecbench.report.plotting.export.FORMATS", ())
 
 
 def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path):
     (tmp_path / "figures").mkdir()
     for name in ("9-ber.png", "mine.png"):
         (tmp_path / "figures" / name).touch()
-    briefs = Brief(figures=("ber", "throughput"), overview=True), ONE_FIGURE
+    briefs = ReportOptions(figures=("ber", "throughput"), overview=True), ONE_FIGURE
     page = Page(tmp_path, [*CURVE, ({"section": 2}, 100, 3, "")], briefs=briefs)
     assert page.tags.count("figure") == 4
     assert page.text.index("Findings") < page.text.index("Bit error rate")
@@ -88,7 +88,7 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
 def test_text_stays_text(tmp_path, text):
     fields = dict.fromkeys(["label", "codec", "comparison", "noise_label", "work_unit"], text)
     theirs = PublishedCurve(text, text, (PublishedPoint(0.05, 0.1, 0.1),))
-    brief = Brief(text, figures=("fer",), published=(theirs,))
+    brief = ReportOptions(text, figures=("fer",), published=(theirs,))
     points = [(fields, 10, 1, ""), (fields, 0, 0, text)]
     page = Page(tmp_path, points, text, description=text, briefs=(brief,))
     assert "img" not in page.tags
@@ -113,7 +113,9 @@ def test_text_stays_text(tmp_path, text):
     ],
 )
 def test_unusual_results_render(tmp_path, points, words):
-    every = Brief(figures=("fer", "throughput", "tradeoff", "latency", "survival", "histogram"))
+    every = ReportOptions(
+        figures=("fer", "throughput", "tradeoff", "latency", "survival", "histogram")
+    )
     text = Page(tmp_path, points, briefs=(every,)).text
     assert words in text
     assert not re.search(r"\b(nan|inf)\b|<NA>|None", text)

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import fecbench
-from fecbench.results import wording
-from fecbench.results.briefs import Brief, Pareto, PublishedCurve, PublishedPoint
+from fecbench.analysis import formatting
+from fecbench.analysis.point_table import to_csv
+from fecbench.results.report_options import Pareto, PublishedCurve, PublishedPoint, ReportOptions
 from fecbench.results.store import FILE_NAME, open_store, read_runs
-from fecbench.results.table import to_csv
 from stored import store_run, table_of
 
 
@@ -25,8 +25,8 @@ def test_the_table_has_the_promised_columns_and_values(tmp_path):
     seen, clean, not_run = table.to_dict("records")
     assert [seen[x] for x in ("fer", "ber", "decode_mbps", "sim_mbps")] == [0.01, 0.001, 0.1, 0.05]
     assert clean["fer_high"] == pytest.approx(1 - 0.025 ** (1 / 1000))
-    assert [wording.rate(row, "fer") for row in (seen, clean)] == ["1.0e-2", "< 3.7e-3"]
-    assert wording.interval(seen, "fer") == "[4.8e-3, 1.9e-2]"  # 0.004806 and 0.01831, outwards
+    assert [formatting.rate(row, "fer") for row in (seen, clean)] == ["1.0e-2", "< 3.7e-3"]
+    assert formatting.interval(seen, "fer") == "[4.8e-3, 1.9e-2]"  # 0.004806 and 0.01831, outwards
     assert pd.isna([not_run[x] for x in ("fer", "fer_high", "ber", "decode_mbps")]).all()
     assert not_run["stop"] == "unfinished"
 
@@ -69,7 +69,7 @@ def test_format_2_opens_as_it_is_and_is_brought_up_to_date_by_a_run(tmp_path):
     [old] = read_runs(tmp_path)
     assert (tmp_path / FILE_NAME).read_bytes() == before
     theirs = PublishedCurve("A", "B", (PublishedPoint(0.1, None, 0.5, "bound", 4, 0),))
-    brief = Brief("Words", 0.1, ("ber",), True, (theirs,), (Pareto("code", 0.5, 2),))
+    brief = ReportOptions("Words", 0.1, ("ber",), True, (theirs,), (Pareto("code", 0.5, 2),))
     store_run(tmp_path, [({}, 10, 1, "")], briefs=(brief,))
     new, again = read_runs(tmp_path, every=True)
     assert (again, new.briefs) == (old, {1: brief})

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fecbench
+from fecbench.config.schema import StopRule
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Counts, Host, Measurement, Timing
-from fecbench.simulation.messages import Done, Failure, Lost
-from fecbench.simulation.point import Point
-from fecbench.simulation.tally import Tally
-from fecbench.suite import Stop
+from fecbench.sampling.tally import Tally
+from fecbench.sampling.task import CodecFailure, TaskResult, WorkerLost
+from fecbench.simulation.point import PointState
 
 ERRORS = np.random.default_rng(1).choice([0, 0, 0, 0, 0, 3, 8], 150)
 WORK = np.arange(150) * 7 % 101
@@ -21,7 +21,7 @@ WORK = np.arange(150) * 7 % 101
 
 def point(preferred=1, n=100, **limits):
     job = SimpleNamespace(facts=SimpleNamespace(n=n, preferred_batch=preferred))
-    return Point(None, job, Stop(**limits), Measurement(), task_seconds=0.2)
+    return PointState(None, job, StopRule(**limits), Measurement(), task_seconds=0.2)
 
 
 def answer(task, seconds=0.001, stop=None, failure=None, machine="here"):
@@ -29,7 +29,7 @@ def answer(task, seconds=0.001, stop=None, failure=None, machine="here"):
     tally.add(ERRORS[frames], fecbench.Decoded(None, None, WORK[frames]))
     timing = Timing(len(ERRORS[frames]), 1, seconds, 0, seconds)
     measurement = Measurement(tally.counts(), {Host(machine, ""): timing}, seconds)
-    return Done(measurement, tally.ends_in_error, failure)
+    return TaskResult(measurement, tally.ends_in_error, failure)
 
 
 def drive(under_test, random, workers, reply):
@@ -66,12 +66,12 @@ def test_counts_do_not_depend_on_the_order_size_or_loss_of_tasks(random, limit, 
     def reply(task):
         if losses and random.random() < 0.2:
             first = random.randrange(task.start, task.stop)
-            return Lost("killed", losses.pop(), first, random.randint(0, task.stop - first))
+            return WorkerLost("killed", losses.pop(), first, random.randint(0, task.stop - first))
         return answer(task, random.uniform(1e-4, 0.3), random.randint(task.start + 1, task.stop))
 
     drive(under_test, random, workers, reply)
     assert_counts(under_test.measurement.counts, frames_until(limit))
-    under_test.limits = under_test.limits.widened_by(Stop(frame_errors=limit + 5, max_frames=1))
+    under_test.limits = under_test.limits.widened_by(StopRule(frame_errors=limit + 5, max_frames=1))
     under_test.count()
     drive(under_test, random, workers, reply)
     assert_counts(under_test.measurement.counts, frames_until(limit + 5))
@@ -88,11 +88,11 @@ def test_a_fatal_frame_is_found_and_matters_only_if_it_would_count(
         if not task.start <= fatal < task.stop:
             return answer(task)
         if how == "raised":
-            failure = Failure("cause", fatal, blamed=True)
-            alone = Done(Measurement(), failure=failure)
+            failure = CodecFailure("cause", fatal, blamed=True)
+            alone = TaskResult(Measurement(), failure=failure)
             return answer(task, stop=fatal, failure=failure) if fatal > task.start else alone
         first = fatal - (fatal - task.start) % task.batch
-        return Lost(how, "cause", first, min(task.batch, task.stop - first))
+        return WorkerLost(how, "cause", first, min(task.batch, task.stop - first))
 
     drive(under_test, random, workers, reply)
     assert_counts(under_test.measurement.counts, min(fatal, frames_until(15)))
@@ -129,7 +129,7 @@ def test_batches_size_themselves(a_call, a_frame, n, preferred, tasks, calls):
         seconds = a_call * (count := -(-frames // task.batch)) + a_frame * frames
         timing = Timing(frames, count, seconds, 0, seconds, 0, Histogram.of([a_call + a_frame]))
         counts = Counts(frames)
-        under_test.accept(task, Done(Measurement(counts, {Host("", ""): timing}, seconds)))
+        under_test.accept(task, TaskResult(Measurement(counts, {Host("", ""): timing}, seconds)))
     assert tasks[0] <= frames <= tasks[1]
     assert calls[0] <= min(task.batch, frames) <= calls[1]
 
@@ -139,5 +139,5 @@ def test_results_cannot_pile_up_behind_a_slow_frame():
     under_test.issue()
     while under_test.wants_work() and count < 5000:
         task, count = under_test.issue(), count + 1
-        under_test.accept(task, Done(Measurement(Counts(task.stop - task.start))))
+        under_test.accept(task, TaskResult(Measurement(Counts(task.stop - task.start))))
     assert count <= 1000

@@ -7,11 +7,11 @@ import pytest
 
 import fecbench
 import plugins
-from fecbench.registry import CodecRecipe, PluginFile
-from fecbench.results.combining import combine
+from fecbench.registry import CodecFactory, PluginFile
+from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
-from fecbench.simulation import fingerprint as fingerprints
-from fecbench.simulation.bench import Bench
+from fecbench.sampling import fingerprint as fingerprints
+from fecbench.sampling.codec_runner import CodecRunner
 from fecbench.simulation.loop import measure
 from gf2 import HAMMING, alist_text
 from running import COUNTS, run
@@ -67,7 +67,7 @@ def test_a_worker_that_meets_another_matrix_than_the_run_began_with_counts_nothi
         measure(board, pool, watch)
 
     (matrix := tmp_path / "h.alist").write_text(alist_text(HAMMING))
-    monkeypatch.setattr("fecbench._campaign.measure", edit_and_measure)
+    monkeypatch.setattr("fecbench.api.session.measure", edit_and_measure)
     with pytest.warns(RuntimeWarning, match="the file for matrix is not the same on a worker"):
         assert run(tmp_path, f"ldpc:matrix={matrix}")["frames"].item() == 0
 
@@ -107,8 +107,10 @@ def test_a_fingerprint_covers_libraries_and_wrapped_codecs_but_not_a_script_part
     source = Path(plugins.FILE).read_text()
     source += "def f():\n    import pytest\n    fecbench.codec('turbo:k=40')\n"
     source += "if __name__ == '__main__':\n    import pandas\n"
-    recipe = CodecRecipe("repetition", tmp_path, (PluginFile(tmp_path / "p.py", source.encode()),))
-    fingerprint = Bench(recipe).facts.fingerprint
+    factory = CodecFactory(
+        "repetition", tmp_path, (PluginFile(tmp_path / "p.py", source.encode()),)
+    )
+    fingerprint = CodecRunner(factory).facts.fingerprint
     assert fingerprint.libraries == f"pytest {pytest.__version__}"
     assert "the module fecbench_turbo" in fingerprint.parts
     assert not fingerprint.modules, "an installed codec is not shipped"

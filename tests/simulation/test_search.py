@@ -8,16 +8,16 @@ from scipy import optimize, stats
 
 import fecbench
 import plugins
-from fecbench.results.crossing import Sample, crossing
+from fecbench.analysis.crossing import Sample, crossing
+from fecbench.config.schema import StopRule
+from fecbench.results.noise_scale import NoiseScale
 from fecbench.results.records import Counts, Target
-from fecbench.results.scale import Scale
-from fecbench.simulation.search import Ground, find_threshold, follow_waterfall
-from fecbench.suite import Stop
+from fecbench.simulation.search import SearchContext, find_threshold, follow_waterfall
 from running import run
 from sampling import ALPHA
 
 K, N, BURST = 1000, 2000, 20
-BSC, BEC, AWGN = Scale(0, 0.5), Scale(0, 1), Scale(100, -100)
+BSC, BEC, AWGN = NoiseScale(0, 0.5), NoiseScale(0, 1), NoiseScale(100, -100)
 # The scale, the Shannon limit and the FER of each.
 CURVES = {
     "steep": (BSC, 0.11, lambda p: stats.norm.cdf(p, 0.085, 0.003)),
@@ -49,9 +49,9 @@ def carry_out(search, fer, rng, affordable=10**9):
 
 
 def hunt(scale, limit, fer, target, rng, **options):
-    search = find_threshold(Ground(scale, limit, K, N, Stop()), target)
+    search = find_threshold(SearchContext(scale, limit, K, N, StopRule()), target)
     points = carry_out(search, fer, rng, **options)
-    samples = [Sample.of(scale.place(x), counts, target.measure, K) for x, counts in points]
+    samples = [Sample.of(scale.logit(x), counts, target.measure, K) for x, counts in points]
     return crossing(samples, target.rate), points
 
 
@@ -69,7 +69,7 @@ def test_a_thresholds_interval_covers_is_narrow_and_comes_cheaply(name, target):
         ratios.append(fer(scale.noise(found.noisy)) / fer(scale.noise(found.clean)))
         frames.append(sum(counts.frames for _, counts in points))
     assert sum(hits) >= stats.binom.ppf(ALPHA, len(hits), 0.95)
-    one = Sample.of(0, draw(aim, Stop(max_frames=10**9), rng), target.measure, K)
+    one = Sample.of(0, draw(aim, StopRule(max_frames=10**9), rng), target.measure, K)
     assert np.median(ratios) < (one.high / one.low) ** 1.5, "not much wider than one point's own"
     assert np.median(frames) < 5 * 100 / aim
 
@@ -95,7 +95,9 @@ def test_a_threshold_that_the_counts_do_not_show_is_not_made_up(fer, affordable)
 def test_auto_covers_the_waterfall_with_round_levels(name):
     (scale, limit, fer), rng = CURVES[name], np.random.default_rng(1)
     for _ in range(30):
-        points = carry_out(follow_waterfall(Ground(scale, limit, K, N, Stop())), fer, rng)
+        points = carry_out(
+            follow_waterfall(SearchContext(scale, limit, K, N, StopRule())), fer, rng
+        )
         rates = [fer(noise) for noise, _ in points]
         assert rates == sorted(set(rates), reverse=True)
         assert (rates[0] > 0.1, rates[-1] < 2e-4) == (True, True)
@@ -106,10 +108,10 @@ def test_auto_covers_the_waterfall_with_round_levels(name):
 @pytest.mark.parametrize("scale", [BSC, BEC, AWGN])
 @pytest.mark.parametrize("fer", [0, 0.2, 1])
 def test_auto_ends_with_some_point_where_there_is_no_waterfall(scale, fer):
-    search = follow_waterfall(Ground(scale, 0.11, K, N, Stop()))
+    search = follow_waterfall(SearchContext(scale, 0.11, K, N, StopRule()))
     points = carry_out(search, lambda _: fer, np.random.default_rng(1))
     assert 0 < len(points) <= 16
-    assert all(math.isfinite(scale.place(noise)) for noise, _ in points)
+    assert all(math.isfinite(scale.logit(noise)) for noise, _ in points)
 
 
 def repetition_fer(p):

@@ -10,10 +10,10 @@ from typer.testing import CliRunner
 
 import fecbench
 from fecbench.cli import app
-from fecbench.registry import CodecRecipe, PluginFile
-from fecbench.results.combining import combine
+from fecbench.registry import CodecFactory, PluginFile
+from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
-from fecbench.simulation.bench import Bench
+from fecbench.sampling.codec_runner import CodecRunner
 from gf2 import HAMMING, alist_text
 from running import COUNTS, run, stored_frames
 
@@ -148,8 +148,8 @@ def test_an_edit_to_the_file_of_an_inner_codec_starts_afresh(spec, default):
 @pytest.mark.parametrize("inner", ["a:inner=nr_ldpc", "\"a:x=1,inner='b:inner=ldpc:n=20'\""])
 def test_the_code_of_a_codec_nested_deeply_is_in_the_fingerprint(inner):
     write_plugin("def __init__(self, inner=''): pass", THREE)
-    recipe = CodecRecipe(f"votes:inner={inner}", Path(), (PluginFile.read(Path("p.py")),))
-    assert "the module fecbench_ldpc" in Bench(recipe).facts.fingerprint.parts
+    factory = CodecFactory(f"votes:inner={inner}", Path(), (PluginFile.read(Path("p.py")),))
+    assert "the module fecbench_ldpc" in CodecRunner(factory).facts.fingerprint.parts
 
 
 def test_a_folder_that_the_codec_writes_to_does_not_discard_its_counts():

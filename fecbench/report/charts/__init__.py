@@ -5,7 +5,7 @@ from functools import partial
 
 from fecbench.report.charts import error_rates, exponents, histogram, speed, survival
 from fecbench.report.charts.common import Chart
-from fecbench.report.sections import Section
+from fecbench.report.comparisons import Section
 
 __all__ = ["KINDS", "Chart", "charts_of"]
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fecbench import limits
-from fecbench.report.looks import ACHIEVABLE, CONVERSE, INK, SHANNON, Look
-from fecbench.report.panel import Anchor, Line, Panel
-from fecbench.report.sections import Curve, Section
-from fecbench.results.records import Entry
+from fecbench.report.comparisons import Curve, Section
+from fecbench.report.plotting.panel import Anchor, Line, Panel
+from fecbench.report.plotting.styles import ACHIEVABLE, CONVERSE, INK, SHANNON, Look
+from fecbench.results.records import PointInfo
 
 _MOST_SIZES = 4  # beyond it, only the shortest code and the longest get bounds
 _LONGEST = 2_000_000
@@ -73,7 +73,7 @@ def draw_shannon(panel: Panel, section: Section) -> None:
         )  # fmt: skip
 
 
-def _sizes(section: Section) -> list[tuple[Entry, str]]:
+def _sizes(section: Section) -> list[tuple[PointInfo, str]]:
     """An entry of each size, shortest first, with the colour of its bounds."""
     curves: dict[tuple[int, int, int], list[Curve]] = {}
     for curve in section.curves:
@@ -85,7 +85,7 @@ def _sizes(section: Section) -> list[tuple[Entry, str]]:
     return sizes if len(sizes) <= _MOST_SIZES else [sizes[0], sizes[-1]]
 
 
-def _fer(bound: _Bound, entry: Entry, noise: float) -> float:
+def _fer(bound: _Bound, entry: PointInfo, noise: float) -> float:
     """Side bits carry their share of the message for free, so the rest is what is bounded."""
     n, k = entry.n or 1, entry.k or 1
     if entry.channel in ("awgn", "awgn:snr=ebn0"):
@@ -93,7 +93,7 @@ def _fer(bound: _Bound, entry: Entry, noise: float) -> float:
     return bound.fer(n - entry.side_bits, k - entry.side_bits, noise)
 
 
-def _falling(bound: _Bound, entry: Entry, ends: Sequence[float], floor: float) -> list[float]:
+def _falling(bound: _Bound, entry: PointInfo, ends: Sequence[float], floor: float) -> list[float]:
     """Levels of noise, closely spaced where the bound falls from 1 to the floor."""
     levels = np.linspace(ends[0], ends[1], _LEVELS // 2)
     rates = np.array([_fer(bound, entry, level) for level in levels])
@@ -104,7 +104,9 @@ def _falling(bound: _Bound, entry: Entry, ends: Sequence[float], floor: float) -
     return list(map(float, np.linspace(levels[falling[0]], levels[falling[-1] + 1], _LEVELS)))
 
 
-def _draw_size(panel: Panel, bounds: Sequence[_Bound], entry: Entry, colour: str) -> Line | None:
+def _draw_size(
+    panel: Panel, bounds: Sequence[_Bound], entry: PointInfo, colour: str
+) -> Line | None:
     """Returns the first of its bounds, if that shows."""
     floor, possible = panel.axes.get_ylim()[0], (-100, 100) if bounds[0].fer is _normal else (0, 1)
     levels = _falling(

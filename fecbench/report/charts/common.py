@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecbench.report.looks import Look
-from fecbench.report.panel import Line, Panel
-from fecbench.report.sections import Curve, Section
-from fecbench.results import wording
-from fecbench.results.standings import Point
-from fecbench.results.tails import Work
+from fecbench.analysis import formatting
+from fecbench.analysis.ranking import Point
+from fecbench.analysis.work_tails import Work
+from fecbench.report.comparisons import Curve, Section
+from fecbench.report.plotting.panel import Line, Panel
+from fecbench.report.plotting.styles import Look
 
 
 class Chart(NamedTuple):
@@ -41,30 +41,34 @@ def working_points(section: Section, curves: Sequence[Curve]) -> tuple[dict[Curv
 
     if shared := sorted(set.intersection(*map(set, usable))):
         level = min(shared, key=distance)
-        where = f"at {wording.at_noise(usable[0][level].row)}"
+        where = f"at {formatting.at_noise(usable[0][level].row)}"
         return {curve: own[level] for curve, own in zip(curves, usable, strict=True)}, where
     nearest = {curve: point for curve in curves if (point := section.standing(curve).nearest)}
     if len({point.row["noise"] for point in nearest.values()}) == 1:
-        return nearest, f"at {wording.at_noise(next(iter(nearest.values())).row)}"
-    return nearest, f"each at its own noise, nearest to {wording.target(section.fields[0][0].row)}"
+        return nearest, f"at {formatting.at_noise(next(iter(nearest.values())).row)}"
+    return (
+        nearest,
+        f"each at its own noise, nearest to {formatting.target(section.fields[0][0].row)}",
+    )
 
 
-def heading(row: wording.Row) -> str:
+def heading(row: formatting.Row) -> str:
     """The first line of what hovering tells."""
-    return f"{row['label']}, {wording.at_noise(row)}"
+    return f"{row['label']}, {formatting.at_noise(row)}"
 
 
-def counts(row: wording.Row) -> str:
+def counts(row: formatting.Row) -> str:
     """What hovering over a point tells."""
     lost = f"{row['frame_errors']:,} of {row['frames']:,} frames lost"
     rates = (
-        f"{x.upper()} {wording.rate(row, x)} {wording.interval(row, x)}" for x in ("fer", "ber")
+        f"{x.upper()} {formatting.rate(row, x)} {formatting.interval(row, x)}"
+        for x in ("fer", "ber")
     )
-    speed = f"{wording.amount(row['decode_mbps'])} Mb/s"
+    speed = f"{formatting.amount(row['decode_mbps'])} Mb/s"
     return "\n".join([heading(row), f"{lost}, {row['bit_errors']:,} wrong bits", *rates, speed])
 
 
-def _nested(shown: Mapping[Curve, Sequence[wording.Row]], column: str) -> dict[Curve, Look]:
+def _nested(shown: Mapping[Curve, Sequence[formatting.Row]], column: str) -> dict[Curve, Look]:
     """A curve that later ones would cover gets larger markers, so that each shows as a ring."""
     places = {
         curve: {row["noise"]: row[column] or row[f"{column}_high"] for row in rows}
@@ -78,7 +82,9 @@ def _nested(shown: Mapping[Curve, Sequence[wording.Row]], column: str) -> dict[C
     return {c: replace(c.look, size=c.look.size + 3.5 * min(n, 3)) for c, n in covers.items()}
 
 
-def against_noise(panel: Panel, shown: Mapping[Curve, Sequence[wording.Row]], column: str) -> None:
+def against_noise(
+    panel: Panel, shown: Mapping[Curve, Sequence[formatting.Row]], column: str
+) -> None:
     """A column with its interval. Where it is 0 the line breaks, and its upper end is a bound."""
     lines = []
     for curve, look in _nested(shown, column).items():

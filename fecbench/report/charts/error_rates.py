@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from fecbench.analysis import formatting
 from fecbench.report.charts import bounds
 from fecbench.report.charts.common import Chart, against_noise
-from fecbench.report.looks import INK, Look
-from fecbench.report.panel import Line, Panel
-from fecbench.report.scales import Scale, padded
-from fecbench.report.sections import Overlay, Section
-from fecbench.results import wording
-from fecbench.results.briefs import PublishedPoint
+from fecbench.report.comparisons import Overlay, Section
+from fecbench.report.plotting.axes import Scale, padded
+from fecbench.report.plotting.panel import Line, Panel
+from fecbench.report.plotting.styles import INK, Look
+from fecbench.results.report_options import PublishedPoint
 
 _NAMES = {"ber": "Bit error rate", "fer": "Frame error rate"}
 _PUBLISHED_DECADES = 3  # how far below our own points the axis follows published ones
@@ -58,11 +58,11 @@ def _draw_published(
         else:
             panel.upper_bounds(Line(name, replace(overlay.look.published, dashes=()), x, y))
     for point, rate in points:
-        panel.spot(name, point.noise, rate, wording.published(overlay.curve, point))
+        panel.spot(name, point.noise, rate, formatting.published(overlay.curve, point))
 
 
 def _frame(
-    section: Section, measure: str, rows: Sequence[wording.Row], published: _Published
+    section: Section, measure: str, rows: Sequence[formatting.Row], published: _Published
 ) -> tuple[Scale, Scale]:
     """Wide intervals may run off the bottom, but every marker and arrow of ours has room.
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from fecbench.analysis.work_tails import PARETO_RATES, theory_slope
 from fecbench.report.charts.common import Chart, add_key, heading
-from fecbench.report.looks import INK, SHANNON, Look
-from fecbench.report.panel import Line, Panel
-from fecbench.report.scales import Scale
-from fecbench.report.sections import Section
-from fecbench.results.tails import PARETO_RATES, theory_slope
+from fecbench.report.comparisons import Section
+from fecbench.report.plotting.axes import Scale
+from fecbench.report.plotting.panel import Line, Panel
+from fecbench.report.plotting.styles import INK, SHANNON, Look
 
 _EXPONENTS = {
     "\N{MINUS SIGN}1": (-1, "below it, one tree's mean work is finite", Look("#1c2026")),

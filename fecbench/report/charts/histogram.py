@@ -7,6 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from fecbench.analysis import formatting
+from fecbench.analysis.ranking import Point
 from fecbench.report.charts.common import (
     Chart,
     add_key,
@@ -15,12 +17,10 @@ from fecbench.report.charts.common import (
     with_work,
     work_of,
 )
-from fecbench.report.looks import Look
-from fecbench.report.panel import Panel
-from fecbench.report.scales import Scale, padded
-from fecbench.report.sections import Curve, Section
-from fecbench.results import wording
-from fecbench.results.standings import Point
+from fecbench.report.comparisons import Curve, Section
+from fecbench.report.plotting.axes import Scale, padded
+from fecbench.report.plotting.panel import Panel
+from fecbench.report.plotting.styles import Look
 
 _MOST_HISTOGRAMS, _MOST_BARS = 8, 32
 _LOST = "#c9cdd2"
@@ -55,9 +55,9 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
     panel.axes.locator_params(axis="y", integer=True)
     add_key(panel, replace(curve, look=Look(curve.look.colour, "s", size=8, width=0)), "decoded")
     if lost.any():
-        panel.key("", Look(_LOST, "s", size=8, width=0), "Lost")
+        panel.key("", Look(_LOST, "s", size=8, width=0), "WorkerLost")
     for at in np.flatnonzero(decoded + lost):
-        low, high = map(wording.whole, edges[at : at + 2])
+        low, high = map(formatting.whole, edges[at : at + 2])
         span = f"over {low} {curve.unit}, up to {high}"
         text = f"{heading(point.row)}\n{span}\n{decoded[at]:,.0f} decoded, {lost[at]:,.0f} lost"
         panel.spot(curve.name, (scaled[at] + scaled[at + 1]) / 2, decoded[at] + lost[at], text)
@@ -70,8 +70,8 @@ def charts(section: Section) -> Iterator[Chart]:
         caption = f"{work.decoded.sum():,} of {point.row['frames']:,} frames were decoded"
         if work.decoded.any():
             mean = float(f"{np.average(work.edges, weights=work.decoded):.2g}")
-            caption += f", in about {wording.whole(mean)} {curve.unit} on average"
-        title = f"Histogram of {curve.unit} at {wording.at_noise(point.row)}"
+            caption += f", in about {formatting.whole(mean)} {curve.unit} on average"
+        title = f"Histogram of {curve.unit} at {formatting.at_noise(point.row)}"
         yield Chart(
             f"histogram-{number}", title, f"{caption}.", partial(_draw_histogram, curve, point)
         )

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from fecbench.analysis import formatting
 from fecbench.report.charts import bounds
 from fecbench.report.charts.common import Chart, add_key, against_noise, heading, working_points
-from fecbench.report.looks import Look
-from fecbench.report.panel import Line, Panel
-from fecbench.report.scales import Scale, padded
-from fecbench.report.sections import Section
-from fecbench.results import wording
+from fecbench.report.comparisons import Section
+from fecbench.report.plotting.axes import Scale, padded
+from fecbench.report.plotting.panel import Line, Panel
+from fecbench.report.plotting.styles import Look
 
 # Each percentile is drawn only if the sample is large enough to tell it from the worst.
 _PERCENTILES = {
@@ -48,7 +48,7 @@ def throughput(section: Section) -> Iterator[Chart]:
 
 def tradeoff(section: Section) -> Iterator[Chart]:
     found = {c: standing for c in section.curves if (standing := section.standing(c)).found}
-    target = wording.target(section.fields[0][0].row)
+    target = formatting.target(section.fields[0][0].row)
 
     def draw(panel: Panel) -> None:
         ends = [s.row[end] for s in found.values() for end in ("threshold_low", "threshold_high")]
@@ -62,8 +62,8 @@ def tradeoff(section: Section) -> Iterator[Chart]:
             panel.bars(lines[-1], [low], [high])
             across = [row["threshold_low"], row["threshold_high"]]
             panel.line(Line(curve.name, Look(curve.look.colour), across, [speed, speed]), 2)
-            survived = f"{target} at {wording.estimate(row, 'threshold')}"
-            text = f"{curve.label}\n{survived}\n{wording.amount(speed)} Mb/s there"
+            survived = f"{target} at {formatting.estimate(row, 'threshold')}"
+            text = f"{curve.label}\n{survived}\n{formatting.amount(speed)} Mb/s there"
             panel.spot(curve.name, row["threshold"], speed, text)
             add_key(panel, curve)
         panel.curves(lines)
@@ -79,7 +79,7 @@ def tradeoff(section: Section) -> Iterator[Chart]:
         yield Chart("tradeoff", "Speed against noise survived", caption, draw)
 
 
-def _latencies(row: wording.Row) -> dict[str, float]:
+def _latencies(row: formatting.Row) -> dict[str, float]:
     return {
         name: row[f"latency_{name}_ms"]
         for name, (_, fewest) in _PERCENTILES.items()
@@ -103,10 +103,10 @@ def latency(section: Section) -> Iterator[Chart]:
             places = list(map(told.index, found))
             lines.append(Line(curve.name, curve.look, places, list(found.values())))
             for place, (name, time) in zip(places, found.items(), strict=True):
-                value = f"{_PERCENTILES[name][0]}: {wording.amount(time)} ms"
+                value = f"{_PERCENTILES[name][0]}: {formatting.amount(time)} ms"
                 sample = f"{row['latency_frames']:,} frames timed"
                 panel.spot(curve.name, place, time, f"{heading(row)}\n{value}\n{sample}")
-            add_key(panel, curve, f"at {wording.level(row['noise'])}")
+            add_key(panel, curve, f"at {formatting.level(row['noise'])}")
         panel.curves(lines)
 
     if timed:

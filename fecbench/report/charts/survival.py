@@ -6,6 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from fecbench.analysis import formatting
+from fecbench.analysis.intervals import fer_interval
+from fecbench.analysis.ranking import Point
+from fecbench.analysis.work_tails import tail_slope, theory_slope
 from fecbench.report.charts.common import (
     Chart,
     add_key,
@@ -15,14 +19,10 @@ from fecbench.report.charts.common import (
     work_of,
     working_points,
 )
-from fecbench.report.looks import THEORY
-from fecbench.report.panel import Anchor, Line, Panel
-from fecbench.report.scales import Scale, padded
-from fecbench.report.sections import Curve, Section
-from fecbench.results import wording
-from fecbench.results.intervals import fer_interval
-from fecbench.results.standings import Point
-from fecbench.results.tails import tail_slope, theory_slope
+from fecbench.report.comparisons import Curve, Section
+from fecbench.report.plotting.axes import Scale, padded
+from fecbench.report.plotting.panel import Anchor, Line, Panel
+from fecbench.report.plotting.styles import THEORY
 
 _MOST_LEVELS, _MOST_UNITS = 9, 4
 _CURVE_POINTS, _MARKERS = 80, 5
@@ -66,7 +66,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
     panel.frame(limit, Scale("Share of frames lost or not done", floor, 1.25, "rate"))
     lines = []
     for (curve, point), (edges, lost) in zip(shown, found, strict=True):
-        frames, level = point.row["frames"], wording.level(point.row["noise"])
+        frames, level = point.row["frames"], formatting.level(point.row["noise"])
         shares = [count / frames for count in lost]
         lines.append(line := Line(curve.name, replace(curve.look, marker=""), edges, shares))
         panel.band(line, *zip(*(fer_interval(count, frames) for count in lost), strict=True))
@@ -75,7 +75,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
         panel.line(Line(curve.name, replace(curve.look, width=0), *marks), 3.2)
         for at in spread(len(edges), 3 * _MARKERS - 2):
             told = f"{lost[at]:,} of {frames:,} frames lost, or not done"
-            within = f"within {wording.whole(edges[at])} {curve.unit}"
+            within = f"within {formatting.whole(edges[at])} {curve.unit}"
             panel.spot(curve.name, edges[at], shares[at], f"{heading(point.row)}\n{told}\n{within}")
         add_key(panel, curve, "at the noise beside each line" if alone else f"at {level}")
         if limit.kind == "log":
@@ -83,7 +83,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
     panel.curves(lines)
     for line, (_, point) in zip(lines, shown, strict=True) if alone else []:
         ends = [Anchor(line.x[-1], line.y[-1], side) for side in (1, -1)]
-        panel.note(line.name, wording.level(point.row["noise"]), ends, vital=True)
+        panel.note(line.name, formatting.level(point.row["noise"]), ends, vital=True)
 
 
 def charts(section: Section) -> Iterator[Chart]:

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Mapping
 
-from fecbench.results.crossing import Sample, log_odds
+from fecbench.analysis.crossing import Sample, log_odds
+from fecbench.config.schema import MAX_COUNT, StopRule
 from fecbench.results.records import Counts, Target
-from fecbench.simulation.search.scout import (
+from fecbench.simulation.search.bracket import (
     CLEANEST_PLACE,
     NOISIEST_PLACE,
     PROBE_ERRORS,
     Fall,
-    Ground,
     Request,
     Search,
+    SearchContext,
     scout,
 )
-from fecbench.suite import MAX_COUNT, Stop
 
 _MAX_POINTS = 12
 _SPAN = 3  # the scout looks for the target times this, and over it
@@ -31,7 +31,7 @@ def _has_odds(sample: Sample) -> bool:
 
 
 class _Hunt:
-    def __init__(self, ground: Ground, target: Target) -> None:
+    def __init__(self, ground: SearchContext, target: Target) -> None:
         self._ground, self._target, self._goal = ground, target, log_odds(target.rate)
         self._points: list[Sample] = []
 
@@ -105,7 +105,7 @@ class _Hunt:
         assert above
         return self._step(above, aim, -1, fall)
 
-    def _limits(self, aim: float, seen: Mapping[float, Counts]) -> Stop:
+    def _limits(self, aim: float, seen: Mapping[float, Counts]) -> StopRule:
         """The usual limit on frames would put low targets out of reach, so it must be asked for."""
         limits = self._ground.limits
         spare = _SPARE_FRAMES * math.exp(min(max(self._goal - aim, 0), 5))
@@ -132,7 +132,7 @@ class _Hunt:
             place = min(max(self._place_for(side, aim, fall), CLEANEST_PLACE), NOISIEST_PLACE)
             gaps = [abs(place - point.place) / 4 for point in self._points]
             slack = min([min(self._half_width(), 1) * fall.width / 10, *gaps])
-            place = ground.scale.place(noise := ground.scale.round_noise(place, slack))
+            place = ground.scale.logit(noise := ground.scale.round_noise(place, slack))
             beyond = not CLEANEST_PLACE + 1 < place < NOISIEST_PLACE - 1
             if self._points and (beyond or any(point.place == place for point in self._points)):
                 return
@@ -142,5 +142,5 @@ class _Hunt:
                 return  # within these limits, no point can be shown to be below the target
 
 
-def find_threshold(ground: Ground, target: Target) -> Search:
+def find_threshold(ground: SearchContext, target: Target) -> Search:
     return _Hunt(ground, target).run()

@@ -2,9 +2,9 @@
 
 import math
 
+from fecbench.results.noise_scale import NoiseScale, on_grid, round_step
 from fecbench.results.records import Counts
-from fecbench.results.scale import Scale, on_grid, round_step
-from fecbench.simulation.search.scout import CLEANEST_PLACE, Ground, Request, Search, scout
+from fecbench.simulation.search.bracket import CLEANEST_PLACE, Request, Search, SearchContext, scout
 
 _FOOT = 0.01
 _PROBE_FRAMES = 100
@@ -20,7 +20,7 @@ def _fer(counts: Counts) -> float:
 class _Steps:
     """Round levels: evenly spaced, or by ratio where the fall spans much of the way to no noise."""
 
-    def __init__(self, scale: Scale, top: float, width: float) -> None:
+    def __init__(self, scale: NoiseScale, top: float, width: float) -> None:
         self._scale, self._stride = scale, width / _STEPS_IN_THE_FALL
         noisy, clean = scale.noise(top), scale.noise(top - width)
         self._step = 0.0
@@ -28,7 +28,7 @@ class _Steps:
         if abs(clean - scale.cleanest) > 2 * abs(noisy - clean) > 1e-9 * abs(noisy):
             step = round_step(abs(noisy - clean) / _STEPS_IN_THE_FALL)
             level = on_grid(noisy, step)
-            if math.isfinite(scale.place(level)):
+            if math.isfinite(scale.logit(level)):
                 self._step, self.noise = math.copysign(step, clean - noisy), level
 
     def advance(self, steps: int) -> bool:
@@ -36,12 +36,12 @@ class _Steps:
         if self._step:
             self.noise = on_grid(self.noise + steps * self._step, abs(self._step))
         else:
-            place = self._scale.place(self.noise) - steps * self._stride
+            place = self._scale.logit(self.noise) - steps * self._stride
             self.noise = self._scale.round_noise(place, self._stride / 4)
-        return self._scale.place(self.noise) > CLEANEST_PLACE
+        return self._scale.logit(self.noise) > CLEANEST_PLACE
 
 
-def follow_waterfall(ground: Ground) -> Search:
+def follow_waterfall(ground: SearchContext) -> Search:
     fall = yield from scout(ground, _fer, _FOOT, ground.guessing / 2, lambda _: _PROBE_FRAMES)
     levels, steps, before = _Steps(ground.scale, fall.top, fall.width), 1, 1.0
     for _ in range(_MAX_POINTS):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fecbench
-from fecbench.checks.subject import whole
+from fecbench.checks.codec_under_test import whole
 from fecbench_ctree import _free_memory
 from fecbench_ctree._design import design
 from sampling import assert_below, assert_binomial, send

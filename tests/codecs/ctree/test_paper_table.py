@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import fecbench
+from fecbench.config.schema import find_suite, read_suite
 from fecbench.simulation import plan
-from fecbench.suite import find_suite, read_suite
 from reference import reference_rows
 from running import prepared
 from sampling import ALPHA, Z, trial

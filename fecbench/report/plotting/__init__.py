@@ -1,0 +1,1 @@
+"""The drawing tools that all charts share: panels, styles, axes and export."""
