@@ -1,23 +1,23 @@
-"""Prints each speed beside its yardstick and target."""
+"""Fixtures that time our code beside a baseline, and print the speeds and targets at the end."""
 
 import numpy as np
 import pytest
 
+from baselines import Baselines
 from fecbench.sampling.host import machine
-from yardsticks import Yardsticks
 
 _SPEEDS = pytest.StashKey[list]()
 _RUNS = pytest.StashKey[list]()
 
 
 @pytest.fixture(scope="session")
-def yardstick(tmp_path_factory):
-    return Yardsticks(tmp_path_factory.mktemp("yardsticks"))
+def baseline(tmp_path_factory):
+    return Baselines(tmp_path_factory.mktemp("baselines"))
 
 
 @pytest.fixture
 def record(request, benchmark):
-    """Notes the Mb/s of each round, and its ratio to a yardstick's in the same round."""
+    """Record the Mb/s of each round, and its ratio to a baseline's in the same round."""
 
     def note(speeds, ratios=(), remark="", target=None):
         benchmark.extra_info["mbps"] = speed = np.median(speeds)
@@ -34,14 +34,14 @@ def record(request, benchmark):
 
 @pytest.fixture
 def note(request):
-    """Notes figures of a whole run, beside the bounds that their median should keep."""
+    """Record measurements of a whole run, with the least or the most that is their target."""
 
     def add(values, unit, least=None, most=None):
-        middle, target = np.median(values), ""
+        median, target = np.median(values), ""
         if least or most:
-            met = middle >= least if least else middle <= most
+            met = median >= least if least else median <= most
             target = f"; target {least or most:g}, {'met' if met else 'not met'}"
-        figure = f"{middle:8.3g} ({min(values):.3g} to {max(values):.3g}) {unit}{target}"
+        figure = f"{median:8.3g} ({min(values):.3g} to {max(values):.3g}) {unit}{target}"
         name = request.node.callspec.id if hasattr(request.node, "callspec") else request.node.name
         request.config.stash.setdefault(_RUNS, []).append(f"{name:<36}{figure}")
 
@@ -50,7 +50,7 @@ def note(request):
 
 @pytest.fixture
 def compare(record):
-    """Notes speeds beside the yardstick's results, which may be reasons why there are none."""
+    """Record speeds beside a baseline's speeds, or beside the reason why it did not run."""
 
     def note(speeds, name, theirs, target):
         if not theirs or isinstance(theirs[0], str):
@@ -62,17 +62,17 @@ def compare(record):
 
 
 @pytest.fixture
-def race(benchmark, yardstick, compare):
-    """Times a decoder and its yardstick in turn, so that a change of pace hits both."""
+def benchmark_against(benchmark, baseline, compare):
+    """Time a decoder and its baselines in turn, so that a change in load affects them alike."""
 
-    def run(codec, bits, llr, against=(), target=None, rounds=5, peers=(), repeats=1):
-        """`against` has the target. `peers` are other yardsticks, by their labels."""
-        rivals = ({against[0]: against} if against else {}) | dict(peers)
-        theirs = {label: [] for label in rivals}
+    def run(codec, bits, llr, against=(), target=None, rounds=5, others=(), repeats=1):
+        """The target is a ratio to the baseline `against`. `others` maps labels to baselines."""
+        baselines = ({against[0]: against} if against else {}) | dict(others)
+        theirs = {label: [] for label in baselines}
 
         def warm_up():
-            for label, rival in rivals.items():
-                theirs[label].append(yardstick(*rival))
+            for label, arguments in baselines.items():
+                theirs[label].append(baseline(*arguments))
             codec.decode(llr[:1])
 
         def decode():

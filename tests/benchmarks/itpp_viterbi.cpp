@@ -26,7 +26,7 @@ int main(int count, char** arguments) {
   itpp::BSC channel(std::stod(arguments[3]));
   itpp::Convolutional_Code code = code_of(count - 4, arguments + 4);
 
-  long frames = 0, lost = 0;
+  long frames = 0, failed = 0;
   double seconds = 0;
   for (itpp::bvec decoded; seconds < budget; frames++) {
     const itpp::bvec message = itpp::randb(k);
@@ -34,7 +34,7 @@ int main(int count, char** arguments) {
     const std::clock_t began = std::clock();
     code.decode_tail(received, decoded);
     seconds += double(std::clock() - began) / CLOCKS_PER_SEC;
-    lost += decoded != message;
+    failed += decoded != message;
   }
-  std::printf("%ld of %ld frames lost, %g Mb/s\n", lost, frames, frames * k / seconds / 1e6);
+  std::printf("%ld of %ld frames failed, %g Mb/s\n", failed, frames, frames * k / seconds / 1e6);
 }

@@ -1,4 +1,4 @@
-"""Whole runs of the command: their gain from a second core, their memory, Ctrl-C and help."""
+"""Benchmarks of whole commands: the gain from a second core, memory, Ctrl-C and --help."""
 
 import contextlib
 import itertools
@@ -47,7 +47,7 @@ def start(tmp_path):
 @pytest.mark.parametrize("name", SCALING, ids="2 workers, {}".format)
 def test_a_second_worker(benchmark, note, start, name):
     def seconds(workers):
-        """Of the whole command, and of the part in which it has workers and a store."""
+        """Return the seconds of the whole command, and of the part in which it measures."""
         began = time.perf_counter()
         process, folder = start(f"{SCALING[name]} --max-seconds inf --workers {workers}")
         wait_for((folder / "results.sqlite").exists)
@@ -92,11 +92,11 @@ def test_ctrl_c(benchmark, note, start, after):
         os.killpg(process.pid, signal.SIGINT)
         assert process.wait() == 130
         seconds.append(time.perf_counter() - began)
-        assert (folder / "index.html").exists()
+        assert (folder / "results.csv").exists()
 
     seconds = []
     benchmark.pedantic(interrupt, rounds=ROUNDS)
-    note(seconds, "s to stop and report", most=2)
+    note(seconds, "s to stop and write the tables", most=2)
 
 
 @pytest.mark.parametrize("words", ["--help", "run --help"], ids="fecbench {}".format)
@@ -113,7 +113,7 @@ def test_help(benchmark, note, words):
 
 def test_ten_times_the_points(benchmark, note, tmp_path):
     def seconds(points):
-        """Of the main process alone."""
+        """Return the CPU time of the main process alone."""
         began = time.process_time()
         noise = np.linspace(0.01, 0.4, points).tolist()
         options = {"channel": "bsc", "noise": noise, "max_frames": 100, "figures": False}

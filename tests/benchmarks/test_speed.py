@@ -1,4 +1,7 @@
-"""The other decoders' speed. Targets are printed, never asserted: a busy machine is not a bug."""
+"""Benchmarks of the decoders and of the Monte Carlo loop. test_tree.py has the correction tree's.
+
+Targets are printed and never asserted, because a busy machine is not a bug.
+"""
 
 import itertools
 from typing import NamedTuple
@@ -23,13 +26,13 @@ def itpp_turbo(algorithm):
 
 
 def aff3ct(part, channel, noise, options, *more):
-    link = "--chn-type BSC --mdm-type OOK -E EP" if channel == "bsc" else "--mdm-implem FAST"
-    words = f"{link} --chn-implem FAST -m {noise} -M {noise} {options}".split()
+    modem = "--chn-type BSC --mdm-type OOK -E EP" if channel == "bsc" else "--mdm-implem FAST"
+    words = f"{modem} --chn-implem FAST -m {noise} -M {noise} {options}".split()
     return "aff3ct", part, *words, *more
 
 
 def aff3ct_ldpc(variants):
-    """It is sent zeros, because its encoder would take nearly all of the time."""
+    """Return AFF3CT's LDPC baselines. They get all-zero codewords, as its encoder is slow."""
     code = "-C LDPC -i 50 --src-type AZCW"
     return {
         f"AFF3CT {label}": aff3ct(
@@ -41,7 +44,7 @@ def aff3ct_ldpc(variants):
 
 
 def aff3ct_turbo(variants):
-    """It lacks the WCDMA interleaver, and any other costs the same."""
+    """Return AFF3CT's turbo baselines. It has no WCDMA interleaver, and LTE's costs the same."""
     code = "-C TURBO -K 3072 --enc-sub-poly {013,015} --itl-type LTE -i 10"
     decoder = "--dec-implem FAST --dec-sub-implem VERY_FAST --dec-sub-simd INTER"
     return {
@@ -53,10 +56,10 @@ def aff3ct_turbo(variants):
 class Case(NamedTuple):
     spec: str
     noise: float  # on the BSC
-    repeats: int = 1  # of one batch, so that a round lasts about as long as the yardstick's
-    yardstick: tuple = ()
+    repeats: int = 1  # of one batch, so that a round lasts about as long as the baseline's
+    baseline: tuple = ()
     target: float | None = None
-    peers: dict | tuple = ()
+    other_baselines: dict | tuple = ()
 
 
 _SPA = "--dec-type BP_FLOODING --dec-implem SPA --dec-simd"
@@ -96,15 +99,17 @@ CASES["uncoded"] = Case("uncoded", 0)
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_decode(race, name):
+def test_decode(benchmark_against, name):
     case = CASES[name]
     codec = build(case.spec)
     frames = send(codec, "bsc", case.noise, codec.preferred_batch)
-    race(codec, *frames, case.yardstick, case.target, ROUNDS, case.peers, case.repeats)
+    benchmark_against(
+        codec, *frames, case.baseline, case.target, ROUNDS, case.other_baselines, case.repeats
+    )
 
 
 def run(folder, spec, channel, noise, seconds):
-    """A real run, so that the worker has the environment that it has for users."""
+    """Measure one point in a worker process, which has the same environment as in a user's run."""
     limits = {"frame_errors": 10**9, "max_frames": 10**9, "max_seconds": seconds}
     table = fecbench.run(
         None, folder, codecs=spec, channel=channel, noise=noise, workers=1, **limits
@@ -126,15 +131,15 @@ def test_the_loop_keeps_up_with_the_decoder(benchmark, record, tmp_path, name):
         pytest.param("awgn", 2, 6, id="loop, uncoded, awgn"),
     ],
 )
-def test_uncoded_loop(benchmark, yardstick, compare, tmp_path, channel, noise, target):
-    peer = aff3ct("loop", channel, noise, "-C UNCODED -K 8192 --src-implem FAST")
+def test_uncoded_loop(benchmark, baseline, compare, tmp_path, channel, noise, target):
+    aff3ct_loop = aff3ct("loop", channel, noise, "-C UNCODED -K 8192 --src-implem FAST")
     folders, ours, numpy, theirs = (tmp_path / str(i) for i in itertools.count()), [], [], []
 
     def take_turns():
-        theirs.append(yardstick(*peer))
-        before = yardstick("numpy")
+        theirs.append(baseline(*aff3ct_loop))
+        before = baseline("numpy")
         ours.append(run(next(folders), "uncoded", channel, noise, 0.5)["sim_mbps"])
-        numpy.append((before + yardstick("numpy")) / 2)
+        numpy.append((before + baseline("numpy")) / 2)
 
     benchmark.pedantic(take_turns, rounds=ROUNDS)
     compare(ours, "numpy", numpy, target)

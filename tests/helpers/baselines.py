@@ -1,4 +1,4 @@
-"""Other people's programs, to be timed beside ours."""
+"""Baselines: other programs, which the benchmarks time beside our decoders."""
 
 import os
 import re
@@ -29,6 +29,7 @@ _AFF3CT_SPEEDS = {
 
 
 def _numpy():
+    """Return the millions of normal numbers that numpy draws in a second."""
     began = time.perf_counter()
     for _ in range(100):
         np.random.default_rng(1).standard_normal(10**5, np.float32)
@@ -36,6 +37,7 @@ def _numpy():
 
 
 def _aff3ct(part, *arguments):
+    """Return the Mb/s of AFF3CT's "decoder" or whole "loop", or the reason why it cannot run."""
     if not (binary := os.environ.get("FECBENCH_AFF3CT")):
         return "no AFF3CT: set FECBENCH_AFF3CT to its binary"
     try:
@@ -48,30 +50,31 @@ def _aff3ct(part, *arguments):
     return "this AFF3CT lacks that decoder, or is not version 3.0"
 
 
-class Yardsticks:
-    """Runs a yardstick, and returns its Mb/s, or else the reason why there is none."""
+class Baselines:
+    """Builds and runs baselines. A call returns the Mb/s, or the reason why it cannot run."""
 
     def __init__(self, folder):
-        self._folder, self._obstacles = folder, {}
+        self._folder, self._build_errors = folder, {}
 
     def __call__(self, name, *arguments):
         if name not in _BUILD:
             return {"numpy": _numpy, "aff3ct": _aff3ct}[name](*arguments)
-        if name not in self._obstacles:
-            self._obstacles[name] = self._build(name)
-        if reason := self._obstacles[name]:
+        if name not in self._build_errors:
+            self._build_errors[name] = self._build(name)
+        if reason := self._build_errors[name]:
             return reason
         text = subprocess.check_output([self._folder / name, *map(str, arguments)], text=True)
         return float(re.search(r"([\d.e+-]+)( Mb/s)?\s*$", text)[1])
 
     def _build(self, name):
+        """Compile a baseline. Return None, or the reason why that failed."""
         folder, *options = _BUILD[name]
         source = folder / f"{name}.cpp"
         if not source.exists():
-            return "no yardstick: set FECBENCH_SHARED"
+            return "no baseline: set FECBENCH_SHARED"
         if not shutil.which("c++"):
-            return "no yardstick: install a C++ compiler"
+            return "no baseline: install a C++ compiler"
         command = ["c++", source, "-o", self._folder / name, *options]
         if subprocess.run(command, capture_output=True).returncode:
-            return f"no yardstick: {name}.cpp does not build (libitpp-dev?)"
+            return f"no baseline: {name}.cpp does not build (libitpp-dev?)"
         return None
