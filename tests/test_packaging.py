@@ -1,3 +1,5 @@
+"""Tests of setup.py, and of what the installed package imports and contains."""
+
 import importlib.metadata
 import os
 import runpy
@@ -14,16 +16,16 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_a_new_folder_under_codecs_is_found_without_any_other_edit(tmp_path, monkeypatch):
-    family = tmp_path / "codecs" / "fecbench_mine"
-    family.mkdir(parents=True)
-    shutil.copy(plugins.FILE, family / "__init__.py")
-    (family / "_fast.pyx").write_text("def f(): return 1\n")
+    folder = tmp_path / "codecs" / "fecbench_mine"
+    folder.mkdir(parents=True)
+    shutil.copy(plugins.FILE, folder / "__init__.py")
+    (folder / "_fast.pyx").write_text("def f(): return 1\n")
     others = {
         "no-init/code.py": "class A(B): name = 'a'\nclass C(A): name = 'repetition'",
         "no-init/not a module.py": "class D(B): name = 'd'",
-        "torn/x.py": "def f(:",
-        "apart/setup.py": "",
-        "apart/pyproject.toml": "",
+        "broken/x.py": "def f(:",
+        "separate/setup.py": "",
+        "separate/pyproject.toml": "",
     }
     for name, source in others.items():
         (path := tmp_path / "codecs" / name).parent.mkdir(exist_ok=True)
@@ -32,11 +34,12 @@ def test_a_new_folder_under_codecs_is_found_without_any_other_edit(tmp_path, mon
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("setuptools.setup", given.update)
     runpy.run_path(str(ROOT / "setup.py"))
-    assert given["packages"] == ["fecbench_mine", "no_init", "torn"]
+    assert given["packages"] == ["broken", "fecbench_mine", "no_init"]
     assert given["package_dir"]["fecbench_mine"] == "codecs/fecbench_mine"
     codecs = given["entry_points"]["fecbench.codecs"]
     assert "repetition = fecbench_mine:Repetition" in codecs
-    assert codecs[-3:] == ["a = no_init.code:A", "repetition# = no_init.code:C", "torn = torn.x"]
+    assert codecs[0] == "broken = broken.x"
+    assert codecs[-2:] == ["a = no_init.code:A", "repetition# = no_init.code:C"]
     assert given["entry_points"]["fecbench.channels"] == ["z = fecbench_mine:Z"]
     assert [extension.name for extension in given["ext_modules"]] == ["fecbench_mine._fast"]
 
@@ -63,3 +66,8 @@ def test_the_sanitizers_watch_every_extension():
     for extension in extensions:
         for hook in (b"__asan_report_load", b"__ubsan_handle_add_overflow_abort"):
             assert hook in extension.read_binary(), (extension, hook)
+
+
+def test_the_citation_file_has_the_version_of_the_package():
+    lines = (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
+    assert f"version: {importlib.metadata.version('fecbench')}" in lines
