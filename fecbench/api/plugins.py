@@ -1,4 +1,4 @@
-"""`fecbench list` and `fecbench check`. A worker goes first, so that a crash is only a finding."""
+"""Lists and checks plugins in a worker, so that a crash or a hang is only one more result."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
@@ -7,15 +7,16 @@ from typing import Any
 from fecbench import checks, registry
 from fecbench._errors import InputError, PluginError
 from fecbench.registry import Plugin
-from fecbench.sampling.task import BuildFailure, GetSummary, Messages, RunCheck, WorkerLost
-from fecbench.workers.plugin_loading import ask, survey
-from fecbench.workers.pool import LocalPool
+from fecbench.workers.local import LocalPool
+from fecbench.workers.plugin_loading import load_plugins
+from fecbench.workers.pool import ask
+from fecbench.workers.protocol import BuildFailure, GetSummary, Messages, RunCheck, WorkerLost
 
 _LOAD_SECONDS = 3  # a worker allows ten times this for what is not a frame
 
 
 def summaries(plugins: Sequence[Plugin]) -> dict[type[Any], dict[str, str]]:
-    """A line on each codec and on each channel, by its name."""
+    """Return the one-line summary of each codec and of each channel, by kind and name."""
 
     def summary(kind: type[Any], name: str) -> str:
         reply = ask(pool, GetSummary(kind, name, known, _LOAD_SECONDS))
@@ -25,13 +26,17 @@ def summaries(plugins: Sequence[Plugin]) -> dict[type[Any], dict[str, str]]:
         return f"unusable: {reply.cause}"
 
     with contextlib.closing(LocalPool(1)) as pool:
-        known = survey(plugins, pool, _LOAD_SECONDS)
+        known = load_plugins(plugins, pool, _LOAD_SECONDS)
         both = registry.codecs(known), registry.channels(known)
         return {c.kind: {name: summary(c.kind, name) for name in c.names()} for c in both}
 
 
-def examine(spec: str, plugins: Sequence[Plugin], timeout: float) -> Iterator[checks.CheckResult]:
-    def perform(check: str) -> checks.CheckResult:
+def run_checks(
+    spec: str, plugins: Sequence[Plugin], timeout: float
+) -> Iterator[checks.CheckResult]:
+    """Yield the result of each check of a codec or a channel."""
+
+    def run_in_worker(check: str) -> checks.CheckResult:
         reply = ask(pool, RunCheck(factory, check, timeout))
         if isinstance(reply, WorkerLost):
             return checks.CheckResult(check, "FAILED", reply.cause)
@@ -41,5 +46,5 @@ def examine(spec: str, plugins: Sequence[Plugin], timeout: float) -> Iterator[ch
         return reply
 
     with contextlib.closing(LocalPool(1)) as pool:
-        factory = checks.factory_for(spec, survey(plugins, pool, timeout))
-        yield from checks.examine(factory, perform)
+        factory = checks.factory_for(spec, load_plugins(plugins, pool, timeout))
+        yield from checks.examine(factory, run_in_worker)

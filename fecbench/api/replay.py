@@ -1,4 +1,4 @@
-"""One frame of a stored run, rebuilt and decoded again."""
+"""Rebuilds one frame of a stored run, and decodes it again."""
 
 import contextlib
 import io
@@ -29,7 +29,7 @@ from fecbench.results.records import PointInfo, Result, Run, fingerprint_in
 from fecbench.results.store import read_runs
 from fecbench.sampling.channel_cache import ChannelCache
 from fecbench.sampling.codec_runner import CodecRunner
-from fecbench.sampling.task import curve_id
+from fecbench.sampling.fingerprint import curve_id
 from fecbench.support import as_bits, check_range
 
 _MAX_LISTED = 8
@@ -40,14 +40,31 @@ class Replay:
     """A frame, and what the decoder makes of it now.
 
     Attributes:
-        codec, channel, noise, seed, frame: Which frame it is.
-        message, codeword, llr, decoded: Arrays of shape (k,), (n,), (n,) and (k,). On a channel
-            that changes the length, `llr` has the bits that arrived.
-        ok, work: What the decoder reports, if anything.
-        bit_errors: The bits in which `decoded` differs from `message`.
+        codec: The codec's spec.
+        channel: The channel's spec.
+        noise: The noise level of the point.
+        seed: The seed of the run.
+        frame: The index of the frame.
+        message: The message, of shape (k,).
+        codeword: The codeword, of shape (n,).
+        llr: The channel's output, of shape (n,). On a channel that changes the length, it has the
+            bits that arrived.
+        decoded: The decoder's estimate of the message, of shape (k,).
+        ok: The decoder's success flag, if it has one.
+        work: The iterations or steps that the decoder took, if it counts them.
+        bit_errors: The number of bits in which `decoded` differs from `message`.
         recorded_errors: That number in the run, if the store can tell.
         failed_frames: The failed frames of this point that the store has kept.
         path: The file that was written, if any.
+
+    Examples:
+        >>> import tempfile, fecbench
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     options = dict(channel="bsc", noise=0.1, workers=0, figures=False)
+        ...     table = fecbench.run(out=out, codecs=["uncoded:k=8"], **options)
+        ...     frame = fecbench.replay(out, frame=3)
+        >>> frame.codec, frame.frame, frame.llr.shape
+        ('uncoded:k=8', 3, (8,))
     """
 
     codec: str
@@ -78,13 +95,13 @@ def _listed(results: Sequence[Result]) -> str:
     return "; ".join(names[:_MAX_LISTED]) + more
 
 
-def _suspects(result: Result) -> list[int]:
-    """The frame on which the codec broke down, and then those that it got wrong."""
+def _frames_of_interest(result: Result) -> list[int]:
+    """Return the frame on which the codec raised or crashed, and then the failed frames."""
     broken = [] if result.outcome.frame is None else [result.outcome.frame]
     return broken + [frame for frame, _ in result.measurement.counts.failures]
 
 
-def _fold(text: str) -> str:
+def _squeezed(text: str) -> str:
     return "".join(text.lower().split())
 
 
@@ -97,13 +114,15 @@ def _matching(
 ) -> list[Result]:
     found = [r for r in rows if noise in (None, r.entry.noise) and seed in (None, r.entry.seed)]
     if channel is not None:
-        name, colon, options = _fold(channel).partition(":")
+        name, colon, options = _squeezed(channel).partition(":")
         wanted = (registry.channels().find(name) or name) + colon + options
-        exact = [row for row in found if _fold(row.entry.channel) == wanted]
+        exact = [row for row in found if _squeezed(row.entry.channel) == wanted]
         found = exact or [row for row in found if spec_name(row.entry.channel) == wanted]
     if codec is not None:
-        wanted = _fold(codec)
-        exact = [row for row in found if wanted in map(_fold, (row.entry.label, row.entry.codec))]
+        wanted = _squeezed(codec)
+        exact = [
+            row for row in found if wanted in map(_squeezed, (row.entry.label, row.entry.codec))
+        ]
         found = exact or [row for row in found if spec_name(row.entry.codec) == wanted]
     return list({row.entry.key: row for row in found}.values())
 
@@ -111,13 +130,19 @@ def _matching(
 def _choose(
     folder: Path, select: Callable[[list[Result]], list[Result]], frame: int | None
 ) -> tuple[Run, Result]:
-    """The point that is meant, in the latest run that has one like it."""
+    """Return the one point that `select` picks, from the latest run in which it picks any."""
     known: list[Result] = []
     for results in read_runs(folder, every=True):
-        known += (rows := [row for row in results.rows if row.entry.experiment])
+        rows = [row for row in results.rows if row.entry.experiment]
+        known += rows
         found = select(rows)
-        likely = [r for r in found if (_suspects(r) if frame is None else frame in _suspects(r))]
-        if len(found := likely or found) == 1:
+        likely = [
+            r
+            for r in found
+            if (_frames_of_interest(r) if frame is None else frame in _frames_of_interest(r))
+        ]
+        found = likely or found
+        if len(found) == 1:
             return results.runs[0], found[0]
         if found:
             remedy = "choose with --codec, --channel and --noise"
@@ -131,7 +156,7 @@ def _recorded_errors(result: Result, frame: int) -> int | None:
 
 
 def _object_for(spec: str, kind: type[Any], plugins: Sequence[Plugin]) -> PickledPlugin | None:
-    """The instance, or else the class, that was given for this spec."""
+    """Return the instance, or else the class, that was given for this spec."""
     own = {p.spec: p for p in plugins if isinstance(p, PickledPlugin) and p.kind is kind}
     return own.get(spec) or own.get(spec_name(spec))
 
@@ -144,26 +169,26 @@ def _rebuild(run: Run, entry: PointInfo, given: Sequence[Plugin]) -> tuple[Codec
     assert entry.noise is not None
     try:
         codec = _object_for(entry.codec, Codec, given)
-        bench = CodecRunner(CodecFactory(entry.codec, folder, plugins, codec))
+        runner = CodecRunner(CodecFactory(entry.codec, folder, plugins, codec))
         channel = _object_for(entry.channel, Channel, given)
-        link = ChannelCache(ChannelFactory(entry.channel, folder, plugins, channel))
+        channels = ChannelCache(ChannelFactory(entry.channel, folder, plugins, channel))
     except InputError as error:
         if missing := [str(path) for path in paths if not path.exists()]:
             raise InputError(f"{missing[0]} has gone; say where it is with --plugin") from error
         if run.command.startswith("fecbench.") and not given:
             raise InputError(f"{error} (if it was an object, give it again in plugins)") from error
         raise
-    built = link.at(entry.noise)
-    if curve_id(bench.facts.fingerprint, link.fingerprint) != fingerprint_in(entry.code):
+    built = channels.at(entry.noise)
+    if curve_id(runner.info.fingerprint, channels.fingerprint) != fingerprint_in(entry.code):
         warnings.warn(
             f"the code or files of {entry.codec} have changed since the run", stacklevel=3
         )
-    return bench, built
+    return runner, built
 
 
 @contextlib.contextmanager
 def _codec_at_fault() -> Iterator[None]:
-    """What a codec returns is not the user's input."""
+    """Raise a bad output of the codec as a RuntimeError, because it is not the user's input."""
     try:
         yield
     except (InputError, SystemExit) as error:
@@ -172,7 +197,8 @@ def _codec_at_fault() -> Iterator[None]:
 
 def _save(path: Path | None, arrays: dict[str, Any]) -> None:
     if path:
-        np.savez_compressed(data := io.BytesIO(), **arrays)
+        data = io.BytesIO()
+        np.savez_compressed(data, **arrays)
         write_atomic(path, data.getvalue(), "choose another file")
 
 
@@ -190,36 +216,54 @@ def replay(
     """Rebuild a frame of the run in `folder`, and decode it in this process.
 
     Args:
+        folder: The folder that the run wrote.
         codec: A label, spec or name. With `channel` and `noise`, it must single out one point.
-        seed: If the folder has runs with several. The latest that has such a point is used.
-        frame: Its index. If not given, the frame that broke the codec, or else the first it lost.
+        channel: The channel's spec or name.
+        noise: The noise level.
+        seed: The seed, if the folder has runs with several. The latest run with such a point is
+            used.
+        frame: The frame's index. If not given, the frame on which the codec raised or crashed, or
+            else the first failed frame.
         out: An `.npz` file to write, or a folder for one. It is first written before decoding, so
             that it is there even if the decoder raises or crashes.
         plugins: Plugin files to use in place of the run's, and any objects that it was given.
+
+    Returns:
+        The frame at each stage, with its bit errors now and in the run.
+
+    Examples:
+        >>> import tempfile, fecbench
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     options = dict(channel="bsc", noise=0.1, workers=0, figures=False)
+        ...     table = fecbench.run(out=out, codecs=["uncoded:k=8"], **options)
+        ...     frame = fecbench.replay(out)
+        >>> frame.bit_errors == frame.recorded_errors > 0
+        True
     """
     if frame is not None:
         check_range("frame", frame, 0, 2**63 - 1)
     run, result = _choose(
         Path(folder).expanduser(), lambda rows: _matching(rows, codec, channel, noise, seed), frame
     )
-    if frame is None and not _suspects(result):
+    if frame is None and not _frames_of_interest(result):
         raise InputError(f"no frame of {_name(result)} failed; name any other with --frame")
-    frame = _suspects(result)[0] if frame is None else frame
+    frame = _frames_of_interest(result)[0] if frame is None else frame
     entry, path = result.entry, None if out is None else Path(out).expanduser()
     if path and path.suffix.lower() != ".npz":
         path /= f"{entry.codec.partition(':')[0]}-{entry.experiment[:6]}-{entry.seed}-{frame}.npz"
-    bench, link = _rebuild(run, entry, registry.as_plugins(plugins))
-    message = link.messages(1, bench.facts.k, entry.seed, start=frame)
+    runner, built = _rebuild(run, entry, registry.as_plugins(plugins))
+    message = built.messages(1, runner.info.k, entry.seed, start=frame)
     saved: dict[str, Any] = {name: vars(entry)[name] for name in ("codec", "channel", "noise")}
     saved |= {"seed": entry.seed, "frame": frame, "message": message[0]}
     _save(path, saved)
     with _codec_at_fault():
-        codeword = as_bits(bench.encode(message.copy())[0], what=ENCODED).copy()
-    llr = bench.transmit(codeword, link, entry.seed, frame)
+        codeword = as_bits(runner.encode(message.copy()), what=ENCODED).copy()
+    rate, side_bits = runner.info.rate, runner.info.side_bits
+    llr = built.transmit(codeword, entry.seed, start=frame, rate=rate, side_bits=side_bits)
     saved |= {"codeword": codeword[0], "llr": rows_of(llr)[0]}
     _save(path, saved)
     with _codec_at_fault():
-        decoded, _ = bench.decode(llr.copy())
+        decoded = runner.decode(llr.copy())
     saved["decoded"] = decoded.bits[0].copy()
     _save(path, saved)
     return Replay(

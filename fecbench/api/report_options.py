@@ -1,4 +1,4 @@
-"""From a suite to the briefs that a run stores for its report."""
+"""Collects what a suite says about its report, published curves included, for a run to store."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,49 +8,56 @@ from fecbench.analysis.work_tails import PARETO_RATES
 from fecbench.config.schema import Comparison, Published, Suite
 from fecbench.published import Axis, read_published
 from fecbench.results.report_options import Pareto, PublishedCurve, ReportOptions
-from fecbench.simulation.plan import Curve
+from fecbench.simulation.plan import CheckedCurve, FailedCurve
 
 _MAX_PUBLISHED_CURVES = 40
 
 
-def _curves(overlay: Published, folder: Path, axis: Axis) -> list[PublishedCurve]:
-    path = folder / Path(overlay.file).expanduser()
-    curves = read_published(path, axis, overlay.columns, overlay.rows)
-    if overlay.curves:
+def _curves(published_file: Published, folder: Path, axis: Axis) -> list[PublishedCurve]:
+    path = folder / Path(published_file.file).expanduser()
+    curves = read_published(path, axis, published_file.columns, published_file.rows)
+    if published_file.curves:
         by_label = {curve.label: curve for curve in curves}
-        if unknown := [name for name in overlay.curves if name not in by_label]:
+        if unknown := [name for name in published_file.curves if name not in by_label]:
             raise InputError(f"{path} has no curve {unknown[0]!r}; {suggest(unknown[0], by_label)}")
-        curves = [by_label[name] for name in dict.fromkeys(overlay.curves)]
-    if overlay.label and len(curves) > 1:
+        curves = [by_label[name] for name in dict.fromkeys(published_file.curves)]
+    if published_file.label and len(curves) > 1:
         raise InputError(f"{path} has {len(curves)} curves for one label; pick one with curves")
     if len(curves) > _MAX_PUBLISHED_CURVES:
         raise InputError(f"{path} has over {_MAX_PUBLISHED_CURVES} curves; pick some with curves")
     return [
-        curve._replace(label=overlay.label or curve.label, source=overlay.source or curve.source)
+        curve._replace(
+            label=published_file.label or curve.label, source=published_file.source or curve.source
+        )
         for curve in curves
     ]
 
 
 def _pareto(comparison: Comparison, channel: str) -> Iterator[Pareto]:
-    for entrant in comparison.codecs:
-        if entrant.pareto:
+    for entry in comparison.codecs:
+        if entry.pareto:
             if channel not in PARETO_RATES:
                 known = " and ".join(PARETO_RATES)
                 raise InputError(f"pareto has a theory for {known}, not {channel}; leave it out")
-            yield Pareto(entrant.spec.strip(), entrant.pareto.rate, entrant.pareto.trees)
+            yield Pareto(entry.spec.strip(), entry.pareto.rate, entry.pareto.trees)
 
 
 def report_options_of(
-    suite: Suite, folder: Path, curves: Sequence[Curve]
+    suite: Suite, folder: Path, curves: Sequence[CheckedCurve | FailedCurve]
 ) -> Iterator[ReportOptions]:
-    """One for each comparison, from curves that have been checked. Paths start in `folder`."""
-    links = {curve.entry.section: curve.link for curve in curves if curve.link}
+    """Yield the options of each comparison. The paths of published curves start in `folder`."""
+    channels = {curve.spec.section: curve.channel for curve in curves if curve.channel}
     for section, comparison in enumerate(suite.comparison, 1):
-        if not (link := links.get(section)):  # its channel is broken, so there is nothing to draw
+        channel = channels.get(section)
+        if channel is None:  # it is broken, so there is nothing to draw
             yield ReportOptions(comparison.description)
             continue
-        axis = Axis(link.spec, link.noise_label, link.noise_range)
-        published = (c for overlay in comparison.published for c in _curves(overlay, folder, axis))
+        axis = Axis(channel.spec, channel.noise_label, channel.noise_range)
+        published = (
+            c
+            for published_file in comparison.published
+            for c in _curves(published_file, folder, axis)
+        )
         yield ReportOptions(
             comparison.description,
             comparison.reference_fer or suite.reference_fer,

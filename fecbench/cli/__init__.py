@@ -11,19 +11,17 @@ from typing import Annotated
 import typer
 
 from fecbench._errors import InputError
-from fecbench.cli import check, listing, new_codec, replay, report, run, threshold
-
-_HELP = ["-h", "--help"]
+from fecbench.cli import check, listing, measure, new_codec, replay, report
 
 app = typer.Typer(
     add_completion=False,
-    context_settings={"help_option_names": _HELP, "token_normalize_func": str.lower},
+    context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("run")(run.command)
-app.command("threshold")(threshold.command)
+app.command("run")(measure.run)
+app.command("threshold")(measure.threshold)
 app.command("report")(report.command)
 app.command("replay")(replay.command)
 app.command("list")(listing.command)
@@ -54,18 +52,11 @@ def _one_line(message: Warning | str, *_: object, **__: object) -> str:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)  # the stream of the moment: progress wraps it
-
-
-def _help_of_one_command(words: list[str]) -> None:
-    """On its way past our own options typer would import pydantic, which doubles the wait."""
-    if len(words) == 2 and words[1] in _HELP:
-        commands = getattr(typer.main.get_command(app), "commands", {})
-        if command := commands.get(words[0]):
-            command.main(words[1:], f"fecbench {words[0]}", help_option_names=_HELP)
+        print(record.getMessage(), file=sys.stderr)  # looked up now: the live progress replaces it
 
 
 def main() -> None:
+    """Run the command in `sys.argv`. Bad input ends it with one line, and status 2."""
     notices = logging.getLogger("fecbench")
     notices.setLevel(logging.INFO)
     notices.addHandler(_Notices())
@@ -75,7 +66,6 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a title may not fit the terminal's code
     try:
-        _help_of_one_command(sys.argv[1:])
         app(prog_name="fecbench")
     except InputError as error:
         print(f"fecbench: {error}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""fecbench check"""
+"""The command `fecbench check`, which tests a codec or a channel against the contract."""
 
 import sys
 from typing import Annotated
@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Test that a codec or a channel keeps the contract that fair counts rest on."""
     from fecbench.analysis.formatting import printable
-    from fecbench.api.plugins import examine
+    from fecbench.api.plugins import run_checks
     from fecbench.config.schema import StopRule, validated
     from fecbench.registry import as_plugins
 
@@ -27,9 +27,9 @@ def command(
     ).timeout
     statuses = []
     try:
-        for verdict in examine(spec, as_plugins(plugins or ()), timeout):
-            print(printable(str(verdict)), flush=True)
-            statuses.append(verdict.status)
+        for result in run_checks(spec, as_plugins(plugins or ()), timeout):
+            print(printable(str(result)), flush=True)
+            statuses.append(result.status)
     except PluginError as error:
         print(f"fecbench: {error}", file=sys.stderr)
         raise typer.Exit(1) from None

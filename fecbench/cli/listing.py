@@ -1,4 +1,4 @@
-"""fecbench list"""
+"""The command `fecbench list`, which shows the codecs, channels and suites."""
 
 import textwrap
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""fecbench new-codec"""
+"""The command `fecbench new-codec`, which writes a codec to start from."""
 
 from typing import Annotated
 

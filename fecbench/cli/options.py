@@ -1,58 +1,47 @@
-"""The arguments that several commands take."""
+"""Turns the options of a run into parameters for typer."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from fecbench._errors import InputError
+from fecbench.api.options import FLAGS
 
 
-def option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+def option(names: str, metavar: str | None, text: str) -> Any:
+    """Return a typer option with these flags, which have spaces between them."""
+    return typer.Option(*names.split(), metavar=metavar, help=text, show_default=False)
 
 
-Suite = Annotated[
-    str | None, typer.Argument(metavar="[SUITE]", help="A TOML file, or a shipped name.")
-]
-Codecs = Annotated[
-    list[str] | None, option("--codec", "SPEC", "A codec, as name:key=value,...; repeatable.")
-]
-Channel = Annotated[str | None, option("--channel", "SPEC", "bsc, awgn, or another from `list`.")]
-FrameErrors = Annotated[
-    str | None, option("--frame-errors", "N", "End a point at this many failed frames.")
-]
-MaxFrames = Annotated[str | None, option("--max-frames", "N", "End a point at this many frames.")]
-MaxSeconds = Annotated[
-    str | None, option("--max-seconds", "S", "End a point after this much of workers' time.")
-]
-HangSeconds = Annotated[
-    str | None, option("--hang-seconds", "S", "Fail a codec that takes longer over one frame.")
-]
-Seed = Annotated[str | None, option("--seed", "N", "Fixes every frame.")]
-Workers = Annotated[int | None, option("--workers", "N", "One a core if not given.")]
-Scheduler = Annotated[
-    str | None, option("--scheduler", "ADDRESS", "Use the workers of this Dask scheduler.")
-]
-Plugins = Annotated[
-    list[Path] | None,
-    option("--plugin", "FILE", "A Python file with codecs or channels; repeatable."),
-]
-Out = Annotated[Path | None, option("--out", "DIR", "A folder in reports/ if not given.")]
-Variables = Annotated[
-    list[str] | None, option("--set", "NAME=VALUE", "A variable of the suite; repeatable.")
-]
-NoFigures = Annotated[bool, typer.Option("--no-figures", help="Save time: write tables alone.")]
+def _like_run(name: str) -> Any:
+    """Return the typer argument or option of this field of `RunOptions`."""
+    flag = FLAGS[name]
+    if not flag.names:
+        return typer.Argument(metavar=flag.metavar, help=flag.help)
+    return option(flag.names, flag.metavar, flag.help)
 
 
-def as_given(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of a command that measures, as the functions take them."""
-    given = dict(arguments)
-    pairs = [item.partition("=") for item in given["variables"] or []]
-    for name, equals, _ in pairs:
-        if not equals:
-            raise InputError(f"--set {name} has no value; write --set NAME=VALUE")
-    given["variables"] = {name: value for name, _, value in pairs}
-    given["figures"] = not given.pop("no_figures")
-    return given
+# The options that other commands share with `fecbench run`.
+Channel = Annotated[str | None, _like_run("channel")]
+HangSeconds = Annotated[str | None, _like_run("hang_seconds")]
+Plugins = Annotated[list[Path] | None, _like_run("plugins")]
+NoFigures = Annotated[bool, _like_run("figures")]
+
+
+def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a parameter for each field of `RunOptions` that names it."""
+    parameters = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[flag.kind | None, _like_run(name)],
+        )
+        for name, flag in FLAGS.items()
+        if command.__name__ in flag.commands
+    ]
+    vars(command)["__signature__"] = inspect.Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command

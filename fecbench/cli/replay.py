@@ -1,4 +1,4 @@
-"""fecbench replay"""
+"""The command `fecbench replay`, which decodes one frame of a stored run again."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""fecbench report"""
+"""The command `fecbench report`, which writes a report from stored results."""
 
 import itertools
 import warnings
@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from fecbench.cli.options import NoFigures, option
-from fecbench.cli.startup import import_plotting
 
 
 def command(
@@ -44,8 +43,6 @@ def command(
     results = combine(sources) if len(sources) > 1 else sources[0][1]
     for warning in itertools.chain(*results.warnings.values()):
         warnings.warn(printable(warning), stacklevel=1)
-    if not no_figures:
-        import_plotting()
 
     from fecbench.cli.summary import show_results
     from fecbench.report import write_report

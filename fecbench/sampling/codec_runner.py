@@ -1,54 +1,58 @@
-"""A codec in this process, with what it returns checked on every call."""
+"""Builds a codec in this process, and then times and checks each call of it."""
 
+import contextlib
 import json
 import re
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from fecbench.channels.base import Channel
-from fecbench.checks.outputs import ENCODED, Received, as_decoded, shaped
+from fecbench.checks.outputs import ENCODED, Received, as_decoded, check_unchanged, shaped
 from fecbench.interface import Bits, Decoded
 from fecbench.registry import CodecFactory
 from fecbench.sampling.external_files import ExternalFiles
 from fecbench.sampling.fingerprint import FingerprintBuilder
 from fecbench.sampling.task import CodecInfo
 
-_TICK = 1e-9  # so that a speed is finite even on a coarse clock
+_LEAST_SECONDS = 1e-9  # so that a speed is finite even on a coarse clock
 
 
 def _without_address(value: object) -> str:
     return re.sub(r" at 0x[0-9a-fA-F]+", "", str(value))
 
 
-def shown(arguments: Mapping[str, Any]) -> str:
-    """Parameters as JSON."""
+def parameters_as_json(arguments: Mapping[str, Any]) -> str:
+    """Return a codec's arguments as the results show them, with each path cut to its name."""
     short = {name: v.name if isinstance(v, Path) else v for name, v in arguments.items()}
     return json.dumps(short, default=_without_address, ensure_ascii=False, sort_keys=True)
 
 
-def _timed(method: Callable[[Any], Any], frames: object) -> tuple[Any, float]:
-    """The result, and its time on one core: a codec that runs threads pays for all of them."""
-    wall, processor = time.perf_counter(), time.process_time()
-    result = method(frames)
-    return result, max(time.process_time() - processor, time.perf_counter() - wall, _TICK)
-
-
 class CodecRunner:
+    """A codec whose outputs are checked on every call.
+
+    Attributes:
+        encode_seconds, decode_seconds: The times of the latest calls, on one core. A codec that
+            runs threads pays for all of them.
+        input_check_seconds: What the checks took in the latest `checking_inputs` block.
+        is_warm: Whether the codec has decoded a frame.
+    """
+
     def __init__(self, factory: CodecFactory) -> None:
         with warnings.catch_warnings(record=True) as caught:
-            ingredients = FingerprintBuilder(factory, resolved := factory.resolve())
+            resolved = factory.resolve()
+            builder = FingerprintBuilder(factory, resolved)
             self.files = ExternalFiles(resolved, factory.folder)
             with self.files.recording():
                 self._codec = codec = factory.build(resolved)
             self.files.declare(codec)
-        self.facts = CodecInfo(
-            ingredients.fingerprint(),
-            shown(resolved.arguments),
+            fingerprint = builder.fingerprint()
+        self.info = CodecInfo(
+            fingerprint,
+            parameters_as_json(resolved.arguments),
             int(codec.k),
             int(codec.n),
             int(codec.side_bits),
@@ -57,19 +61,39 @@ class CodecRunner:
             bool(codec.takes_unaligned),
             tuple(str(warning.message) for warning in caught),
         )
-        self.warm = False
+        self.encode_seconds = self.decode_seconds = self.input_check_seconds = 0.0
+        self.is_warm = self._checks_inputs = False
 
-    def encode(self, bits: Bits) -> tuple[NDArray[Any], float]:
-        frames = len(bits)
-        words, seconds = _timed(self._codec.encode, bits)
-        return shaped(words, frames, self.facts.n, ENCODED), seconds
+    @contextlib.contextmanager
+    def checking_inputs(self, enabled: bool) -> Iterator[None]:
+        """Make calls in this block raise if the codec changes its input. That costs a copy."""
+        self._checks_inputs, self.input_check_seconds = enabled, 0.0
+        try:
+            yield
+        finally:
+            self._checks_inputs = False
 
-    def transmit(self, words: NDArray[Any], channel: Channel, seed: int, start: int) -> Received:
-        rate, side_bits = self.facts.k / self.facts.n, self.facts.side_bits
-        llr: Received = channel.transmit(words, seed, start=start, rate=rate, side_bits=side_bits)
-        return llr
+    def _call(self, name: str, method: Callable[[Any], Any], given: Any) -> tuple[Any, float]:
+        """Return the result of `encode` or `decode`, and its time."""
+        before_copy = time.perf_counter()
+        copy = given.copy() if self._checks_inputs else None
+        began, processor = time.perf_counter(), time.process_time()
+        result = method(given)
+        processor, ended = time.process_time() - processor, time.perf_counter()
+        if copy is not None:
+            check_unchanged(name, given, copy)
+            self.input_check_seconds += (began - before_copy) + (time.perf_counter() - ended)
+        return result, max(processor, ended - began, _LEAST_SECONDS)
 
-    def decode(self, llr: Received) -> tuple[Decoded, float]:
+    def encode(self, messages: Bits) -> NDArray[Any]:
+        frames = len(messages)
+        words, self.encode_seconds = self._call("encode", self._codec.encode, messages)
+        codewords: NDArray[Any] = shaped(words, frames, self.info.n, ENCODED)
+        return codewords
+
+    def decode(self, llr: Received) -> Decoded:
         frames = len(llr)
-        out, seconds = _timed(self._codec.decode, llr)
-        return as_decoded(out, frames, self.facts.k), seconds
+        output, self.decode_seconds = self._call("decode", self._codec.decode, llr)
+        decoded = as_decoded(output, frames, self.info.k)
+        self.is_warm = True
+        return decoded

@@ -21,7 +21,7 @@ from fecbench.registry.file_use import MISSING, FileUse, by_module, digest_of, r
 from fecbench.registry.specs import texts_in
 from fecbench.results.records import VARIES
 from fecbench.results.store import FILE_NAME
-from fecbench.sampling.task import Fingerprint
+from fecbench.sampling.fingerprint import Fingerprint
 
 _MAX_FOLDER_ENTRIES = 2000  # of a folder that a parameter names; it is listed after every task
 

@@ -1,4 +1,8 @@
-"""Finds all that a codec or a channel depends on: its code, its parameters and their files."""
+"""Finds what a codec or a channel depends on, and makes the identity of its points from that.
+
+The labels of a fingerprint's parts, such as "the class", are hashed. To reword one would discard
+every stored count.
+"""
 
 import ast
 import enum
@@ -8,7 +12,9 @@ import importlib.util
 import numbers
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,18 +24,54 @@ from fecbench.interface import Codec
 from fecbench.registry import Factory, PluginFile, Resolved
 from fecbench.registry.catalogue import entry_points
 from fecbench.registry.specs import normalise, spec_name, texts_in
-from fecbench.sampling.task import Fingerprint
 
 # The harness and the libraries under every codec, whose upgrades must not discard hours of counts.
-_TRUSTED = sys.stdlib_module_names | {"fecbench", "numpy", "scipy", "psutil"}
+_EXEMPT = sys.stdlib_module_names | {"fecbench", "numpy", "scipy", "psutil"}
 
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _short_digest(text: str) -> str:
+    return _digest(text.encode())[:32]
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """The code, parameters and files that decide the behaviour of a codec or a channel.
+
+    Attributes:
+        parts: A digest, a version or a value for each of them, by a label that says what it is.
+        libraries: The installed libraries with their versions, for the report.
+        files: The data files, by the parameter that names each.
+        modules: The source files that are not installed, by their paths below `sys.path`.
+        imports: The names of all the top-level modules in `parts`.
+    """
+
+    parts: Mapping[str, str]
+    libraries: str
+    files: Mapping[str, Path]
+    modules: Mapping[str, Path]
+    imports: frozenset[str] = frozenset()
+
+    @property
+    def digest(self) -> str:
+        return _short_digest(repr(sorted(self.parts.items())))
+
+
+def curve_id(codec: Fingerprint, channel: Fingerprint) -> str:
+    """Return the identity of the code behind a curve. It is stored as `PointInfo.code`."""
+    return _short_digest(f"{codec.digest} {channel.digest}") if channel.parts else codec.digest
+
+
+def point_id(curve: str, stream: str) -> str:
+    """Return the identity of a curve at one noise level. It is stored as `PointInfo.experiment`."""
+    return _short_digest(f"{curve} {stream}")
+
+
 def _packages_named(texts: Iterable[object]) -> Iterator[str]:
-    """The packages of the installed codecs that these values could be specs of, at any depth."""
+    """Yield the package of each installed codec whose spec is in these values, at any depth."""
     names = {normalise(spec_name(text)) for text in texts_in(list(texts)) if isinstance(text, str)}
     for point in entry_points(Codec):
         if normalise(point.name) in names:
@@ -37,7 +79,7 @@ def _packages_named(texts: Iterable[object]) -> Iterator[str]:
 
 
 def _reachable(node: ast.AST) -> Iterator[ast.AST]:
-    """Every node, but for those that only a script or a type checker enters."""
+    """Yield every node, except those that only a script or a type checker enters."""
     yield node
     children = ast.iter_child_nodes(node)
     if isinstance(node, ast.If):
@@ -49,8 +91,8 @@ def _reachable(node: ast.AST) -> Iterator[ast.AST]:
 
 
 @functools.cache
-def _needs(source: bytes) -> frozenset[str]:
-    """The top-level modules that this code imports, even lazily, or builds a codec from."""
+def _imports_in(source: bytes) -> frozenset[str]:
+    """Return the top-level modules that this code imports, even lazily, or builds a codec from."""
     try:
         nodes = list(_reachable(ast.parse(source)))
     except (SyntaxError, ValueError, RecursionError):  # then it cannot be imported either
@@ -62,18 +104,17 @@ def _needs(source: bytes) -> frozenset[str]:
 
 
 class _Module(NamedTuple):
-    stamp: str
-    needs: frozenset[str] = frozenset()
+    version: str  # of a library; for any other module, the digest of its files
+    imports: frozenset[str] = frozenset()
     is_library: bool = False
-    loose: Mapping[str, Path] = {}
+    uninstalled_files: Mapping[str, Path] = {}
 
 
 _distributions = functools.cache(metadata.packages_distributions)
 
 
-@functools.cache  # like the import itself, so that a later edit is not taken for what runs
-def _module(name: str) -> _Module | None:
-    """A library is known by its version; plugins and the user's own code, by their contents."""
+def _read_module(name: str) -> _Module | None:
+    """Describe a library by its version, and a plugin or the user's own code by its contents."""
     try:
         spec = importlib.util.find_spec(name)
     except (ImportError, ValueError):
@@ -96,26 +137,50 @@ def _module(name: str) -> _Module | None:
         for path in ([root] if spec.submodule_search_locations is None else root.rglob("*"))
         if path.suffix in suffixes and path.is_file()
     }
-    contents = {place: files[place].read_bytes() for place in sorted(files)}
-    needs = (_needs(data) for place, data in contents.items() if place.endswith(".py"))
-    stamp = _digest(repr([(place, _digest(data)) for place, data in contents.items()]).encode())
-    return _Module(stamp, frozenset().union(*needs), loose={} if installed else files)
+    contents = {file: files[file].read_bytes() for file in sorted(files)}
+    imports = (
+        _imports_in(data)
+        for file, data in contents.items()
+        if file.endswith(".py")
+    )
+    version = _digest(
+        repr([(file, _digest(data)) for file, data in contents.items()]).encode()
+    )
+    return _Module(
+        version, frozenset().union(*imports), uninstalled_files={} if installed else files
+    )
+
+
+# A module is read once, as it is imported once, so that a later edit is not taken for what runs.
+_module = functools.cache(_read_module)
+
+
+def _warn_of_edits(modules: Mapping[str, _Module]) -> None:
+    """Warn if a process that outlives a run, as with `workers=0`, still has an old module."""
+    for name, module in modules.items():
+        if module.uninstalled_files and _read_module(name) != module:
+            warnings.warn(
+                f"the module {name} was edited after this process loaded it, so the old code runs; "
+                "restart Python, or use one worker or more",
+                stacklevel=1,
+            )
 
 
 def _modules(names: Iterable[str]) -> dict[str, _Module]:
+    """Return these modules and all that they import, at any depth."""
     found: dict[str, _Module] = {}
-    queue, seen = set(names), set(_TRUSTED)
+    queue, seen = set(names), set(_EXEMPT)
     while queue := queue - seen:
         seen.add(name := queue.pop())
         if module := _module(name):
             found[name] = module
-            queue |= module.needs
+            queue |= module.imports
     return dict(sorted(found.items()))
 
 
 @functools.cache
 def _files_read() -> set[str]:
-    """Fills, from the first call on, with the files that this process opens only to read."""
+    """Return a set that gains, from the first call on, each file that is opened only to read."""
     paths: set[str] = set()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
@@ -135,11 +200,15 @@ def _is_plain(value: object) -> bool:
 
 
 class FingerprintBuilder:
-    """Made before a plugin is built, to see which text parameters name files that it reads."""
+    """Makes the fingerprint of one codec or channel.
+
+    Create it before the plugin is built, so that it sees which text parameters name files that the
+    constructor reads.
+    """
 
     def __init__(self, factory: Factory, resolved: Resolved) -> None:
-        self._recipe, self._cls, self._arguments = factory, resolved.cls, resolved.arguments
-        self._parcel = resolved.parcel
+        self._factory, self._cls, self._arguments = factory, resolved.cls, resolved.arguments
+        self._pickled = resolved.parcel
         self._named = {
             name: value
             for name, value in self._arguments.items()
@@ -156,33 +225,41 @@ class FingerprintBuilder:
             or any(Path(read).resolve() == Path(value).resolve() for read in set(_files_read()))
         }
 
-    def _code(self) -> tuple[dict[str, str], set[str]]:
-        """The digests of code that is not in a module, and the modules that the class needs."""
-        if parcel := self._parcel:
-            return {"the object": parcel.digest}, {*parcel.modules, *_packages_named(parcel.texts)}
-        parts, needs = {"the class": self._cls.__qualname__}, set[str]()
-        sources = {p.module: p.source for p in self._recipe.plugins if isinstance(p, PluginFile)}
+    def _code_parts(self) -> tuple[dict[str, str], set[str]]:
+        """Return the digests of code that is in no module, and the modules that the class needs."""
+        if pickled := self._pickled:
+            return {"the object": pickled.digest}, {
+                *pickled.modules,
+                *_packages_named(pickled.texts),
+            }
+        parts, imports = {"the class": self._cls.__qualname__}, set[str]()
+        sources = {p.module: p.source for p in self._factory.plugins if isinstance(p, PluginFile)}
         for base in self._cls.__mro__:
             if (source := sources.get(base.__module__)) is None:
-                needs.add(base.__module__.partition(".")[0])
+                imports.add(base.__module__.partition(".")[0])
             else:
                 parts["the plugin"] = _digest(source)
-                needs |= _needs(source)
-        return parts, needs
+                imports |= _imports_in(source)
+        return parts, imports
 
     def fingerprint(self) -> Fingerprint:
-        parts, needs = self._code()
-        modules = _modules([*needs, *_packages_named(self._arguments.values())])
-        parts |= {f"the module {name}": module.stamp for name, module in modules.items()}
+        parts, imports = self._code_parts()
+        modules = _modules([*imports, *_packages_named(self._arguments.values())])
+        _warn_of_edits(modules)
+        parts |= {f"the module {name}": module.version for name, module in modules.items()}
         files = self._files()
         for name, value in self._arguments.items():
             if name in files:
                 with files[name].open("rb") as file:
                     parts[f"the file for {name}"] = hashlib.file_digest(file, "sha256").hexdigest()
             elif _is_plain(value):
-                # No spec can give any other, so it is a default or came in a parcel. Either way it
-                # is covered, and its text may hold an address.
+                # No spec can give any other, so it is a default or came in a pickled object.
+                # Either way it is covered, and its text may hold an address.
                 parts[f"the value of {name}"] = str(value)
-        libraries = ", ".join(module.stamp for module in modules.values() if module.is_library)
-        loose = {place: path for module in modules.values() for place, path in module.loose.items()}
-        return Fingerprint(parts, libraries, files, loose, frozenset(modules))
+        libraries = ", ".join(module.version for module in modules.values() if module.is_library)
+        uninstalled_files = {
+            file: path
+            for module in modules.values()
+            for file, path in module.uninstalled_files.items()
+        }
+        return Fingerprint(parts, libraries, files, uninstalled_files, frozenset(modules))

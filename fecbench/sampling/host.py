@@ -20,10 +20,12 @@ def _processor() -> str:
 
 
 def machine() -> str:
+    """Return the name of the processor, and the instruction set in use."""
     return f"{_processor()}, {instruction_set()}"
 
 
 @functools.cache
 def host() -> Host:
+    """Return the machine and the versions under which times may be added."""
     packages = ", ".join(f"{name} {version(name)}" for name in ("fecbench", "numpy", "scipy"))
     return Host(machine(), f"{packages}, Python {platform.python_version()}, {platform.system()}")

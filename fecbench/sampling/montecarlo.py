@@ -1,140 +1,148 @@
-"""What a worker does with a task: send its frames through the codec and the channel."""
+"""The Monte Carlo loop. `simulate_batch` is one pass of it, and `run_task` repeats and times it."""
 
 import time
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fecbench._errors import describe_with_location
 from fecbench.channels.base import Channel
-from fecbench.checks import Beat
-from fecbench.checks.outputs import Received, check_unchanged
-from fecbench.interface import Bits
+from fecbench.interface import Decoded
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Measurement, Timing
 from fecbench.sampling._scoring import bit_errors
 from fecbench.sampling.codec_runner import CodecRunner
 from fecbench.sampling.host import host
 from fecbench.sampling.tally import Tally
-from fecbench.sampling.task import CodecFailure, Task, TaskResult
+from fecbench.sampling.task import Beat, CodecFailure, Task, TaskResult
 
 LATENCY_SHARE = 0.05  # of the loop's time, spent again on single frames
 _MAX_LATENCY_FRAMES = 200  # for one task
-_GUARD_SHARE = 0.01  # of the loop's time, spent on seeing that a codec leaves its input alone
+_INPUT_CHECK_SHARE = 0.01  # of the loop's time, spent on checking that inputs are left unchanged
 
 
-class _Simulation:
-    def __init__(self, task: Task, bench: CodecRunner, channel: Channel, beat: Beat) -> None:
-        self._task, self._job, self._bench, self._beat = task, task.job, bench, beat
-        self._channel = channel
+def simulate_batch(
+    codec: CodecRunner, channel: Channel, seed: int, first: int, frames: int
+) -> tuple[NDArray[np.int64], Decoded]:
+    """Simulate consecutive frames. Return the bit errors in each, and the decoder's output."""
+    k, rate, side_bits = codec.info.k, codec.info.rate, codec.info.side_bits
+    messages = channel.messages(frames, k, seed, start=first)
+    codewords = codec.encode(messages)
+    llr = channel.transmit(codewords, seed, start=first, rate=rate, side_bits=side_bits)
+    decoded = codec.decode(llr)
+    # The messages are drawn again, so that no codec can change what it is scored against.
+    messages = channel.messages(frames, k, seed, start=first)
+    return bit_errors(messages, decoded.bits), decoded
+
+
+class _TaskRunner:
+    """Counts the frames of one task, and sums their times."""
+
+    def __init__(self, task: Task, codec: CodecRunner, channel: Channel, beat: Beat) -> None:
+        self._task, self._codec, self._channel, self._beat = task, codec, channel, beat
         self._tally = Tally(task.start, task.max_errors)
         self._frames = self._calls = 0
-        self._decoding = self._squared = self._encoding = self._looping = self._guarding = 0.0
+        self._decode_seconds = self._squared_seconds = self._encode_seconds = 0.0
+        self._loop_seconds = self._input_check_seconds = 0.0
         self._latencies: list[float] = []
-        self._timing_alone = self._hardest_seconds = 0.0
+        self._latency_seconds = self._hardest_latency = 0.0
 
-    def _messages(self, first: int, frames: int) -> Bits:
-        return self._channel.messages(frames, self._bench.facts.k, self._job.seed, start=first)
+    def _simulate(self, first: int, frames: int) -> tuple[NDArray[np.int64], Decoded]:
+        self._beat(first, frames)
+        return simulate_batch(self._codec, self._channel, self._task.point.seed, first, frames)
 
-    def _send(self, bits: Bits, first: int) -> tuple[Received, float]:
-        self._beat(first, len(bits))
-        words, seconds = self._bench.encode(bits)
-        return self._bench.transmit(words, self._channel, self._job.seed, first), seconds
+    def _latency_of(self, frame: int) -> float:
+        """Return the seconds that the decoder takes for this frame alone."""
+        self._simulate(frame, 1)
+        return self._codec.decode_seconds
 
-    def _alone(self, frame: int) -> float:
-        """The seconds that decoding this one frame takes."""
-        return self._bench.decode(self._send(self._messages(frame, 1), frame)[0])[1]
-
-    def _score(self, frames: int, guarded: bool) -> None:
-        first, began = self._tally.next, time.perf_counter()
-        given = self._messages(first, frames)
-        llr, encoding = self._send(given, first)
-        copying = time.perf_counter()
-        received = llr.copy() if guarded else llr
-        copying = time.perf_counter() - copying
-        out, decoding = self._bench.decode(llr)
-        # Drawn again, so that no codec can change what it is scored against.
-        sent = self._messages(first, frames)
-        if guarded:
-            comparing = time.perf_counter()
-            check_unchanged("encode", given, sent)
-            check_unchanged("decode", llr, received)
-            self._guarding += copying + time.perf_counter() - comparing
-        self._tally.add(bit_errors(sent, out.bits), out)
+    def _count_batch(self, frames: int, check_inputs: bool) -> None:
+        codec, began = self._codec, time.perf_counter()
+        with codec.checking_inputs(check_inputs):
+            self._tally.add(*self._simulate(self._tally.next_frame, frames))
         self._frames += frames
         self._calls += 1
-        self._decoding += decoding
-        self._squared += decoding**2 / frames
-        self._encoding += encoding
-        self._looping += max(time.perf_counter() - began, decoding + encoding)
+        self._decode_seconds += codec.decode_seconds
+        self._squared_seconds += codec.decode_seconds**2 / frames
+        self._encode_seconds += codec.encode_seconds
+        self._input_check_seconds += codec.input_check_seconds
+        in_codec = codec.decode_seconds + codec.encode_seconds  # above the wall time with threads
+        self._loop_seconds += max(time.perf_counter() - began, in_codec)
         if frames == 1:
-            self._latencies.append(decoding)
+            self._latencies.append(codec.decode_seconds)
 
     def count(self) -> CodecFailure | None:
-        """A batch that raises is halved until the frame is found: the frames before it count."""
-        task, tally, batch = self._task, self._tally, self._task.batch
-        failure: CodecFailure | None = None
-        while tally.errors_wanted and tally.next < (failure.at if failure else task.stop):
-            if self._calls and self._looping >= task.seconds and not failure:
+        """Count frames up to the task's first limit.
+
+        A batch that raises is halved until the frame is found, and the frames before it count.
+        """
+        task, tally = self._task, self._tally
+        batch, end, failure = task.batch, task.stop, None
+        while tally.errors_wanted and tally.next_frame < end:
+            if self._calls and self._loop_seconds >= task.max_seconds and not failure:
                 break
-            frames = min(batch, (failure.at if failure else task.stop) - tally.next)
-            guarded = bool(failure) or self._guarding <= _GUARD_SHARE * self._looping
+            frames = min(batch, end - tally.next_frame)
+            check_is_due = self._input_check_seconds <= _INPUT_CHECK_SHARE * self._loop_seconds
             try:
-                if not self._bench.warm:
-                    self._alone(tally.next)
-                    self._bench.warm = True
-                self._score(frames, guarded)
+                if not self._codec.is_warm:  # the first call may compile, or fill tables
+                    self._simulate(tally.next_frame, 1)
+                self._count_batch(frames, check_inputs=check_is_due or bool(failure))
+            except KeyboardInterrupt:
+                raise
             except BaseException as error:
+                cause = describe_with_location(error)
                 if frames == 1:
-                    return CodecFailure(describe_with_location(error), tally.next, blamed=True)
-                failure, batch = (
-                    CodecFailure(describe_with_location(error), tally.next + frames),
-                    frames // 2,
-                )
+                    return CodecFailure(cause, tally.next_frame, is_exact=True)
+                batch, end = frames // 2, tally.next_frame + frames
+                failure = CodecFailure(cause, end)
         return failure
 
     def time_single_frames(self) -> None:
-        """The first frames again, as an unbiased sample; and the hardest, for the worst case."""
+        """Time the first frames alone, as an unbiased sample, and the hardest as the worst case."""
         task, tally, began = self._task, self._tally, time.perf_counter()
         if self._frames == self._calls:  # each was decoded alone already
             return
-        budget = task.latency_seconds + LATENCY_SHARE * self._looping
-        sample = range(task.start, tally.next)[:_MAX_LATENCY_FRAMES]
+        budget = task.latency_seconds + LATENCY_SHARE * self._loop_seconds
+        sample = range(task.start, tally.next_frame)[:_MAX_LATENCY_FRAMES]
         timed = 0
         while timed < len(sample) and time.perf_counter() - began < budget:
-            self._latencies.append(self._alone(sample[timed]))
+            self._latencies.append(self._latency_of(sample[timed]))
             timed += 1
-        record = tally.counts().work_of_all.largest > task.record_work
-        if record and tally.hardest not in sample[:timed]:
-            self._hardest_seconds = self._alone(tally.hardest)
-        self._timing_alone = time.perf_counter() - began
+        is_new_maximum = tally.counts().work_of_all.largest > task.max_work_so_far
+        if is_new_maximum and tally.hardest_frame not in sample[:timed]:
+            self._hardest_latency = self._latency_of(tally.hardest_frame)
+        self._latency_seconds = time.perf_counter() - began
 
     def result(self, failure: CodecFailure | None) -> TaskResult:
         began = time.perf_counter()
         counts, latency = self._tally.counts(), Histogram.of(self._latencies)
         if not counts.frames:
             return TaskResult(Measurement(), failure=failure)
-        latency = replace(latency, largest=max(latency.largest, self._hardest_seconds))
-        looping = self._looping + time.perf_counter() - began
+        loop_seconds = self._loop_seconds + time.perf_counter() - began
         timing = Timing(
-            self._frames,
-            self._calls,
-            self._decoding,
-            self._squared,
-            looping,
-            self._encoding,
-            latency,
+            timed_frames=self._frames,
+            calls=self._calls,
+            decode_seconds=self._decode_seconds,
+            squared_seconds=self._squared_seconds,
+            loop_seconds=loop_seconds,
+            encode_seconds=self._encode_seconds,
+            latency=replace(latency, largest=max(latency.largest, self._hardest_latency)),
         )
-        measurement = Measurement(counts, {host(): timing}, looping + self._timing_alone)
+        measurement = Measurement(counts, {host(): timing}, loop_seconds + self._latency_seconds)
         return TaskResult(measurement, self._tally.ends_in_error, failure)
 
 
-def simulate(task: Task, bench: CodecRunner, channel: Channel, beat: Beat) -> TaskResult:
-    simulation = _Simulation(task, bench, channel, beat)
-    if failure := simulation.count():
-        return simulation.result(failure)
+def run_task(task: Task, codec: CodecRunner, channel: Channel, beat: Beat) -> TaskResult:
+    """Count and time the frames of a task. Whatever the codec raises becomes part of the result."""
+    runner = _TaskRunner(task, codec, channel, beat)
+    if failure := runner.count():
+        return runner.result(failure)
     try:
-        simulation.time_single_frames()
+        runner.time_single_frames()
+    except KeyboardInterrupt:
+        raise
     except BaseException as error:
-        return simulation.result(
-            CodecFailure(f"on a single frame, {describe_with_location(error)}", task.start)
-        )
-    return simulation.result(None)
+        cause = f"on a single frame, {describe_with_location(error)}"
+        return runner.result(CodecFailure(cause, task.start))
+    return runner.result(None)

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fecbench.channels.base import Channel
-from fecbench.checks import Beat
 from fecbench.interface import Decoded
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Counts
-from fecbench.sampling._scoring import bit_errors
 from fecbench.sampling.codec_runner import CodecRunner
-from fecbench.sampling.task import Recheck
+from fecbench.sampling.montecarlo import simulate_batch
+from fecbench.sampling.task import Beat, Recheck
 
 # A tenth of a point with 100 errors has 10. A decoder that is three times worse adds 20 there.
 _SHARE = 0.1
@@ -24,46 +23,44 @@ _MOST_LLRS = 1 << 22  # in one call of the decoder
 _GROWTH = 4
 
 
-def _other_results(counts: Counts, failed: NDArray[np.intp], out: Decoded) -> Iterator[str]:
+def _other_results(counts: Counts, failed: NDArray[np.intp], decoded: Decoded) -> Iterator[str]:
     """Yield what the stored sums rule out of a batch's `ok` and `work`."""
-    if out.ok is not None and counts.undetected is not None:
-        undetected = np.count_nonzero(out.ok[failed])
+    if decoded.ok is not None and counts.undetected is not None:
+        undetected = np.count_nonzero(decoded.ok[failed])
         if not undetected <= counts.undetected <= counts.frame_errors - len(failed) + undetected:
             yield "the decoder calls other frames `ok`"
-    has_work = out.work is not None and counts.work is not None
-    if has_work and Histogram.of(np.asarray(out.work)).bins.keys() - counts.work_of_all.bins:
+    has_work = decoded.work is not None and counts.work is not None
+    if has_work and Histogram.of(np.asarray(decoded.work)).bins.keys() - counts.work_of_all.bins:
         yield "the decoder's work differs"
 
 
-class _Comparison:
-    def __init__(self, request: Recheck, bench: CodecRunner, channel: Channel, beat: Beat) -> None:
-        self._seed, self._counts = request.job.seed, request.stored.counts
-        self._bench, self._channel, self._beat = bench, channel, beat
+class _StoredFrames:
+    def __init__(self, request: Recheck, codec: CodecRunner, channel: Channel, beat: Beat) -> None:
+        self._seed, self._counts = request.point.seed, request.stored.counts
+        self._codec, self._channel, self._beat = codec, channel, beat
         self._errors = dict(self._counts.failures)
 
     def differences(self, first: int, frames: int) -> Iterator[str]:
         """Decode these consecutive frames, and yield how they differ from the stored ones."""
-        bench, channel, seed = self._bench, self._channel, self._seed
         self._beat(first, frames)
-        sent = channel.messages(frames, bench.facts.k, seed, start=first)
-        out, _ = bench.decode(bench.transmit(bench.encode(sent.copy())[0], channel, seed, first))
-        now, stored = bit_errors(sent, out.bits), np.zeros(frames, np.int64)
+        now, decoded = simulate_batch(self._codec, self._channel, self._seed, first, frames)
+        stored = np.zeros(frames, np.int64)
         for frame, errors in self._errors.items():
             if first <= frame < first + frames:
                 stored[frame - first] = errors
         for at in np.flatnonzero(now != stored):
             yield f"frame {first + at} had {stored[at]} bit errors, and has {now[at]} now"
-        yield from _other_results(self._counts, np.flatnonzero(now), out)
+        yield from _other_results(self._counts, np.flatnonzero(now), decoded)
 
 
-def recheck(request: Recheck, bench: CodecRunner, channel: Channel, beat: Beat) -> Iterator[str]:
+def recheck(request: Recheck, codec: CodecRunner, channel: Channel, beat: Beat) -> Iterator[str]:
     """Yield the differences in the last stored failed frames, and then in the first frames."""
-    counts, comparison = request.stored.counts, _Comparison(request, bench, channel, beat)
+    counts, stored = request.stored.counts, _StoredFrames(request, codec, channel, beat)
     seconds = min(max(_SHARE * request.stored.spent_seconds, _LEAST_SECONDS), _MOST_SECONDS)
     end = min(max(round(_SHARE * counts.frames), _LEAST_FRAMES), counts.known_frames)
     began = time.perf_counter()
     for frame, _ in counts.failures[::-1][:_MOST_FAILED_FRAMES]:
-        yield from comparison.differences(frame, 1)
+        yield from stored.differences(frame, 1)
         if time.perf_counter() - began > seconds / 2:
             break
 
@@ -72,10 +69,10 @@ def recheck(request: Recheck, bench: CodecRunner, channel: Channel, beat: Beat) 
     first = next(frame for frame in range(len(failed) + 1) if frame not in failed)
     end = min(max(end, first + 1), counts.known_frames)
     deadline, frames = time.perf_counter() + seconds, 1
-    most = 1 if request.singly else max(1, _MOST_LLRS // bench.facts.n)
+    most = 1 if request.batch_of_one else max(1, _MOST_LLRS // codec.info.n)
     while first < end and (called := time.perf_counter()) < deadline:
         frames = min(frames, most, end - first)
-        yield from comparison.differences(first, frames)
+        yield from stored.differences(first, frames)
         first, now = first + frames, time.perf_counter()
         in_time = min(deadline - now, request.timeout / 4) / max(now - called, 1e-9)
         frames = max(1, int(frames * min(in_time, _GROWTH)))

@@ -1,1 +1,1 @@
-"""From a suite to counts. Private."""
+"""Decides which frames to simulate, and adds up their counts. It runs in the main process."""

@@ -18,7 +18,7 @@ _LEAST_FRAMES = 64
 _LEAST_SECONDS = 0.25
 
 
-class Controls:
+class ControlFrames:
     """The control frames of all points. Each set of them is a `PointState` that no row shows."""
 
     def __init__(self, store: Store, task_seconds: float) -> None:
@@ -27,45 +27,42 @@ class Controls:
         self._unsaved: set[PointState] = set()
         self.open: dict[PointState, None] = {}
 
-    @property
-    def finished(self) -> bool:
-        return not self.open
-
     def follow(self, point: PointState) -> None:
         """Ask for more control frames each time that the point's own frames have doubled."""
-        found = point.measurement
-        if point.is_probe or point.job.seed == CONTROL_SEED or point.stop == "failed":
+        measured = point.measurement
+        if point.is_probe or point.spec.seed == CONTROL_SEED or point.stop_reason == "failed":
             return
-        if not (point.stop or found.counts.frames * _SHARE >= _LEAST_FRAMES):
+        if not (point.stop_reason or measured.counts.frames * _SHARE >= _LEAST_FRAMES):
             return
-        frames = 2 ** int(math.log2(max(found.counts.frames * _SHARE, _LEAST_FRAMES)))
-        frames = min(frames, found.counts.frames)
+        frames = 2 ** int(math.log2(max(measured.counts.frames * _SHARE, _LEAST_FRAMES)))
+        frames = min(frames, measured.counts.frames)
         control = self._controls.get(point)
-        if frames <= (control.limits.max_frames if control else 0):
+        if frames <= (control.stop_rule.max_frames if control else 0):
             return
-        seconds = max(found.spent_seconds * _SHARE, _LEAST_SECONDS)
-        limits = point.limits.model_copy(
-            update={
-                "frame_errors": KEPT_FAILURES,
-                "max_frames": frames,
-                "max_seconds": seconds,
-                "hang_seconds": point.limits.timeout,
-            }
-        )
+        limits = {
+            "frame_errors": KEPT_FAILURES,
+            "max_frames": frames,
+            "max_seconds": max(measured.spent_seconds * _SHARE, _LEAST_SECONDS),
+            "hang_seconds": point.stop_rule.timeout,
+        }
+        stop_rule = point.stop_rule.model_copy(update=limits)
         if control is None:
-            job = replace(point.job, seed=CONTROL_SEED)
-            stored = self._store.measurement(point.entry.control_key)
-            control = PointState(point.entry, job, limits, stored, self._task_seconds)
-            control.is_probe = True  # so that no single frames are timed
-            self._controls[point] = control
-        control.limits = limits
+            control = self._controls[point] = PointState(
+                point.info,
+                replace(point.spec, seed=CONTROL_SEED),
+                stop_rule,
+                self._store.measurement(point.info.control_key),
+                self._task_seconds,
+                is_probe=True,
+            )
+        control.widen(stop_rule)
         control.count()
         self.update(control)
 
     def update(self, control: PointState) -> None:
         """Take in a change to the counts or the limits of a set of control frames."""
         self._unsaved.add(control)
-        if control.stop:
+        if control.stop_reason:
             self.open.pop(control, None)
         else:
             self.open[control] = None
@@ -73,4 +70,4 @@ class Controls:
     def take_unsaved(self) -> dict[str, Measurement]:
         """Return the measurements that have changed since the last call, by their keys."""
         unsaved, self._unsaved = self._unsaved, set()
-        return {c.entry.control_key: c.measurement for c in unsaved if c.measurement.counts.frames}
+        return {c.info.control_key: c.measurement for c in unsaved if c.measurement.counts.frames}

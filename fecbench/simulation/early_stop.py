@@ -1,89 +1,117 @@
-"""Cuts short the points of a curve that would spend their whole time limit and see no error."""
+"""Ends early the points of a curve that would spend their whole time limit and see no error.
+
+If a point reaches `max_seconds` with no error, points with less noise are unlikely to show any.
+They get a short trial, and then end as `error_free`. While such a noisier point is still running,
+they wait for its result.
+"""
 
 import heapq
 import math
 
 from fecbench.simulation.point import PointState
 
-_LEAST_FRAMES = 10  # fewer say nothing of cleaner points
-# A point that is cut short still gets this share of its time, up to so many seconds.
-_GLANCE_SHARE = 0.05
-_GLANCE_SECONDS = 1
-_SPEED_MARGIN = 2  # a point may turn out this much faster than its glance
+_LEAST_FRAMES = 10  # a point with fewer says too little about those with less noise
+# The trial lasts this share of the time limit, and at most so many seconds.
+_TRIAL_SHARE = 0.05
+_TRIAL_SECONDS = 1
+_SPEED_MARGIN = 2  # a point may turn out this much faster than its trial
 
-_Noisiest = dict[float, float]  # the place of the noisiest of some points, by their time limit
+_Noisiest = dict[float, float]  # the logit of the noisiest of some points, by their time limit
 
 
-def _is_idle(point: PointState) -> bool:
-    """It has had its glance without an error, and only its time limit seems set to end it."""
-    limits, found = point.limits, point.measurement
-    if limits.in_full or math.isinf(limits.max_seconds) or found.counts.frame_errors:
+def _is_candidate(point: PointState) -> bool:
+    """Return whether it has had its trial with no error, and only its time limit would end it."""
+    counts, rule, spent = point.measurement.counts, point.stop_rule, point.measurement.spent_seconds
+    if counts.frame_errors or rule.in_full:
         return False
-    if point.loop_seconds < min(_GLANCE_SHARE * limits.max_seconds, _GLANCE_SECONDS):
+    if spent < min(_TRIAL_SHARE * rule.max_seconds, _TRIAL_SECONDS):
         return False
-    in_time = found.counts.frames * limits.max_seconds / point.loop_seconds
-    return _SPEED_MARGIN * in_time < limits.max_frames
+    frames_in_time = counts.frames * rule.max_seconds / point.loop_seconds
+    return _SPEED_MARGIN * frames_in_time < rule.max_frames
 
 
-def _place(point: PointState) -> float:
-    return point.entry.scale.logit(point.job.noise)
+def _logit(point: PointState) -> float:
+    return point.info.scale.logit(point.spec.noise)
 
 
 def _has_noisier(noisiest: _Noisiest, point: PointState) -> bool:
-    place, seconds = _place(point), point.limits.max_seconds
-    return any(other > place and limit >= seconds for limit, other in noisiest.items())
+    """Return whether one of those points has more noise, and at least as long a time limit."""
+    logit, seconds = _logit(point), point.stop_rule.max_seconds
+    return any(other > logit and limit >= seconds for limit, other in noisiest.items())
 
 
-class _Ranking:
+def _set_member(points: set[PointState], point: PointState, is_member: bool) -> None:
+    if is_member:
+        points.add(point)
+    else:
+        points.discard(point)
+
+
+class _ByNoise:
     """A set of points, which tells the noisiest for each time limit without a look at the rest."""
 
     def __init__(self) -> None:
-        self._limits: dict[PointState, float] = {}
+        self._time_limits: dict[PointState, float] = {}
         self._heaps: dict[float, list[tuple[float, int, PointState]]] = {}
 
-    def set(self, point: PointState, is_member: bool) -> None:
-        seconds = point.limits.max_seconds
+    def set_member(self, point: PointState, is_member: bool) -> None:
+        seconds = point.stop_rule.max_seconds
         if not is_member:
-            self._limits.pop(point, None)
-        elif self._limits.get(point) != seconds:
-            self._limits[point] = seconds
-            heapq.heappush(self._heaps.setdefault(seconds, []), (-_place(point), id(point), point))
+            self._time_limits.pop(point, None)
+        elif self._time_limits.get(point) != seconds:
+            self._time_limits[point] = seconds
+            heapq.heappush(self._heaps.setdefault(seconds, []), (-_logit(point), id(point), point))
 
     def noisiest(self) -> _Noisiest:
         for seconds, heap in self._heaps.items():
-            while heap and self._limits.get(heap[0][2]) != seconds:
+            while heap and self._time_limits.get(heap[0][2]) != seconds:
                 heapq.heappop(heap)
         return {seconds: -heap[0][0] for seconds, heap in self._heaps.items() if heap}
 
 
-class Sweep:
-    """The points of one code on one channel. An idle point is left out once a noisier one has spent
-    as long a limit without an error, and it waits while one may yet."""
+class EarlyStop:
+    """The `EarlyStopPolicy` of the points of one codec on one channel."""
 
     def __init__(self) -> None:
-        self._pending, self._spent = _Ranking(), _Ranking()
-        self._idle: set[PointState] = set()
-        self._waiting: set[PointState] = set()  # those of the idle that have not ended
+        # The points with no error: those still running, and those that have spent their time.
+        self._running, self._timed_out = _ByNoise(), _ByNoise()
+        self._candidates: set[PointState] = set()
+        self._open_candidates: set[PointState] = set()
+        self._paused: set[PointState] = set()
+        self._stopped: set[PointState] = set()
 
-    def _rank(self, point: PointState) -> None:
-        counts, stop = point.measurement.counts, point.stop
-        clean = not counts.frame_errors and math.isfinite(point.limits.max_seconds)
-        self._pending.set(point, clean and stop is None)
-        self._spent.set(point, clean and stop == "max_seconds" and counts.frames >= _LEAST_FRAMES)
-        (self._waiting.add if point in self._idle and not stop else self._waiting.discard)(point)
+    def is_paused(self, point: PointState) -> bool:
+        return point in self._paused
 
-    def review(self, changed: PointState) -> list[PointState]:
-        """Take in a change to one point. Return the points that are now left out or taken back."""
-        spent_before, pending_before = self._spent.noisiest(), self._pending.noisiest()
-        (self._idle.add if _is_idle(changed) else self._idle.discard)(changed)
-        self._rank(changed)
-        spent, turned = self._spent.noisiest(), []
-        for point in {changed} if spent == spent_before else {changed, *self._idle}:
-            if point.left_out != (point in self._idle and _has_noisier(spent, point)):
-                point.left_out = not point.left_out
-                self._rank(point)
-                turned.append(point)
-        pending = self._pending.noisiest()
-        for point in {changed, *turned, *(() if pending == pending_before else self._waiting)}:
-            point.held = point in self._idle and _has_noisier(pending, point)
-        return turned
+    def is_stopped(self, point: PointState) -> bool:
+        return point in self._stopped
+
+    def _classify(self, point: PointState) -> None:
+        counts, reason = point.measurement.counts, point.stop_reason
+        error_free = not counts.frame_errors and math.isfinite(point.stop_rule.max_seconds)
+        timed_out = reason == "max_seconds" and counts.frames >= _LEAST_FRAMES
+        self._running.set_member(point, error_free and reason is None)
+        self._timed_out.set_member(point, error_free and timed_out)
+        _set_member(self._open_candidates, point, point in self._candidates and not reason)
+
+    def update(self, changed: PointState) -> list[PointState]:
+        """Take in a change to one point. Return the points that it has stopped or reopened."""
+        timed_out_before, running_before = self._timed_out.noisiest(), self._running.noisiest()
+        _set_member(self._candidates, changed, _is_candidate(changed))
+        self._classify(changed)
+
+        timed_out, switched = self._timed_out.noisiest(), []
+        others = self._candidates if timed_out != timed_out_before else set()
+        for point in {changed, *others}:
+            should_stop = point in self._candidates and _has_noisier(timed_out, point)
+            if should_stop != self.is_stopped(point):
+                _set_member(self._stopped, point, should_stop)
+                self._classify(point)
+                switched.append(point)
+
+        running = self._running.noisiest()
+        others = self._open_candidates if running != running_before else set()
+        for point in {changed, *switched, *others}:
+            should_wait = point in self._candidates and _has_noisier(running, point)
+            _set_member(self._paused, point, should_wait)
+        return switched

@@ -1,33 +1,31 @@
-"""Turns a suite into curves to measure. All bad input shows here, before anything runs.
+"""Has workers build the codec and the channel of each curve, before any frame is counted.
 
-Plugins are loaded and built by workers, so that none can take this process down.
+All bad input shows here. A curve goes from `CurveSpec` through `CheckedCurve` to `BuiltCurve`, or
+becomes a `FailedCurve` on the way, which keeps its rows in the results.
 """
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import TypeVar
 
 from fecbench._errors import InputError
 from fecbench.channels.base import Channel
-from fecbench.config.schema import GivenCodecEntry, GivenComparison, StopRule, Suite
-from fecbench.registry import ChannelFactory, CodecFactory, Plugin, PluginFile
+from fecbench.config.curves import CurveSpec
 from fecbench.results.records import PointInfo, fingerprint_in
-from fecbench.sampling.task import (
+from fecbench.sampling.fingerprint import curve_id, point_id
+from fecbench.sampling.task import ChannelInfo, CodecInfo, PointSpec
+from fecbench.workers.plugin_loading import load_plugins
+from fecbench.workers.pool import Pool, ask_all
+from fecbench.workers.protocol import (
     BuildChannel,
     BuildCodec,
     BuildFailure,
-    ChannelInfo,
-    CodecInfo,
-    PointSpec,
+    CheckSpec,
     Reply,
     Request,
     WorkerLost,
-    curve_id,
-    experiment,
 )
-from fecbench.workers.plugin_loading import ask_all, survey
-from fecbench.workers.pool import Pool
 
 _NEEDS_ALIGNMENT = (
     "this channel changes the length of a frame, and the codec needs every bit in its place "
@@ -35,175 +33,186 @@ _NEEDS_ALIGNMENT = (
 )
 
 
-@dataclass(frozen=True)
-class Curve:
-    """A codec on a channel."""
+def _point_info(
+    spec: CurveSpec, channel: ChannelInfo | None, codec: CodecInfo | None = None
+) -> PointInfo:
+    """Return what all the rows of a curve share, as far as it is known."""
+    channel_spec = channel.spec if channel else spec.channel.spec
+    cleanest, noisiest = channel.noise_range if channel else Channel.noise_range
+    info = PointInfo(
+        section=spec.section,
+        comparison=spec.title or channel_spec,
+        codec=spec.codec.spec,
+        label=spec.label,
+        channel=channel_spec,
+        noise_label=channel.noise_label if channel else Channel.noise_label,
+        cleanest=cleanest,
+        noisiest=noisiest,
+        seed=spec.seed,
+        folder=str(spec.codec.folder),
+        bounds=channel.bounds if channel else "",
+    )
+    if not (channel and codec):
+        return info
+    return replace(
+        info,
+        parameters=codec.parameters,
+        code=curve_id(codec.fingerprint, channel.fingerprint),
+        libraries=codec.fingerprint.libraries,
+        k=codec.k,
+        n=codec.n,
+        side_bits=codec.side_bits,
+        work_unit=codec.work_unit,
+        shannon_limit=channel.shannon_limit,
+    )
 
-    entry: PointInfo  # without its noise
-    factory: CodecFactory
-    channel: ChannelFactory
-    limits: StopRule
-    levels: tuple[float, ...] | None  # None where a search is to choose them
-    place: str  # in the suite file, to begin an error with
-    link: ChannelInfo | None = None
-    built: CodecInfo | BuildFailure | None = None
+
+@dataclass(frozen=True)
+class CheckedCurve:
+    """A curve whose channel has been built, and whose codec's spec can be read."""
+
+    spec: CurveSpec
+    channel: ChannelInfo
+
+
+@dataclass(frozen=True)
+class FailedCurve:
+    """A curve that cannot be measured. It has no `channel` if that is what failed."""
+
+    spec: CurveSpec
+    channel: ChannelInfo | None
+    failure: BuildFailure
+
+    @property
+    def info(self) -> PointInfo:
+        return replace(_point_info(self.spec, self.channel), parameters=self.failure.parameters)
+
+
+@dataclass(frozen=True)
+class BuiltCurve:
+    """A curve that is ready to be measured. Its `info` has no noise level."""
+
+    spec: CurveSpec
+    channel: ChannelInfo
+    codec: CodecInfo
+    info: PointInfo
 
     def at(self, noise: float) -> tuple[PointInfo, PointSpec]:
-        assert isinstance(self.built, CodecInfo)
-        assert self.link
+        """Return the point at this noise level, as the results and as a worker know it."""
         noise += 0.0  # never -0.0
-        code, stream = self.entry.code, self.link.stream.at(noise)
-        built = experiment(fingerprint_in(code), stream)  # a worker knows the fingerprint alone
-        job = PointSpec(
-            self.factory, self.built, self.channel, self.link, noise, self.entry.seed, built
+        code, stream, spec = self.info.code, self.channel.stream.at(noise), self.spec
+        # A worker knows the fingerprint, but not which behaviour of it the store has chosen.
+        in_worker = point_id(fingerprint_in(code), stream)
+        return (
+            replace(self.info, noise=noise, experiment=point_id(code, stream)),
+            PointSpec(
+                spec.codec, self.codec, spec.channel, self.channel, noise, spec.seed, in_worker
+            ),
         )
-        return replace(self.entry, noise=noise, experiment=experiment(code, stream)), job
 
 
-def curves_of(suite: Suite, path: Path | None, plugins: Sequence[Plugin] = ()) -> Iterator[Curve]:
-    """The curves of a suite from this file, with all that can be known without a worker.
-
-    Args:
-        plugins: Those besides the suite's own.
-    """
-    here = Path.cwd()
-    home = path.parent.absolute() if path else here
-    named = (PluginFile.read(home / Path(name).expanduser()) for name in suite.plugins)
-    known = tuple(dict.fromkeys([*named, *plugins]))
-    for section, comparison in enumerate(suite.comparison, 1):
-        spec, place, labels = comparison.channel.strip(), comparison.place(path, section), set()
-        if isinstance(comparison, GivenComparison):
-            channel = ChannelFactory(spec, here, known, comparison.parcel)
-        else:
-            channel = ChannelFactory(spec, home, known)
-        for entrant in comparison.codecs:
-            if isinstance(entrant, GivenCodecEntry):
-                factory = CodecFactory(entrant.spec.strip(), here, known, entrant.parcel)
-            else:
-                factory = CodecFactory(entrant.spec.strip(), home, known)
-            if (label := entrant.label or factory.spec) in labels:
-                raise InputError(f"{place}{label} is there twice; remove or relabel one")
-            labels.add(label)
-            entry = PointInfo(
-                section,
-                comparison.title or "",
-                factory.spec,
-                label,
-                spec,
-                Channel.noise_label,
-                *Channel.noise_range,
-                seed=suite.seed,
-                folder=str(factory.folder),
-            )
-            limits = suite.stop.overridden_by(comparison.stop).overridden_by(entrant.stop)
-            noise = entrant.noise or comparison.noise
-            levels = None if noise == "auto" else tuple(noise)
-            yield Curve(entry, factory, channel, limits, levels, place)
+_Curve = TypeVar("_Curve", CheckedCurve, BuiltCurve)
 
 
-def _ask(questions: Mapping[Request, str], pool: Pool) -> dict[Request, Reply]:
-    """Raises for the first bad input in their order, at its place, as soon as that is known."""
+def _replies(requests: Sequence[tuple[Request, CurveSpec]], pool: Pool) -> list[Reply]:
+    """Return the reply to each request, sending equal ones once. Raise for the first bad input."""
+    locations: dict[Request, str] = {}
+    for request, spec in requests:
+        locations.setdefault(request, spec.location)
     replies: dict[Request, Reply] = {}
-    for request, reply in ask_all(pool, questions):
+    for request, reply in ask_all(pool, locations):
         if isinstance(reply, BuildFailure) and reply.kind == "bad input":
-            raise InputError(questions[request] + reply.cause)
-        replies[request] = reply
-    return replies
-
-
-def _answers(
-    curves: Sequence[Curve], requests: Sequence[Request], pool: Pool
-) -> Iterator[tuple[Curve, Reply]]:
-    """Each curve with the reply to its request, or with nothing once it has been refused."""
-    questions: dict[Request, str] = {}
-    for curve, request in zip(curves, requests, strict=True):
-        if not isinstance(curve.built, BuildFailure):
-            questions.setdefault(request, curve.place)
-    replies = _ask(questions, pool)
-    for curve, request in zip(curves, requests, strict=True):
-        reply = None if isinstance(curve.built, BuildFailure) else replies[request]
+            raise InputError(locations[request] + reply.cause)
         if isinstance(reply, WorkerLost):
             what = "its channel" if isinstance(request, BuildChannel) else "it"
             reply = BuildFailure("failed", f"{what} cannot be built: {reply.cause}")
-        if isinstance(reply, BuildFailure):
-            entry = replace(curve.entry, parameters=reply.parameters or curve.entry.parameters)
-            curve = replace(curve, entry=entry, built=reply)
-        yield curve, reply
+        replies[request] = reply
+    return [replies[request] for request, _ in requests]
 
 
-def _surveyed(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
-    plugins = survey(curves[0].factory.plugins, pool, _timeout(curves))
-    return [
+def _ask_for_each(
+    curves: Sequence[_Curve | FailedCurve], request_for: Callable[[_Curve], Request], pool: Pool
+) -> list[tuple[_Curve, Reply] | FailedCurve]:
+    """Return each curve with the reply to its request, unless it has failed before or fails now."""
+    sound = [curve for curve in curves if not isinstance(curve, FailedCurve)]
+    replies = iter(_replies([(request_for(curve), curve.spec) for curve in sound], pool))
+    results: list[tuple[_Curve, Reply] | FailedCurve] = []
+    for curve in curves:
+        if isinstance(curve, FailedCurve):
+            results.append(curve)
+        elif isinstance(reply := next(replies), BuildFailure):
+            results.append(FailedCurve(curve.spec, curve.channel, reply))
+        else:
+            results.append((curve, reply))
+    return results
+
+
+def _timeout(specs: Sequence[CurveSpec]) -> float:
+    return max(spec.stop_rule.timeout for spec in specs)
+
+
+def check(specs: Sequence[CurveSpec], pool: Pool) -> list[CheckedCurve | FailedCurve]:
+    """Check every plugin, noise level and spec, before any slow constructor of a codec runs."""
+    timeout = _timeout(specs)
+    plugins = load_plugins(specs[0].codec.plugins, pool, timeout)
+    specs = [
         replace(
-            curve,
-            factory=replace(curve.factory, plugins=plugins),
-            channel=replace(curve.channel, plugins=plugins),
+            spec,
+            codec=replace(spec.codec, plugins=plugins),
+            channel=replace(spec.channel, plugins=plugins),
         )
-        for curve in curves
+        for spec in specs
     ]
+    requests = [(BuildChannel(s.channel, s.levels or (), None, timeout), s) for s in specs]
+    curves: list[CheckedCurve | FailedCurve] = []
+    for spec, reply in zip(specs, _replies(requests, pool), strict=True):
+        if isinstance(reply, BuildFailure):
+            curves.append(FailedCurve(spec, None, reply))
+        else:
+            assert isinstance(reply, ChannelInfo)
+            curves.append(CheckedCurve(spec, reply))
+
+    def request_for(curve: CheckedCurve) -> Request:
+        return CheckSpec(curve.spec.codec, timeout)
+
+    results = _ask_for_each(curves, request_for, pool)
+    return [each if isinstance(each, FailedCurve) else each[0] for each in results]
 
 
-def _timeout(curves: Sequence[Curve]) -> float:
-    return max(curve.limits.timeout for curve in curves)
+def _with_codec(curve: CheckedCurve, codec: Reply) -> BuiltCurve | FailedCurve:
+    assert isinstance(codec, CodecInfo)
+    spec, channel = curve.spec, curve.channel
+    if channel.unaligned and not codec.takes_unaligned:
+        failure = BuildFailure("skipped", _NEEDS_ALIGNMENT, codec.parameters)
+        return FailedCurve(spec, channel, failure)
+    return BuiltCurve(spec, channel, codec, _point_info(spec, channel, codec))
 
 
-def _linked(curves: Sequence[Curve], pool: Pool) -> Iterator[Curve]:
-    """With what their channels say of themselves, and of the rate of any codec that is built."""
-    rates = [c.built.k / c.built.n if isinstance(c.built, CodecInfo) else None for c in curves]
-    timeout = _timeout(curves)
-    requests = [
-        BuildChannel(curve.channel, curve.levels or (), rate, timeout)
-        for curve, rate in zip(curves, rates, strict=True)
+def _with_shannon_limit(curve: BuiltCurve, channel: Reply) -> BuiltCurve:
+    assert isinstance(channel, ChannelInfo)
+    return replace(curve, channel=channel, info=_point_info(curve.spec, channel, curve.codec))
+
+
+def build(
+    curves: Sequence[CheckedCurve | FailedCurve], pool: Pool
+) -> list[BuiltCurve | FailedCurve]:
+    """Build each distinct codec, and ask its channel for the Shannon limit at its rate."""
+    timeout = _timeout([curve.spec for curve in curves])
+
+    def codec_request(curve: CheckedCurve) -> Request:
+        return BuildCodec(curve.spec.codec, timeout)
+
+    def channel_request(curve: BuiltCurve) -> Request:
+        return BuildChannel(curve.spec.channel, curve.spec.levels or (), curve.codec.rate, timeout)
+
+    with_codecs = [
+        each if isinstance(each, FailedCurve) else _with_codec(*each)
+        for each in _ask_for_each(curves, codec_request, pool)
     ]
-    for curve, link in _answers(curves, requests, pool):
-        entry = curve.entry
-        if isinstance(link, ChannelInfo):
-            cleanest, noisiest = link.noise_range
-            entry = replace(
-                entry,
-                channel=link.spec,
-                noise_label=link.noise_label,
-                cleanest=cleanest,
-                noisiest=noisiest,
-                shannon_limit=link.shannon_limit,
-            )
-            curve = replace(curve, link=link)
-        yield replace(curve, entry=replace(entry, comparison=entry.comparison or entry.channel))
-
-
-def check(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
-    """Reads every plugin, level of noise and spec, before any slow constructor runs."""
-    curves, timeout = list(_linked(_surveyed(curves, pool), pool)), _timeout(curves)
-    requests = [BuildCodec(curve.factory, timeout, build=False) for curve in curves]
-    return [curve for curve, _ in _answers(curves, requests, pool)]
-
-
-def _with(curve: Curve, facts: CodecInfo) -> Curve:
-    assert curve.link
-    entry = replace(curve.entry, parameters=facts.parameters)
-    if curve.link.unaligned and not facts.takes_unaligned:
-        return replace(curve, entry=entry, built=BuildFailure("skipped", _NEEDS_ALIGNMENT))
-    entry = replace(
-        entry,
-        code=curve_id(facts.fingerprint, curve.link.fingerprint),
-        libraries=facts.fingerprint.libraries,
-        k=facts.k,
-        n=facts.n,
-        side_bits=facts.side_bits,
-        work_unit=facts.work_unit,
-    )
-    return replace(curve, entry=entry, built=facts)
-
-
-def build(curves: Sequence[Curve], pool: Pool) -> list[Curve]:
-    """Builds each distinct codec of curves that have been checked."""
-    timeout = _timeout(curves)
-    requests = [BuildCodec(curve.factory, timeout, build=True) for curve in curves]
-    curves = [
-        _with(curve, reply) if isinstance(reply, CodecInfo) else curve
-        for curve, reply in _answers(curves, requests, pool)
-    ]
-    built = [curve.built for curve in curves if isinstance(curve.built, CodecInfo)]
-    for warning in dict.fromkeys(warning for facts in built for warning in facts.warnings):
+    codecs = [curve.codec for curve in with_codecs if isinstance(curve, BuiltCurve)]
+    for warning in dict.fromkeys(warning for codec in codecs for warning in codec.warnings):
         warnings.warn(warning, stacklevel=2)
-    return list(_linked(curves, pool))
+    return [
+        each if isinstance(each, FailedCurve) else _with_shannon_limit(*each)
+        for each in _ask_for_each(with_codecs, channel_request, pool)
+    ]

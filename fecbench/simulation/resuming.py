@@ -12,10 +12,10 @@ from dataclasses import replace
 
 from fecbench.results.records import Measurement, PointInfo, behaviour_code, merged_files
 from fecbench.results.store import Store
-from fecbench.sampling.task import Messages, Recheck, Reply, Request, WorkerLost
-from fecbench.simulation.plan import Curve
-from fecbench.workers.plugin_loading import ask_all
-from fecbench.workers.pool import Pool
+from fecbench.sampling.task import Recheck
+from fecbench.simulation.plan import BuiltCurve, FailedCurve
+from fecbench.workers.pool import Pool, ask_all
+from fecbench.workers.protocol import Messages, Reply, Request, WorkerLost
 
 _OTHER_POINTS = 2  # stored points that are checked although the run does not ask for them
 _MOST_BEHAVIOURS = 4  # the latest ones are tried; a codec that is not deterministic adds one a run
@@ -23,26 +23,30 @@ _MOST_BEHAVIOURS = 4  # the latest ones are tried; a codec that is not determini
 _notices = logging.getLogger("fecbench")
 
 
-def _with_code(curve: Curve, code: str) -> Curve:
-    return replace(curve, entry=replace(curve.entry, code=code))
+def _with_code(curve: BuiltCurve, code: str) -> BuiltCurve:
+    return replace(curve, info=replace(curve.info, code=code))
 
 
-def _requests(curve: Curve, stored: Sequence[tuple[PointInfo, Measurement]]) -> list[Recheck]:
+def _requests(curve: BuiltCurve, stored: Sequence[tuple[PointInfo, Measurement]]) -> list[Recheck]:
     """Choose a stored point for each noise level of the curve, and a few with many errors."""
     own = [
-        (e, found) for e, found in stored if curve.at(e.noise or 0)[0].experiment == e.experiment
+        (e, measurement)
+        for e, measurement in stored
+        if curve.at(e.noise or 0)[0].experiment == e.experiment
     ]
-    own.sort(key=lambda item: (item[0].seed != curve.entry.seed, -item[1].counts.frame_errors))
-    files = merged_files(found.files for _, found in own)
-    levels: set[float | None] = set(curve.levels or (entry.noise for entry, _ in own))
+    own.sort(key=lambda item: (item[0].seed != curve.info.seed, -item[1].counts.frame_errors))
+    files = merged_files(measurement.files for _, measurement in own)
+    levels: set[float | None] = set(curve.spec.levels or (info.noise for info, _ in own))
     requests, spare = [], _OTHER_POINTS
-    for entry, found in own:
-        if entry.noise in levels:
-            levels.remove(entry.noise)
+    for info, measurement in own:
+        if info.noise in levels:
+            levels.remove(info.noise)
         elif (spare := spare - 1) < 0:
             continue
-        job = replace(curve.at(entry.noise or 0)[1], seed=entry.seed)
-        requests.append(Recheck(job, replace(found, files=files), curve.limits.timeout))
+        point = replace(curve.at(info.noise or 0)[1], seed=info.seed)
+        requests.append(
+            Recheck(point, replace(measurement, files=files), curve.spec.stop_rule.timeout)
+        )
     return requests
 
 
@@ -50,39 +54,43 @@ def _replies(requests: Sequence[Recheck], pool: Pool) -> dict[Request, Reply]:
     """A worker may have been killed, or only slow with a batch, so a lost request is repeated."""
     replies = dict(ask_all(pool, requests))
     lost = [request for request in requests if isinstance(replies[request], WorkerLost)]
-    again: dict[Request, Request] = {replace(request, singly=True): request for request in lost}
+    again: dict[Request, Request] = {
+        replace(request, batch_of_one=True): request for request in lost
+    }
     return replies | {again[request]: reply for request, reply in ask_all(pool, list(again))}
 
 
 def _difference(requests: Sequence[Recheck], replies: Mapping[Request, Reply]) -> str | None:
     for request in requests:
-        reply, job = replies[request], request.job
-        point = f"{job.link.spec} {job.noise:.12g}"
+        reply, point = replies[request], request.point
+        where = f"{point.channel_info.spec} {point.noise:.12g}"
         if isinstance(reply, WorkerLost):
-            return f"its stored frames at {point} cannot be decoded again: {reply.cause}"
+            return f"its stored frames at {where} cannot be decoded again: {reply.cause}"
         if isinstance(reply, Messages) and reply.lines:
-            return f"{reply.lines[0]} ({point})"
+            return f"{reply.lines[0]} ({where})"
     return None
 
 
 def _stored_behaviours(
-    code: str, curves: Sequence[Curve], store: Store
+    code: str, curves: Sequence[BuiltCurve], store: Store
 ) -> dict[str, list[Recheck]]:
     """Map each behaviour that has counts for these curves to its checks, the latest first."""
     behaviours = {}
     for name, stored in store.behaviours(code).items():
         requests = (r for curve in curves for r in _requests(_with_code(curve, name), stored))
-        if distinct := {(r.job.experiment, r.job.seed): r for r in requests}:
+        if distinct := {(r.point.point_id, r.point.seed): r for r in requests}:
             behaviours[name] = list(distinct.values())
     return behaviours
 
 
-def resumed(curves: Sequence[Curve], store: Store, pool: Pool) -> list[Curve]:
+def resume(
+    curves: Sequence[BuiltCurve | FailedCurve], store: Store, pool: Pool
+) -> list[BuiltCurve | FailedCurve]:
     """Return the curves, each with the code under which its counts are to be kept."""
-    groups: dict[str, list[Curve]] = {}
+    groups: dict[str, list[BuiltCurve]] = {}
     for curve in curves:
-        if curve.entry.code:
-            groups.setdefault(curve.entry.code, []).append(curve)
+        if isinstance(curve, BuiltCurve):
+            groups.setdefault(curve.info.code, []).append(curve)
     stored = {code: _stored_behaviours(code, group, store) for code, group in groups.items()}
     if any(stored.values()):
         _notices.info("Decoding some stored frames again, to check that nothing has changed.")
@@ -107,8 +115,13 @@ def resumed(curves: Sequence[Curve], store: Store, pool: Pool) -> list[Curve]:
         _notices.warning(
             "%s has changed since the last run, so it %s: %s. "
             "`fecbench report --all` shows its other counts too.",
-            *(groups[code][0].entry.codec, result, cause),
+            *(groups[code][0].info.codec, result, cause),
         )
         names = (behaviour_code(code, number) for number in itertools.count())
         chosen.setdefault(code, next(name for name in names if name not in stored[code]))
-    return [_with_code(curve, chosen.get(curve.entry.code, curve.entry.code)) for curve in curves]
+    return [
+        _with_code(curve, chosen[curve.info.code])
+        if isinstance(curve, BuiltCurve) and curve.info.code in chosen
+        else curve
+        for curve in curves
+    ]

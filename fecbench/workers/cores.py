@@ -1,12 +1,13 @@
 """Counts the processor cores that this process may use."""
 
 import contextlib
+import logging
 import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
-import loky
+_notices = logging.getLogger("fecbench")
 
 
 def _quota(group: Path) -> float:
@@ -19,8 +20,9 @@ def _quota(group: Path) -> float:
 
 
 def _group_quotas(root: Path) -> Iterator[float]:
-    """Yield the quota of our control group and of each above it. loky reads only the topmost,
-    which is a container's; systemd and SLURM set theirs further down."""
+    """Yield the quota of our control group and of each above it. A container's is the topmost;
+    systemd and SLURM set theirs further down."""
+    yield from (_quota(root / "sys/fs/cgroup" / name) for name in ("", "cpu"))
     with contextlib.suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
@@ -38,9 +40,16 @@ def _slurm_share() -> float:
     return math.inf
 
 
+def _affinity() -> int:
+    """Return the logical cores on which the system lets this process run."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def cores(root: Path = Path("/")) -> int:
     """Return the logical cores that the affinity mask, control groups and SLURM allow."""
-    return max(1, math.ceil(min(loky.cpu_count(), _slurm_share(), *_group_quotas(root))))
+    return max(1, math.ceil(min(_affinity(), _slurm_share(), *_group_quotas(root))))
 
 
 def physical_cores(root: Path = Path("/")) -> int | None:
@@ -51,3 +60,16 @@ def physical_cores(root: Path = Path("/")) -> int | None:
         return len({siblings.read_text() for siblings in lists})
     except (OSError, AttributeError):
         return None
+
+
+def note_shared_cores(workers: int) -> None:
+    """Tell the user if so many workers will slow each other down."""
+    logical, physical = cores(), physical_cores()
+    if workers > logical:
+        _notices.warning("%d workers share %d cores, so speeds will be low.", workers, logical)
+    elif physical and workers > physical:
+        _notices.info(
+            "%d workers run on the hyperthreads of %d cores, which can halve each one's speeds. "
+            "For the speeds of a whole core, use --workers %d.",
+            *(workers, physical, physical),
+        )

@@ -9,7 +9,7 @@ _LAYOUT = struct.Struct("3Q")
 
 
 def new_memory() -> int:
-    """The descriptor of memory for a `Heartbeat`."""
+    """Return the file descriptor of new shared memory for a `Heartbeat`."""
     try:
         descriptor = os.memfd_create("fecbench")  # needs no room on any disk
     except (AttributeError, OSError):  # many builds of Python lack it, and some kernels forbid it
@@ -20,6 +20,8 @@ def new_memory() -> int:
 
 
 class Heartbeat:
+    """One end of the shared memory. The worker calls `beat`, and the main process `read`."""
+
     def __init__(self, descriptor: int) -> None:
         self._memory = mmap.mmap(descriptor, _LAYOUT.size)
         self._serial = 0
@@ -29,7 +31,7 @@ class Heartbeat:
         self._memory[:] = _LAYOUT.pack(self._serial, first, frames)
 
     def read(self) -> tuple[int, int, int]:
-        """A number that changes with each announcement, the first frame, and how many."""
+        """Return a number that changes with each beat, the first frame, and how many."""
         return _LAYOUT.unpack(self._memory)
 
     def close(self) -> None:

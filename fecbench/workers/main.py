@@ -9,35 +9,36 @@ import threading
 from multiprocessing.connection import Connection
 
 from fecbench.registry import file_use
-from fecbench.workers.handlers import answer
+from fecbench.workers.handler import RequestHandler
 from fecbench.workers.heartbeat import Heartbeat
 
 
-def _die_with_parent(lifeline: int) -> None:
+def _die_with_parent(parent_pipe: int) -> None:
     """When the other end of this pipe closes, end this process and all that it has started."""
 
     def watch() -> None:
-        os.read(lifeline, 1)
+        os.read(parent_pipe, 1)
         os.killpg(os.getpid(), signal.SIGKILL)
 
     threading.Thread(target=watch, daemon=True).start()
     # The thread cannot run while native code hangs with the GIL. On Linux, SIGIO is fatal.
     with contextlib.suppress(OSError):
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+        fcntl.fcntl(parent_pipe, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(parent_pipe, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def main() -> None:
-    descriptors = socket, lifeline, memory = [int(word) for word in sys.argv[1:]]
+    """Reply to requests until the connection closes."""
+    descriptors = socket, parent_pipe, memory = [int(word) for word in sys.argv[1:]]
     for descriptor in descriptors:
         os.set_inheritable(descriptor, False)
-    _die_with_parent(lifeline)
+    _die_with_parent(parent_pipe)
     sys.dont_write_bytecode = True  # that cache misses an edit made within the second
     file_use.start()
-    connection, beacon = Connection(socket), Heartbeat(memory)
+    connection, handler = Connection(socket), RequestHandler(Heartbeat(memory).beat)
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
-            reply = answer(connection.recv(), beacon.beat)
+            reply = handler.handle(connection.recv())
             with contextlib.suppress(OSError, ValueError):
                 sys.stdout.flush()  # what a codec printed: this process ends by being killed
             connection.send(reply)

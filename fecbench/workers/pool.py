@@ -1,67 +1,48 @@
-"""Worker processes on this machine."""
+"""What every pool of workers offers, and how to wait for its replies."""
 
-from multiprocessing.connection import wait
+from collections import deque
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from fecbench._errors import InputError
-from fecbench.registry import Factory
-from fecbench.sampling.task import Reply, Request
-from fecbench.workers.process import WorkerProcess
+from fecbench.workers.protocol import Reply, Request
 
 
 class Pool(Protocol):
-    """Workers, wherever they are."""
+    """Workers, wherever they are.
 
-    task_seconds: float  # long beside the cost of a task, short beside what a user may lose
+    Attributes:
+        task_seconds: How long a task should take: long beside the cost of sending it, and short
+            beside the work that a user can afford to repeat.
+    """
 
-    def has_room(self) -> bool: ...
-
-    def submit(self, request: Request) -> None: ...
-
-    def collect(self, timeout: float) -> list[tuple[Request, Reply]]:
-        """Wait for an answer, and return all that have come."""
-
-    def close(self) -> None: ...
-
-
-class LocalPool:
-    """Processes start when they are needed, and one that is lost takes no other task with it."""
-
-    task_seconds = 0.2
-
-    def __init__(self, count: int) -> None:
-        self._count = count
-        self._built: dict[WorkerProcess, set[Factory | None]] = {}
-        self._busy: dict[WorkerProcess, Request] = {}
+    task_seconds: float
 
     def has_room(self) -> bool:
-        return len(self._busy) < self._count
+        """Return whether `submit` may be called."""
 
     def submit(self, request: Request) -> None:
-        if idle := [worker for worker in self._built if worker not in self._busy]:
-            worker = max(idle, key=lambda worker: request.factory in self._built[worker])
-        else:
-            try:
-                worker = WorkerProcess()
-            except OSError as error:
-                raise InputError(f"cannot start a worker: {error.strerror}; use fewer") from None
-        self._built.setdefault(worker, set()).add(request.factory)
-        self._busy[worker] = request
-        worker.ask(request)
+        """Hand a request to a worker, without waiting for it."""
 
     def collect(self, timeout: float) -> list[tuple[Request, Reply]]:
-        wait([worker.connection for worker in self._busy], timeout)
-        answers = []
-        for worker in [worker for worker in self._busy if worker.has_answer()]:
-            answers.append((self._busy.pop(worker), worker.answer()))
-            if not worker.alive:
-                del self._built[worker]
-        return answers
+        """Wait for a reply, and return all that have come, each with its request."""
 
     def close(self) -> None:
-        for worker in self._built:
-            worker.kill()
-        for worker in self._built:
-            worker.close()
-        self._built.clear()
-        self._busy.clear()
+        """End the workers. It may be called again."""
+
+
+def ask_all(pool: Pool, requests: Iterable[Request]) -> Iterator[tuple[Request, Reply]]:
+    """Send requests to a pool that has no other work, and yield each with its reply, in order."""
+    unread = deque(requests)
+    unsent, replies = deque(unread), dict[Request, Reply]()
+    while unread:
+        while unsent and pool.has_room():
+            pool.submit(unsent.popleft())
+        replies |= dict(pool.collect(timeout=0.25))
+        while unread and unread[0] in replies:
+            request = unread.popleft()
+            yield request, replies[request]
+
+
+def ask(pool: Pool, request: Request) -> Reply:
+    """Send one request to a pool that has no other work, and wait for the reply."""
+    return next(ask_all(pool, [request]))[1]

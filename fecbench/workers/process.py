@@ -1,4 +1,4 @@
-"""One worker process: starting it, waiting for its answer, and ending it."""
+"""One worker process: starting it, waiting for its reply, and ending it."""
 
 import contextlib
 import os
@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from multiprocessing import Pipe
 from typing import Literal
 
-from fecbench.sampling.task import Reply, Request, WorkerLost
 from fecbench.workers.heartbeat import Heartbeat, new_memory
+from fecbench.workers.protocol import Reply, Request, WorkerLost
 
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR", "RAYON")
 _ENVIRONMENT = {
@@ -23,12 +23,12 @@ _ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
 }
-_BUILD_PATIENCE = 10  # times that for a frame
+_BUILD_TIMEOUT_FACTOR = 10  # a constructor gets this many times the timeout of a frame
 _LEAST_BUILD_SECONDS = 30  # it includes starting Python
-_LONGEST_GAP_SECONDS = 1  # between two looks at a worker; any more, and we were suspended
+_LONGEST_GAP_SECONDS = 1  # between two polls; a longer gap means that we were suspended
 
 
-def _death(status: int) -> tuple[Literal["crashed", "killed"], str]:
+def _cause_of_death(status: int) -> tuple[Literal["crashed", "killed"], str]:
     if status >= 0:
         return "crashed", f"its worker died with exit status {status}"
     name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
@@ -38,7 +38,7 @@ def _death(status: int) -> tuple[Literal["crashed", "killed"], str]:
 
 
 class WorkerProcess:
-    """It leads its own process group, which Ctrl-C does not reach, and cannot outlive us.
+    """A worker in a process group of its own. Ctrl-C does not reach it, and it ends when we do.
 
     Args:
         more_paths: Where it looks for modules, after the places where we do.
@@ -47,16 +47,16 @@ class WorkerProcess:
     def __init__(self, more_paths: Sequence[str] = ()) -> None:
         paths = [str(path) or os.curdir for path in [*sys.path, *more_paths]]
         environment = os.environ | _ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(paths)}
-        with contextlib.ExitStack() as theirs, contextlib.ExitStack() as ours:
+        with contextlib.ExitStack() as for_worker, contextlib.ExitStack() as for_us:
             self.connection, other_end = Pipe()
-            ours.callback(self.connection.close)
-            theirs.callback(other_end.close)
-            watched, held = os.pipe()
-            ours.callback(os.close, held)
-            theirs.callback(os.close, watched)
-            theirs.callback(os.close, memory := new_memory())
-            self._beacon = ours.enter_context(contextlib.closing(Heartbeat(memory)))
-            passed = other_end.fileno(), watched, memory
+            for_us.callback(self.connection.close)
+            for_worker.callback(other_end.close)
+            parent_pipe, our_end = os.pipe()
+            for_us.callback(os.close, our_end)
+            for_worker.callback(os.close, parent_pipe)
+            for_worker.callback(os.close, memory := new_memory())
+            self._heartbeat = for_us.enter_context(contextlib.closing(Heartbeat(memory)))
+            passed = other_end.fileno(), parent_pipe, memory
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "fecbench.workers.main", *map(str, passed)],
                 stdin=subprocess.DEVNULL,
@@ -64,32 +64,32 @@ class WorkerProcess:
                 env=environment,
                 start_new_session=True,
             )
-            self._resources = ours.pop_all()
+            self._resources = for_us.pop_all()
         self.alive = True
-        self._timeout = self._silence = self._looked = 0.0
+        self._timeout = self._silent_seconds = self._last_poll = 0.0
         self._serial = 0
 
-    def ask(self, request: Request) -> None:
-        self._beacon.beat(0, 0)
-        self._timeout, self._silence, self._looked = request.timeout, 0, time.monotonic()
-        with contextlib.suppress(OSError):  # it has died, as `has_answer` will find
+    def send(self, request: Request) -> None:
+        self._heartbeat.beat(0, 0)
+        self._timeout, self._silent_seconds, self._last_poll = request.timeout, 0, time.monotonic()
+        with contextlib.suppress(OSError):  # it has died, as `has_reply` will find
             self.connection.send(request)
 
-    def has_answer(self) -> bool:
-        """Whether `answer` would return at once. Call it several times a second."""
-        now, (serial, _, frames) = time.monotonic(), self._beacon.read()
-        gap = min(now - self._looked, _LONGEST_GAP_SECONDS)
-        self._silence = self._silence + gap if serial == self._serial else 0
-        self._serial, self._looked = serial, now
+    def has_reply(self) -> bool:
+        """Return whether `receive` would return at once. Call it several times a second."""
+        now, (serial, _, frames) = time.monotonic(), self._heartbeat.read()
+        gap = min(now - self._last_poll, _LONGEST_GAP_SECONDS)
+        self._silent_seconds = self._silent_seconds + gap if serial == self._serial else 0
+        self._serial, self._last_poll = serial, now
         ended = self._process.poll() is not None
-        return ended or self.connection.poll() or self._silence > self._limit(frames)
+        return ended or self.connection.poll() or self._silent_seconds > self._time_limit(frames)
 
-    def _limit(self, frames: int) -> float:
-        building = max(_BUILD_PATIENCE * self._timeout, _LEAST_BUILD_SECONDS)
+    def _time_limit(self, frames: int) -> float:
+        building = max(_BUILD_TIMEOUT_FACTOR * self._timeout, _LEAST_BUILD_SECONDS)
         return self._timeout if frames else building
 
-    def answer(self) -> Reply:
-        """After `WorkerLost`, the process is gone."""
+    def receive(self) -> Reply:
+        """Return the reply to the latest request. After `WorkerLost`, the process is gone."""
         try:
             if self.connection.poll():
                 reply: Reply = self.connection.recv()
@@ -97,11 +97,11 @@ class WorkerProcess:
         except (EOFError, OSError):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)  # it closes its files a moment before it has a status
-        status, (_, first, frames) = self._process.poll(), self._beacon.read()
+        status, (_, first, frames) = self._process.poll(), self._heartbeat.read()
         self.close()
         if status is not None:
-            return WorkerLost(*_death(status), first, frames)
-        cause = f"it hung: no answer in {self._limit(frames):g} s"
+            return WorkerLost(*_cause_of_death(status), first, frames)
+        cause = f"it hung: no answer in {self._time_limit(frames):g} s"
         return WorkerLost(
             "hung", f"{cause} (if it is only slow, raise --hang-seconds)", first, frames
         )

@@ -10,7 +10,7 @@ from fecbench.config.overrides import substitute_variables
 from fecbench.config.schema import SHIPPED, find_suite, read_suite
 from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
-from fecbench.simulation import plan
+from fecbench.config.curves import curves_of
 from reference import reference_rows
 from running import prepared
 
@@ -65,13 +65,13 @@ def test_bad_input_is_refused_before_anything_is_written(suite, old, new, cause)
 @pytest.fixture(scope="module")
 def paper():
     suite = substitute_variables(read_suite(path := find_suite("paper")), {}, None)
-    curves = prepared(plan.curves_of(suite, path), build=False)
+    curves = prepared(curves_of(suite, path), build=False)
     return suite, curves, list(report_options_of(suite, SHIPPED, curves))
 
 
 def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(paper):
     suite, curves, briefs = paper
-    sizes = [(curve.entry.k, curve.entry.n) for curve in prepared(curves[:8])]
+    sizes = [(curve.info.k, curve.info.n) for curve in prepared(curves[:8])]
     half = [(4096, 8192 + 64), (10000, 20000), (2000, 4000), (250, 500)]
     assert sizes == [*half, (3072, 9216 + 64), (3072, 9216 + 12), (320, 960 + 12), (640, 1920)]
     for comparison, brief in zip(suite.comparison, briefs, strict=True):
@@ -80,9 +80,9 @@ def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(pape
     # Were every point to reach its time limit, two workers would still end within the hour.
     seconds = {}
     for curve in curves:
-        spec = curve.entry.codec.replace("rate=1/2,", "")
-        for level in curve.levels:
-            seconds[spec, level] = max(seconds.get((spec, level), 0), curve.limits.max_seconds)
+        spec = curve.spec.codec.spec.replace("rate=1/2,", "")
+        for level in curve.spec.levels:
+            seconds[spec, level] = max(seconds.get((spec, level), 0), curve.spec.stop_rule.max_seconds)
     assert sum(seconds.values()) / 2 < 3500
 
 

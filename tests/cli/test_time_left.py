@@ -12,9 +12,9 @@ from fecbench.simulation.point import PointState
 
 
 def point(seconds=0, errors=0, limit=60, running=0):
-    job = SimpleNamespace(facts=SimpleNamespace(n=1, preferred_batch=1))
+    spec = SimpleNamespace(codec_info=SimpleNamespace(n=1, preferred_batch=1))
     measurement = Measurement(Counts(errors, errors), spent_seconds=seconds)
-    made = PointState(None, job, StopRule(max_seconds=limit), measurement, task_seconds=0.2)
+    made = PointState(None, spec, StopRule(max_seconds=limit), measurement, task_seconds=0.2)
     made.running = running
     return made
 

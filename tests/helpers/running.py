@@ -11,21 +11,24 @@ import fecbench
 import plugins
 from fecbench.results.store import read_runs
 from fecbench.simulation import plan
-from fecbench.workers.pool import LocalPool
+from fecbench.workers.inline import InlinePool
 
 COMMAND = str(Path(sys.executable).with_name("fecbench"))
 COUNTS = ["frames", "frame_errors", "bit_errors", "undetected", "work_mean", "failed_frames"]
 
 
 def run(out, *codecs, channel="bsc", noise=0.05, plugin=plugins.FILE, **options):
+    """Runs in this process, unless `workers` or a scheduler is given."""
+    if "scheduler" not in options:
+        options.setdefault("workers", 0)
     return fecbench.run(
         None, out, codecs=codecs, channel=channel, noise=noise, plugins=plugin, **options
     )
 
 
 def prepared(curves, build=True):
-    """As a run has them before it measures."""
-    with closing(LocalPool(1)) as pool:
+    """Returns the curves as a run has them before it measures."""
+    with closing(InlinePool()) as pool:
         checked = plan.check(list(curves), pool)
         return plan.build(checked, pool) if build else checked
 

@@ -12,16 +12,17 @@ from fecbench.config.schema import StopRule
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Counts, Host, Measurement, Timing
 from fecbench.sampling.tally import Tally
-from fecbench.sampling.task import CodecFailure, TaskResult, WorkerLost
+from fecbench.sampling.task import CodecFailure, TaskResult
 from fecbench.simulation.point import PointState
+from fecbench.workers.protocol import WorkerLost
 
 ERRORS = np.random.default_rng(1).choice([0, 0, 0, 0, 0, 3, 8], 150)
 WORK = np.arange(150) * 7 % 101
 
 
 def point(preferred=1, n=100, **limits):
-    job = SimpleNamespace(facts=SimpleNamespace(n=n, preferred_batch=preferred))
-    return PointState(None, job, StopRule(**limits), Measurement(), task_seconds=0.2)
+    spec = SimpleNamespace(codec_info=SimpleNamespace(n=n, preferred_batch=preferred))
+    return PointState(None, spec, StopRule(**limits), Measurement(), task_seconds=0.2)
 
 
 def answer(task, seconds=0.001, stop=None, failure=None, machine="here"):
@@ -34,7 +35,7 @@ def answer(task, seconds=0.001, stop=None, failure=None, machine="here"):
 
 def drive(under_test, random, workers, reply):
     running = []
-    while not under_test.stop:
+    while not under_test.stop_reason:
         while len(running) < workers and under_test.wants_work():
             running.append(under_test.issue())
         task = running.pop(random.randrange(len(running)))
@@ -71,7 +72,7 @@ def test_counts_do_not_depend_on_the_order_size_or_loss_of_tasks(random, limit, 
 
     drive(under_test, random, workers, reply)
     assert_counts(under_test.measurement.counts, frames_until(limit))
-    under_test.limits = under_test.limits.widened_by(StopRule(frame_errors=limit + 5, max_frames=1))
+    under_test.widen(StopRule(frame_errors=limit + 5, max_frames=1))
     under_test.count()
     drive(under_test, random, workers, reply)
     assert_counts(under_test.measurement.counts, frames_until(limit + 5))
@@ -88,7 +89,7 @@ def test_a_fatal_frame_is_found_and_matters_only_if_it_would_count(
         if not task.start <= fatal < task.stop:
             return answer(task)
         if how == "raised":
-            failure = CodecFailure("cause", fatal, blamed=True)
+            failure = CodecFailure("cause", fatal, is_exact=True)
             alone = TaskResult(Measurement(), failure=failure)
             return answer(task, stop=fatal, failure=failure) if fatal > task.start else alone
         first = fatal - (fatal - task.start) % task.batch

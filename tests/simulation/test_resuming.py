@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from fecbench.simulation.dispatch import measure
 
 import fecbench
 import plugins
@@ -12,7 +13,6 @@ from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
 from fecbench.sampling import fingerprint as fingerprints
 from fecbench.sampling.codec_runner import CodecRunner
-from fecbench.simulation.loop import measure
 from gf2 import HAMMING, alist_text
 from running import COUNTS, run
 
@@ -110,16 +110,16 @@ def test_a_fingerprint_covers_libraries_and_wrapped_codecs_but_not_a_script_part
     factory = CodecFactory(
         "repetition", tmp_path, (PluginFile(tmp_path / "p.py", source.encode()),)
     )
-    fingerprint = CodecRunner(factory).facts.fingerprint
+    fingerprint = CodecRunner(factory).info.fingerprint
     assert fingerprint.libraries == f"pytest {pytest.__version__}"
     assert "the module fecbench_turbo" in fingerprint.parts
     assert not fingerprint.modules, "an installed codec is not shipped"
 
 
 def test_an_edit_to_a_table_of_an_installed_codec_changes_its_fingerprint(monkeypatch):
-    stamp = fingerprints._module.__wrapped__
-    before, read = stamp("fecbench_turbo"), Path.read_bytes
+    version = fingerprints._read_module
+    before, read = version("fecbench_turbo"), Path.read_bytes
     monkeypatch.setattr(
         Path, "read_bytes", lambda path: read(path) + b"1" * (path.suffix == ".csv")
     )
-    assert stamp("fecbench_turbo") != before
+    assert version("fecbench_turbo") != before

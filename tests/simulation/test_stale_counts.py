@@ -149,7 +149,7 @@ def test_an_edit_to_the_file_of_an_inner_codec_starts_afresh(spec, default):
 def test_the_code_of_a_codec_nested_deeply_is_in_the_fingerprint(inner):
     write_plugin("def __init__(self, inner=''): pass", THREE)
     factory = CodecFactory(f"votes:inner={inner}", Path(), (PluginFile.read(Path("p.py")),))
-    assert "the module fecbench_ldpc" in CodecRunner(factory).facts.fingerprint.parts
+    assert "the module fecbench_ldpc" in CodecRunner(factory).info.fingerprint.parts
 
 
 def test_a_folder_that_the_codec_writes_to_does_not_discard_its_counts():

@@ -9,7 +9,7 @@ from fecbench.workers.heartbeat import Heartbeat, new_memory
 @pytest.fixture
 def root(tmp_path, monkeypatch):
     """Writes the system files of a machine with 64 cores, outside any SLURM job."""
-    monkeypatch.setattr("loky.cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
     for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
         monkeypatch.delenv(name, raising=False)
 

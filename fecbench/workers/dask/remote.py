@@ -12,31 +12,32 @@ from pathlib import Path
 from distributed import get_worker
 
 from fecbench.registry import PluginFile
-from fecbench.sampling.task import Recheck, Reply, Task
-from fecbench.workers.dask.file_bundle import MODULES, FileBundle, redirected
+from fecbench.sampling.task import Recheck, Task
+from fecbench.workers.dask.file_bundle import MODULES, FileBundle, with_local_paths
 from fecbench.workers.process import WorkerProcess
+from fecbench.workers.protocol import Reply
 
-_IDLE_SECONDS = 300  # after which a run that never said goodbye is cleared away
+_IDLE_SECONDS = 300  # after which a session that was never closed is removed
 
 _lock = threading.Lock()
-_outposts: dict[str, "_Outpost"] = {}
+_sessions: dict[str, "_RemoteSession"] = {}
 
 
-class _Outpost:
-    """One run's files and processes."""
+class _RemoteSession:
+    """The files and the worker processes of one run, in one Dask worker."""
 
-    def __init__(self, cargo: FileBundle, scratch: str) -> None:
+    def __init__(self, bundle: FileBundle, scratch: str) -> None:
         self._temporary = tempfile.TemporaryDirectory(prefix="fecbench-", dir=scratch)
         self.folder = Path(self._temporary.name)
-        cargo.unpack(self.folder)
+        bundle.unpack(self.folder)
         self.idle: list[WorkerProcess] = []
         self.busy: set[WorkerProcess] = set()
         self.timer = threading.Timer(0, lambda: None)
 
     def start(self, task: Task | Recheck) -> WorkerProcess:
         # Where the disk is shared, a plugin's helpers may need what lies beside them.
-        homes = [str(p.path.parent) for p in task.factory.plugins if isinstance(p, PluginFile)]
-        return WorkerProcess([*homes, str(self.folder / MODULES)])
+        folders = [str(p.path.parent) for p in task.factory.plugins if isinstance(p, PluginFile)]
+        return WorkerProcess([*folders, str(self.folder / MODULES)])
 
     def close(self) -> None:
         self.timer.cancel()
@@ -47,39 +48,45 @@ class _Outpost:
         self._temporary.cleanup()
 
 
-def leave(run: str) -> None:
+def close_session(session_id: str) -> None:
+    """End the processes of a run, and remove its files."""
     with _lock:
-        if outpost := _outposts.pop(run, None):
-            outpost.close()
+        if session := _sessions.pop(session_id, None):
+            session.close()
 
 
 @contextlib.contextmanager
-def _borrow(run: str, cargo: bytes, task: Task | Recheck) -> Iterator[tuple[WorkerProcess, Path]]:
+def _checkout_worker(
+    session_id: str, bundle: bytes, task: Task | Recheck
+) -> Iterator[tuple[WorkerProcess, Path]]:
     with _lock:
-        if run not in _outposts:
-            _outposts[run] = _Outpost(pickle.loads(cargo), get_worker().local_directory)
-        outpost = _outposts[run]
-        outpost.timer.cancel()
-        outpost.busy.add(worker := outpost.idle.pop() if outpost.idle else outpost.start(task))
+        if session_id not in _sessions:
+            _sessions[session_id] = _RemoteSession(
+                pickle.loads(bundle), get_worker().local_directory
+            )
+        session = _sessions[session_id]
+        session.timer.cancel()
+        session.busy.add(worker := session.idle.pop() if session.idle else session.start(task))
     try:
-        yield worker, outpost.folder
+        yield worker, session.folder
     finally:
         with _lock:
-            outpost.busy.remove(worker)
+            session.busy.remove(worker)
             if worker.alive:
-                outpost.idle.append(worker)
+                session.idle.append(worker)
             else:
                 worker.close()
-            if not outpost.busy:
-                outpost.timer = threading.Timer(_IDLE_SECONDS, leave, [run])
-                outpost.timer.daemon = True
-                outpost.timer.start()
+            if not session.busy:
+                session.timer = threading.Timer(_IDLE_SECONDS, close_session, [session_id])
+                session.timer.daemon = True
+                session.timer.start()
 
 
-def perform(run: str, cargo: bytes, pickled_task: bytes) -> Reply:
+def run_request(session_id: str, bundle: bytes, pickled_task: bytes) -> Reply:
+    """Run a request in a worker process of this session, and return the reply."""
     task: Task | Recheck = pickle.loads(pickled_task)
-    with _borrow(run, cargo, task) as (worker, folder):
-        worker.ask(replace(task, job=redirected(task.job, folder)))
-        while not worker.has_answer():
+    with _checkout_worker(session_id, bundle, task) as (worker, folder):
+        worker.send(replace(task, point=with_local_paths(task.point, folder)))
+        while not worker.has_reply():
             worker.connection.poll(0.2)
-        return worker.answer()
+        return worker.receive()
