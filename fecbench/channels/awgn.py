@@ -28,6 +28,19 @@ class Gaussian(Channel):
         self._per_message_bit = snr == "ebn0"
         self.noise_label = "Eb/N0 (dB)" if self._per_message_bit else "Es/N0 (dB)"
 
+    # This is a property so that the instance's state stays as it was released. That state is in
+    # the digest of any codec object which holds a channel.
+    @property
+    def bounds(self) -> str:
+        """The bounds of BPSK in AWGN, on the axis that `snr` selects."""
+        default = "bi-awgn-ebn0" if self._per_message_bit else "bi-awgn-esn0"
+        bounds: str = vars(self).get("bounds", default)
+        return bounds
+
+    @bounds.setter
+    def bounds(self, value: str) -> None:
+        vars(self)["bounds"] = value
+
     def _limit(self, rate: float) -> float | None:
         """As Eb/N0."""
         return limits.awgn_limit(rate)

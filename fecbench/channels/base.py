@@ -39,6 +39,7 @@ _POSITIONAL_OPTIONS = frozenset(
         *["deletion.duplication", "deletion.flips"],
     ]
 )
+_BOUNDS = ("bsc", "bec", "bi-awgn-ebn0", "bi-awgn-esn0")  # the values of `Channel.bounds`, but ""
 _PER_MESSAGE_BIT = re.compile(r"(?i)E_?b\s*/?\s*N_?[0o]")
 
 
@@ -238,3 +239,33 @@ class Channel(RecordsInitArgs, ABC):
 
 def options_of(channel: Channel) -> dict[str, Any]:
     return {name: value for name, value in arguments_of(channel).items() if name != "noise"}
+
+
+def _sets_bounds(channel: Channel) -> bool:
+    """Return whether `bounds` was set with the `receive` that the channel uses, or after it."""
+    for owner in (channel, *type(channel).__mro__):
+        if "bounds" in vars(owner):
+            return True
+        if "receive" in vars(owner):
+            break
+    return False
+
+
+def bounds_of(channel: Channel) -> str:
+    """Return the name of the finite-length bounds that apply to a channel, or "" for none.
+
+    A subclass that overrides `receive` is another channel, so it does not inherit `bounds`.
+    A value that is not text counts as none: a plugin may use that name for something else.
+
+    Raises:
+        InputError: If `bounds` is text that names no known bounds.
+    """
+    bounds: object = channel.bounds if _sets_bounds(channel) else ""
+    if not isinstance(bounds, str):
+        return ""
+    if bounds and bounds not in _BOUNDS:
+        raise InputError(
+            f"{type(channel).__name__}.bounds is {bounds!r}, which names no known bounds; "
+            f'choose from {", ".join(_BOUNDS)}, or use "" for none'
+        )
+    return bounds

@@ -11,6 +11,7 @@ class BinaryErasure(Channel):
 
     name = "bec"
     noise_label = "Erasure probability"
+    bounds = "bec"
 
     def shannon_limit(self, rate: float) -> float:
         return limits.bec_limit(rate)

@@ -13,6 +13,7 @@ class BinarySymmetric(Channel):
     name = "bsc"
     noise_label = "Flip probability"
     noise_range = (0, 0.5)
+    bounds = "bsc"
 
     def __init__(self, noise: float) -> None:
         check_range("noise", noise, 0, 1)  # more than searches need
