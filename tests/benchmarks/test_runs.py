@@ -92,11 +92,11 @@ def test_ctrl_c(benchmark, note, start, after):
         os.killpg(process.pid, signal.SIGINT)
         assert process.wait() == 130
         seconds.append(time.perf_counter() - began)
-        assert (folder / "results.csv").exists()
+        assert (folder / "index.html").exists()
 
     seconds = []
     benchmark.pedantic(interrupt, rounds=ROUNDS)
-    note(seconds, "s to stop and write the tables", most=2)
+    note(seconds, "s to stop and report", most=2)
 
 
 @pytest.mark.parametrize("words", ["--help", "run --help"], ids="fecbench {}".format)
