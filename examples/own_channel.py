@@ -38,7 +38,8 @@ class Impulsive(fecbench.Channel):
         # Draw from `random` only. A frame then meets the same noise on every worker.
         hit = random.chance(n, self.probability)
         deviation = np.sqrt(np.where(hit, self.power * variance, variance))
-        received = 1.0 - 2.0 * words + deviation * random.normal(n)  # a 0 is sent as +1
+        noise = deviation * random.normal(n)
+        received = np.asarray(1.0 - 2.0 * words + noise, np.float64)  # a 0 is sent as +1
         return self._log_density(received - 1, variance) - self._log_density(received + 1, variance)
 
     def _log_density(self, x: NDArray[np.float64], variance: float) -> NDArray[np.float64]:
