@@ -29,3 +29,21 @@ def on_every_instruction_set(monkeypatch):
 def no_figures(monkeypatch):
     """For tests of what is counted: drawing would take most of their time."""
     monkeypatch.setattr("fecbench.report.charts.KINDS", {})
+
+
+@pytest.fixture
+def fake_clock(monkeypatch):
+    """Makes time pass only in `sleep`, and by a microsecond a reading. Use it with `workers=0`."""
+    now = 0.0
+
+    def sleep(seconds):
+        nonlocal now
+        now += seconds
+
+    def read():
+        sleep(1e-6)
+        return now
+
+    monkeypatch.setattr("time.sleep", sleep)
+    monkeypatch.setattr("time.perf_counter", read)
+    monkeypatch.setattr("time.process_time", lambda: 0.0)

@@ -5,9 +5,9 @@ The commands are generated from these fields. Only the standard library is impor
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 _BOTH = ("run", "threshold")
 
@@ -28,59 +28,76 @@ class Flag(NamedTuple):
     commands: tuple[str, ...] = _BOTH
 
 
-def _option(*flag: Any, **more: Any) -> Any:
-    return field(default=None, metadata={"flag": Flag(*flag, **more)})
-
-
 @dataclass(frozen=True)
 class RunOptions:
     """What the user has given. None leaves the suite's value, or the default."""
 
-    suite: str | Path | None = _option("", "[SUITE]", "A TOML file, or a shipped name.")
-    codecs: Sequence[object] | None = _option(
-        "--codec", "SPEC", "A codec, as name:key=value,...; repeatable.", list[str]
+    suite: Annotated[str | Path | None, Flag("", "[SUITE]", "A TOML file, or a shipped name.")] = (
+        None
     )
-    channel: object = _option("--channel", "SPEC", "bsc, awgn, or another from `list`.")
-    noise: str | Sequence[float] | None = _option(
-        "--noise --snr",
-        "LEVELS",
-        "0.05,0.06, or start:step:stop; auto if not given.",
-        commands=("run",),
+    codecs: Annotated[
+        Sequence[object] | None,
+        Flag("--codec", "SPEC", "A codec, as name:key=value,...; repeatable.", list[str]),
+    ] = None
+    channel: Annotated[object, Flag("--channel", "SPEC", "bsc, awgn, or another from `list`.")] = (
+        None
     )
-    fer: float | None = _option(
-        "--fer", "RATE", "The target FER; 0.01 if not given.", float, ("threshold",)
-    )
-    ber: float | None = _option("--ber", "RATE", "A target BER instead.", float, ("threshold",))
-    frame_errors: int | str | None = _option(
-        "--frame-errors", "N", "End a point at this many frame errors."
-    )
-    max_frames: int | str | None = _option("--max-frames", "N", "End a point at this many frames.")
-    max_seconds: float | str | None = _option(
-        "--max-seconds", "S", "End a point after this much of the workers' time."
-    )
-    hang_seconds: float | str | None = _option(
-        "--hang-seconds", "S", "Fail a codec that takes longer for one frame."
-    )
-    in_full: bool | None = _option(
-        "--in-full --no-early-stop", None, "End no error-free point early.", bool, ("run",)
-    )
-    seed: int | str | None = _option("--seed", "N", "Fixes every frame.")
-    workers: int | None = _option(
-        "--workers", "N", "One for each core if not given. 0 runs in this process.", int
-    )
-    scheduler: str | None = _option(
-        "--scheduler", "ADDRESS", "Use the workers of this Dask scheduler."
-    )
-    plugins: object = _option(
-        "--plugin", "FILE", "A Python file with codecs or channels; repeatable.", list[Path]
-    )
-    variables: Mapping[str, object] | None = _option(
-        "--set", "NAME=VALUE", "A variable of the suite; repeatable.", list[str]
-    )
-    figures: bool | None = _option("--no-figures", None, "Save time: write tables alone.", bool)
-    out: str | Path | None = _option(
-        "--out", "DIR", "A folder in reports/ if not given.", Path
-    )
+    noise: Annotated[
+        str | Sequence[float] | None,
+        Flag(
+            "--noise --snr",
+            "LEVELS",
+            "0.05,0.06, or start:step:stop; auto if not given.",
+            commands=("run",),
+        ),
+    ] = None
+    fer: Annotated[
+        float | None,
+        Flag("--fer", "RATE", "The target FER; 0.01 if not given.", float, ("threshold",)),
+    ] = None
+    ber: Annotated[
+        float | None, Flag("--ber", "RATE", "A target BER instead.", float, ("threshold",))
+    ] = None
+    frame_errors: Annotated[
+        int | str | None, Flag("--frame-errors", "N", "End a point at this many frame errors.")
+    ] = None
+    max_frames: Annotated[
+        int | str | None, Flag("--max-frames", "N", "End a point at this many frames.")
+    ] = None
+    max_seconds: Annotated[
+        float | str | None,
+        Flag("--max-seconds", "S", "End a point after this much of the workers' time."),
+    ] = None
+    hang_seconds: Annotated[
+        float | str | None,
+        Flag("--hang-seconds", "S", "Fail a codec that takes longer for one frame."),
+    ] = None
+    in_full: Annotated[
+        bool | None,
+        Flag("--in-full --no-early-stop", None, "End no error-free point early.", bool, ("run",)),
+    ] = None
+    seed: Annotated[int | str | None, Flag("--seed", "N", "Fixes every frame.")] = None
+    workers: Annotated[
+        int | None,
+        Flag("--workers", "N", "One for each core if not given. 0 runs in this process.", int),
+    ] = None
+    scheduler: Annotated[
+        str | None, Flag("--scheduler", "ADDRESS", "Use the workers of this Dask scheduler.")
+    ] = None
+    plugins: Annotated[
+        object,
+        Flag("--plugin", "FILE", "A Python file with codecs or channels; repeatable.", list[Path]),
+    ] = None
+    variables: Annotated[
+        Mapping[str, object] | None,
+        Flag("--set", "NAME=VALUE", "A variable of the suite; repeatable.", list[str]),
+    ] = None
+    figures: Annotated[
+        bool | None, Flag("--no-figures", None, "Save time: write tables alone.", bool)
+    ] = None
+    out: Annotated[
+        str | Path | None, Flag("--out", "DIR", "A folder in reports/ if not given.", Path)
+    ] = None
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> Self:
@@ -88,4 +105,6 @@ class RunOptions:
         return cls(**{name: values[name] for name in FLAGS if name in values})
 
 
-FLAGS: Mapping[str, Flag] = {option.name: option.metadata["flag"] for option in fields(RunOptions)}
+FLAGS: Mapping[str, Flag] = {
+    name: kind.__metadata__[0] for name, kind in RunOptions.__annotations__.items()
+}

@@ -138,14 +138,8 @@ def _read_module(name: str) -> _Module | None:
         if path.suffix in suffixes and path.is_file()
     }
     contents = {file: files[file].read_bytes() for file in sorted(files)}
-    imports = (
-        _imports_in(data)
-        for file, data in contents.items()
-        if file.endswith(".py")
-    )
-    version = _digest(
-        repr([(file, _digest(data)) for file, data in contents.items()]).encode()
-    )
+    imports = (_imports_in(data) for file, data in contents.items() if file.endswith(".py"))
+    version = _digest(repr([(file, _digest(data)) for file, data in contents.items()]).encode())
     return _Module(
         version, frozenset().union(*imports), uninstalled_files={} if installed else files
     )

@@ -6,11 +6,11 @@ import pytest
 
 import fecbench
 from fecbench.api.report_options import report_options_of
+from fecbench.config.curves import curves_of
 from fecbench.config.overrides import substitute_variables
 from fecbench.config.schema import SHIPPED, find_suite, read_suite
 from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
-from fecbench.config.curves import curves_of
 from reference import reference_rows
 from running import prepared
 
@@ -82,7 +82,9 @@ def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(pape
     for curve in curves:
         spec = curve.spec.codec.spec.replace("rate=1/2,", "")
         for level in curve.spec.levels:
-            seconds[spec, level] = max(seconds.get((spec, level), 0), curve.spec.stop_rule.max_seconds)
+            seconds[spec, level] = max(
+                seconds.get((spec, level), 0), curve.spec.stop_rule.max_seconds
+            )
     assert sum(seconds.values()) / 2 < 3500
 
 

@@ -64,7 +64,8 @@ def test_list_shows_what_there_is_and_each_parameter():
         ([*SMALL[:-1], "5"], "must be from 0 to 1, not 5"),
         ([*SMALL, "--codec", "turbo:k=9"], "turbo:k=9: .* 40 to 5114"),
         ([*SMALL, "--max-seconds", "soon"], "max_seconds"),
-        ([*SMALL, "--workers", "0"], "workers must be from 1"),
+        ([*SMALL, "--workers", "-1"], "workers must be from 0"),
+        ([*SMALL, "--workers", "0", "--scheduler", "x"], "needs no scheduler"),
         ([*SMALL, "--out", f"{plugins.FILE}/out"], "cannot write to"),
         (["run", "paper", "--set", "mk400=n=9"], "did you mean 'mk4000'"),
         (["run", "paper", "--set", "mk4000"], "write --set NAME=VALUE"),
@@ -126,7 +127,7 @@ def test_a_missing_library_skips_its_rows_until_it_is_there(monkeypatch):
     assert table[table["stop"] == "skipped"][["k", "rate", "fer"]].isna().all(axis=None)
 
     build("commpy-ldpc:n=96")
-    assert (run("s.toml", "reports/s", max_frames=2, workers=1, figures=False)["frames"] == 2).all()
+    assert (run("s.toml", "reports/s", max_frames=2, workers=0, figures=False)["frames"] == 2).all()
 
 
 def test_progress_is_live_on_a_terminal_and_a_label_stays_text():

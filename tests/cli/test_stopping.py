@@ -58,6 +58,8 @@ def test_a_stopped_run_leaves_no_process_and_carries_on(tmp_path, how):
     if how != signal.SIGKILL:
         assert (process.returncode, "Traceback" in err) == (130, False), err
         assert str(tmp_path / "index.html") in out
+        assert f"fecbench report {tmp_path}" in out
+        assert not (tmp_path / "figures").exists()
         assert "did not finish" in Path(tmp_path, "index.html").read_text(encoding="utf-8")
         assert pd.read_csv(tmp_path / "results.csv")["frames"].sum() == stored_frames(tmp_path)
     assert_carries_on(tmp_path)

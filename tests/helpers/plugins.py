@@ -137,6 +137,23 @@ class Faulty(Repetition):
         return bits
 
 
+class KilledOnce(Repetition):
+    """Its first process is killed after 500 frames, as if for lack of memory."""
+
+    name = "killed-once"
+
+    def __init__(self, mark: str):
+        super().__init__()
+        self.mark, self.frames = Path(mark), 0
+
+    def decode(self, llr):
+        self.frames += len(llr)
+        if self.frames > 500 and not self.mark.exists():
+            self.mark.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return super().decode(llr)
+
+
 class Z(fecbench.Channel):
     """Turns a 1 into a 0 with probability `noise`, and never a 0 into a 1.
 

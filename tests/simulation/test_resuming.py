@@ -4,7 +4,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from fecbench.simulation.dispatch import measure
 
 import fecbench
 import plugins
@@ -13,6 +12,7 @@ from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
 from fecbench.sampling import fingerprint as fingerprints
 from fecbench.sampling.codec_runner import CodecRunner
+from fecbench.simulation.dispatch import measure
 from gf2 import HAMMING, alist_text
 from running import COUNTS, run
 
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 def test_only_new_work_is_done_and_the_counts_are_those_of_one_run(tmp_path):
     log = tmp_path / "log"
-    spec, limits = f"logged:log={log}", {"frame_errors": 10**6, "workers": 1}
+    spec, limits = f"logged:log={log}", {"frame_errors": 10**6}
     first = run(tmp_path / "a", spec, max_frames=200_000, **limits)
     log.write_text("")
     more = run(tmp_path / "a", spec, "repetition", max_frames=200_000, **limits)
@@ -54,22 +54,22 @@ def test_an_edited_matrix_starts_afresh_and_paths_start_at_the_suite(tmp_path):
     frames = []
     for matrix, limit in [(HAMMING, 50), (HAMMING[:, ::-1], 20)]:
         (tmp_path / "h.alist").write_text(alist_text(matrix))
-        frames += fecbench.run(suite, tmp_path, max_frames=limit)["frames"].tolist()
+        frames += fecbench.run(suite, tmp_path, max_frames=limit, workers=0)["frames"].tolist()
     assert frames == [50, 20]
 
 
 def test_a_worker_that_meets_another_matrix_than_the_run_began_with_counts_nothing(
     tmp_path, monkeypatch
 ):
-    def edit_and_measure(board, pool, watch):
+    def edit_and_measure(scheduler, pool, on_progress):
         pool.close()  # as if its workers had died
         matrix.write_text(alist_text(HAMMING[:, ::-1]))
-        measure(board, pool, watch)
+        measure(scheduler, pool, on_progress)
 
     (matrix := tmp_path / "h.alist").write_text(alist_text(HAMMING))
     monkeypatch.setattr("fecbench.api.session.measure", edit_and_measure)
     with pytest.warns(RuntimeWarning, match="the file for matrix is not the same on a worker"):
-        assert run(tmp_path, f"ldpc:matrix={matrix}")["frames"].item() == 0
+        assert run(tmp_path, f"ldpc:matrix={matrix}", workers=1)["frames"].item() == 0
 
 
 LAYERED = """
@@ -99,7 +99,9 @@ def test_an_edit_to_a_helper_or_to_a_file_named_as_text_starts_afresh(tmp_path):
         for name, text in (files := files | edit).items():
             (tmp_path / name).write_text(text)
         spec, plugin = f"layered:table={tmp_path}/table.txt", tmp_path / "layered.py"
-        [row] = run(tmp_path, spec, plugin=plugin, noise=0, max_frames=limit).itertuples()
+        [row] = run(
+            tmp_path, spec, plugin=plugin, noise=0, max_frames=limit, workers=1
+        ).itertuples()
         assert (row.frames, row.ber) == (limit, bool(edit))
 
 

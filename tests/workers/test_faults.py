@@ -1,14 +1,13 @@
-"""A codec that misbehaves loses its own points, and no others."""
+"""A codec that misbehaves fails its own points, and no others."""
 
 import re
-import threading
 
 import numpy as np
 import psutil
 import pytest
 
 import plugins
-from running import run, stored_frames, wait_for, workers_of
+from running import run, workers_of
 from sampling import send, trial
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -29,7 +28,9 @@ def test_a_faulty_codec_fails_alone_and_by_name(tmp_path):
         "stillborn": "cannot be built: its worker died with exit status 4",
     }
     with pytest.warns(RuntimeWarning, match="faulty.* failed"):
-        table = run(tmp_path, *(f"faulty:fault={fault}" for fault in causes), "repetition")
+        table = run(
+            tmp_path, *(f"faulty:fault={fault}" for fault in causes), "repetition", workers=2
+        )
     assert table["stop"].tolist() == ["failed"] * len(causes) + ["frame_errors"]
     assert table[["fer", "ber_high", "decode_mbps"]][:-1].isna().all(axis=None)
     for cause, error in zip(causes.values(), table["error"], strict=False):
@@ -42,27 +43,22 @@ def test_the_frame_that_breaks_a_codec_is_found_and_those_before_it_count(tmp_pa
     assert fatal > 50, "it should come in the middle of a batch"
     specs = [f"faulty:fault={fault},rarely=1" for fault in ("raise", "die", "kill", "hang")]
     with pytest.warns(RuntimeWarning, match=rf"\[bsc 0.05, frame {fatal}\]"):
-        table = run(tmp_path / "a", *specs, frame_errors=10**4, hang_seconds=3, seed=3)
+        table = run(tmp_path / "a", *specs, frame_errors=10**4, hang_seconds=3, seed=3, workers=2)
     assert table["error_frame"].tolist() == table["frames"].tolist() == [fatal] * 4
     assert set(table["bit_errors"]) == {trial(codec, "bsc", 0.05, fatal, seed=3)[0].sum()}
     assert "SIGKILL" in table["error"][2]
     assert "hung: no answer in 3 s" in table["error"][3]
     assert not workers_of(psutil.Process())
 
-    early = run(tmp_path / "b", *specs[:2], frame_errors=table["frame_errors"][0], seed=3)
+    early = run(
+        tmp_path / "b", *specs[:2], frame_errors=table["frame_errors"][0], seed=3, workers=2
+    )
     assert set(early["stop"]) == {"frame_errors"}, "a frame that does not count cannot fail it"
 
 
-def test_a_worker_killed_from_outside_costs_no_count(tmp_path):
-    def kill_one():
-        wait_for(lambda: stored_frames(tmp_path))
-        killed.append(workers_of(psutil.Process())[0])
-        killed[0].kill()
-
-    killed, killer = [], threading.Thread(target=kill_one)
-    killer.start()
-    [row] = run(tmp_path, "sleepy", frame_errors=10**4, max_frames=1500, workers=1).itertuples()
-    killer.join()
-    assert killed
-    assert row.stop == "max_frames"
+def test_a_worker_that_is_killed_once_costs_no_count(tmp_path):
+    spec = f"killed-once:mark={tmp_path}/killed"
+    [row] = run(tmp_path, spec, frame_errors=10**4, max_frames=1500, workers=1).itertuples()
+    assert (tmp_path / "killed").exists()
+    assert (row.stop, row.frames) == ("max_frames", 1500)
     assert row.bit_errors == trial(plugins.Confident(), "bsc", 0.05, 1500)[0].sum()

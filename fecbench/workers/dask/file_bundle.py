@@ -32,17 +32,12 @@ class FileBundle:
         paths: dict[str, Path] = {}
         for fingerprint in fingerprints:
             paths |= {_bundled_path(path): path for path in fingerprint.files.values()}
-            paths |= {
-                f"{MODULES}/{name}": path
-                for name, path in fingerprint.modules.items()
-            }
+            paths |= {f"{MODULES}/{name}": path for name, path in fingerprint.modules.items()}
         try:
             files = {name: path.read_bytes() for name, path in paths.items()}
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
-        programs = frozenset(
-            name for name, path in paths.items() if os.access(path, os.X_OK)
-        )
+        programs = frozenset(name for name, path in paths.items() if os.access(path, os.X_OK))
         return cls(uuid.uuid4().hex, files, programs)
 
     def unpack(self, folder: Path) -> None:
