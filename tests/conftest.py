@@ -38,7 +38,7 @@ def fake_clock(monkeypatch):
 
     def sleep(seconds):
         nonlocal now
-        now += seconds
+        now += float(seconds)
 
     def read():
         sleep(1e-6)

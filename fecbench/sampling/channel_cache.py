@@ -22,7 +22,7 @@ class ChannelCache:
     def at(self, noise: float) -> Channel:
         """Return the channel at this noise level."""
         if noise not in self._channels:
-            with self.files.recording():
+            with self._builder.constructing(), self.files.recording():
                 channel = self._factory.build(self._resolved, noise)
             self.files.declare(channel)
             self._channels[noise] = channel

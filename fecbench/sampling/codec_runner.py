@@ -46,7 +46,7 @@ class CodecRunner:
             resolved = factory.resolve()
             builder = FingerprintBuilder(factory, resolved)
             self.files = ExternalFiles(resolved, factory.folder)
-            with self.files.recording():
+            with builder.constructing(), self.files.recording():
                 self._codec = codec = factory.build(resolved)
             self.files.declare(codec)
             fingerprint = builder.fingerprint()

@@ -5,6 +5,7 @@ every stored count.
 """
 
 import ast
+import contextlib
 import enum
 import functools
 import hashlib
@@ -172,16 +173,23 @@ def _modules(names: Iterable[str]) -> dict[str, _Module]:
     return dict(sorted(found.items()))
 
 
+_constructors: list[object] = []  # those that are running; they may start threads
+
+
 @functools.cache
 def _files_read() -> set[str]:
-    """Return a set that gains, from the first call on, each file that is opened only to read."""
+    """Return a set that gains, from the first call on, each file that a constructor opens to read.
+
+    It is never cleared, because a plugin may keep what it has read for its next instance.
+    """
     paths: set[str] = set()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and isinstance(arguments[0], str | os.PathLike):
             flags = arguments[2]
-            if isinstance(flags, int) and not flags & (os.O_WRONLY | os.O_RDWR):
-                paths.add(os.path.normpath(arguments[0]))
+            reads = isinstance(flags, int) and not flags & (os.O_WRONLY | os.O_RDWR)
+            if reads and _constructors:
+                paths.add(os.path.abspath(arguments[0]))  # noqa: PTH100, never raises
 
     sys.addaudithook(note)
     return paths
@@ -194,11 +202,7 @@ def _is_plain(value: object) -> bool:
 
 
 class FingerprintBuilder:
-    """Makes the fingerprint of one codec or channel.
-
-    Create it before the plugin is built, so that it sees which text parameters name files that the
-    constructor reads.
-    """
+    """Makes the fingerprint of one codec or channel. Create it before the plugin is built."""
 
     def __init__(self, factory: Factory, resolved: Resolved) -> None:
         self._factory, self._cls, self._arguments = factory, resolved.cls, resolved.arguments
@@ -208,8 +212,17 @@ class FingerprintBuilder:
             for name, value in self._arguments.items()
             if isinstance(value, str | Path) and os.path.isfile(value)  # noqa: PTH113, never raises
         }
+
+    @contextlib.contextmanager
+    def constructing(self) -> Iterator[None]:
+        """Run the constructor in this block, to learn which text parameters name its files."""
         if any(isinstance(value, str) for value in self._named.values()):
             _files_read()
+        _constructors.append(self)
+        try:
+            yield
+        finally:
+            _constructors.remove(self)
 
     def _files(self) -> dict[str, Path]:
         return {

@@ -71,7 +71,7 @@ def paper():
 
 def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(paper):
     suite, curves, briefs = paper
-    sizes = [(curve.info.k, curve.info.n) for curve in prepared(curves[:8])]
+    sizes = [(curve.info.k, curve.info.n) for curve in prepared(curve.spec for curve in curves[:8])]
     half = [(4096, 8192 + 64), (10000, 20000), (2000, 4000), (250, 500)]
     assert sizes == [*half, (3072, 9216 + 64), (3072, 9216 + 12), (320, 960 + 12), (640, 1920)]
     for comparison, brief in zip(suite.comparison, briefs, strict=True):

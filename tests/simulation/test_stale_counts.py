@@ -49,7 +49,7 @@ def write_plugin(*members):
 
 
 def measure(out, *specs, **options):
-    options = {"plugin": "p.py", "noise": 0.08, "workers": 1, "frame_errors": 50} | options
+    options = {"plugin": "p.py", "noise": 0.08, "frame_errors": 50} | options
     return run(out, *(specs or ["votes"]), **options)
 
 
@@ -127,7 +127,7 @@ def test_a_changed_file_starts_afresh_although_no_frame_shows_it(kind, caplog):
     frames = []
     for mark, limit in [(1, 60), (2, 40), (2, 20)]:
         build(mark)
-        both = measure("out", spec, "uncoded:k=1", max_frames=limit)
+        both = measure("out", spec, "uncoded:k=1", max_frames=limit, workers=1)
         frames.append(both["frames"].tolist())
     assert frames == [[60, 60], [40, 60], [40, 60]], "the other codec keeps its counts"
     assert caplog.text.count("is not the file that it was") == 1
@@ -219,6 +219,7 @@ def test_a_search_is_checked_like_a_run(monkeypatch):
     for level in "34":
         monkeypatch.setenv("LEVEL", level)
         options = {"codecs": "votes", "channel": "bsc", "plugins": "p.py", "frame_errors": 20}
+        options["workers"] = 0
         found.append(fecbench.threshold(None, "out", **options).iloc[0])
     assert found[1]["threshold_high"] < found[0]["threshold_low"]
 
@@ -229,7 +230,7 @@ def test_a_decoder_that_now_crashes_is_not_shown_with_its_old_counts(monkeypatch
     frames = stored_frames("out")
     monkeypatch.setenv("CRASH", "1")
     with pytest.warns(RuntimeWarning, match="exit status 5"):
-        assert measure("out")["fer"].isna().all()
+        assert measure("out", workers=1)["fer"].isna().all()
     monkeypatch.delenv("CRASH")
     assert measure("out", max_frames=1)["frames"].item() == frames
 
@@ -275,6 +276,6 @@ def test_a_channels_tuple_or_enum_option_is_in_the_key(options):
     keys = set()
     for option in [*options, options[0]]:
         channel = Cutting(0.1, option)
-        fecbench.run(None, "out", codecs=["uncoded"], channel=channel, max_frames=4, figures=False)
+        fecbench.run(None, "out", codecs=["uncoded"], channel=channel, max_frames=4, workers=0)
         keys.add(read_runs(Path("out"))[0].rows[0].entry.key)
     assert len(keys) == 2

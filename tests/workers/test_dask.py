@@ -88,8 +88,8 @@ def test_a_cluster_counts_as_one_worker_does_without_our_disk_and_despite_a_deat
     with pytest.warns(RuntimeWarning, match="dying.*exit status 3"):
         local = run(tmp_path / "local", "fast", *others, workers=1, **options)
 
-    def ship_and_remove(cluster, codecs, ship=DaskPool.ship):
-        ship(cluster, codecs)
+    def upload_and_remove(cluster, codecs, upload=DaskPool.upload):
+        upload(cluster, codecs)
         shutil.rmtree(ours)
 
     def kill_a_worker():
@@ -102,7 +102,7 @@ def test_a_cluster_counts_as_one_worker_does_without_our_disk_and_despite_a_deat
         workers[0].kill()
         assert stored_frames(tmp_path / "far") < local["frames"].sum(), "it came too late"
 
-    monkeypatch.setattr(DaskPool, "ship", ship_and_remove)
+    monkeypatch.setattr(DaskPool, "upload", upload_and_remove)
     kinds, orphans = len({"baseline", fecbench.support.instruction_set()}), []
     dask.wait_for_workers(2)
     with meanwhile(kill_a_worker), pytest.warns(RuntimeWarning, match="dying.*exit status 3"):
