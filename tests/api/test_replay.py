@@ -15,7 +15,9 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 def test_a_frame_is_rebuilt_as_the_run_met_it(tmp_path):
     specs = ["ctree:symbols=32,ending=side,max_steps=999", "turbo:k=40"]
-    table = fecbench.run(None, tmp_path, codecs=specs, channel="awgn", noise=[1, 2], seed=4)
+    table = fecbench.run(
+        None, tmp_path, codecs=specs, channel="awgn", noise=[1, 2], seed=4, workers=0
+    )
     row, codec = table.iloc[1], fecbench.codec(specs[0])
     bits, llr = send(codec, "awgn", 2, row["frames"], seed=4)
     errors, out = trial(codec, "awgn", 2, row["frames"], seed=4)

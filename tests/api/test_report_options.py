@@ -36,7 +36,7 @@ def suite(tmp_path, monkeypatch):
 
 def test_published_curves_are_stored_and_a_variable_takes_a_path_from_here(suite):
     Path("h.txt").write_text("1 1 0\n0 1 1\n")
-    table = fecbench.run(suite, "out", variables={"code": "matrix=h.txt"}, figures=False)
+    table = fecbench.run(suite, "out", variables={"code": "matrix=h.txt"}, figures=False, workers=0)
     assert table[["codec", "n"]].to_numpy().tolist() == [["ldpc:matrix=h.txt", 3]]
     assert "1.2e-2" in Path("out/index.html").read_text(encoding="utf-8")
     Path("home/theirs.csv").unlink()
@@ -58,7 +58,7 @@ def test_published_curves_are_stored_and_a_variable_takes_a_path_from_here(suite
 def test_bad_input_is_refused_before_anything_is_written(suite, old, new, cause):
     suite.write_text(SUITE.replace(old, new))
     with pytest.raises(fecbench.InputError, match=cause):
-        fecbench.run(suite, "out", variables={"code": "n=30"})
+        fecbench.run(suite, "out", variables={"code": "n=30"}, workers=0)
     assert not Path("out").exists()
 
 

@@ -62,7 +62,7 @@ def home(tmp_path, monkeypatch):
 
 def run(home, data, out="out"):
     (home / "s.toml").write_bytes(data)
-    return fecbench.run(home / "s.toml", out, workers=2)
+    return fecbench.run(home / "s.toml", out, workers=0)
 
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")

@@ -90,14 +90,16 @@ def test_a_guessed_code_page_is_announced_and_any_terminal_will_do(monkeypatch):
     suite = '[[comparison]]\ntitle = "Café"\nchannel = "bsc"\nnoise = 0.1\ncodecs = "uncoded"'
     Path("old.toml").write_bytes(suite.encode("cp1252"))
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
-    done = fecbench("run", "old.toml")
+    done = fecbench("run", "old.toml", "--workers", "0")
     assert done.returncode == 0
     assert done.stderr.count("fecbench: warning: old.toml is not UTF-8") == 1
     assert "Café" in Path("reports/old/index.html").read_text(encoding="utf-8")
 
 
 def test_a_failed_codec_gives_status_1_and_still_a_report():
-    done = fecbench(*SMALL, "--codec", "faulty", "--plugin", plugins.FILE, figures=True)
+    done = fecbench(
+        *SMALL, "--codec", "faulty", "--plugin", plugins.FILE, "--workers", "0", figures=True
+    )
     assert done.returncode == 1
     assert Path("reports/run/figures/1-fer.pdf").exists()
     assert "faulty failed: RuntimeError" in done.stderr
@@ -115,8 +117,8 @@ def test_a_missing_library_skips_its_rows_until_it_is_there(monkeypatch):
         )
     )
     with monkeypatch.context() as patch:
-        patch.setenv("PYTHONPATH", "broken")
-        done = fecbench("run", "s.toml", "--max-frames", "2")
+        patch.setenv("PYTHONPATH", "broken", prepend=os.pathsep)
+        done = fecbench("run", "s.toml", "--max-frames", "2", "--workers", "0")
     notice = "commpy-ldpc:n=96 skipped: commpy does not import (<gone>); run: pip install"
     assert (done.returncode, done.stderr.count(notice)) == (0, 1), done.stderr
     assert (
@@ -163,7 +165,7 @@ def test_progress_is_live_on_a_terminal_and_a_label_stays_text():
 
 
 def test_a_threshold_is_printed_and_its_frames_replay():
-    done = fecbench("threshold", *SMALL[1:5], "--ber", "0.1", "--out", "found")
+    done = fecbench("threshold", *SMALL[1:5], "--ber", "0.1", "--out", "found", "--workers", "0")
     assert done.returncode == 0, done.stderr
     [row] = pd.read_csv("found/thresholds.csv").itertuples()
     assert row.threshold_low < 0.1 < row.threshold_high

@@ -111,7 +111,9 @@ def test_a_plugin_keeps_its_keys_and_its_stored_run_carries_on(caplog):
     released = of_the_plugin(pd.read_csv(HOME / "store/run.csv"))
     assert same["frames"].tolist() == released["frames"].tolist()
     assert same["decode_mbps"].tolist() == pytest.approx(released["decode_mbps"].tolist())
-    longer, unbroken = (fecbench.run("suite.toml", out, frame_errors=45) for out in ("out", "new"))
+    longer, unbroken = (
+        fecbench.run("suite.toml", out, frame_errors=45, workers=0) for out in ("out", "new")
+    )
     assert longer[COUNTS].equals(unbroken[COUNTS])
     assert (of_the_plugin(longer)["frames"] > released["frames"]).all()
     assert keys_of("new") == keys_of(HOME / "store") != []

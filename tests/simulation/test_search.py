@@ -123,7 +123,7 @@ def test_a_real_threshold_meets_its_closed_form_on_any_number_of_workers(tmp_pat
     options = {"codecs": ["repetition", "faulty"], "channel": "bsc", "plugins": plugins.FILE}
     with pytest.warns(RuntimeWarning, match="faulty failed"):
         one, two = (
-            fecbench.threshold(None, tmp_path / str(n), workers=n, **options) for n in (1, 2)
+            fecbench.threshold(None, tmp_path / str(n), workers=n, **options) for n in (0, 2)
         )
     assert one.equals(two)
     assert one["status"].tolist() == ["found", "failed"]

@@ -124,10 +124,11 @@ DEPENDENCIES = {
 def test_a_changed_file_starts_afresh_although_no_frame_shows_it(kind, caplog):
     build, spec, *members = DEPENDENCIES[kind]
     write_plugin(*members)
+    workers = int("library" in kind)  # a process cannot load a library anew
     frames = []
     for mark, limit in [(1, 60), (2, 40), (2, 20)]:
         build(mark)
-        both = measure("out", spec, "uncoded:k=1", max_frames=limit, workers=1)
+        both = measure("out", spec, "uncoded:k=1", max_frames=limit, workers=workers)
         frames.append(both["frames"].tolist())
     assert frames == [[60, 60], [40, 60], [40, 60]], "the other codec keeps its counts"
     assert caplog.text.count("is not the file that it was") == 1
