@@ -1,12 +1,12 @@
-# Operations on the bits of a word.
+# Bit operations on machine words, and conversion between words and arrays of bits.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 
 cdef extern from * nogil:
     """
-    // Bits travel one to a byte, most significant first. A multiplication moves eight at once,
-    // so these reach up to 16 bytes ahead, but never past `end`.
+    // Arrays hold one bit in each byte, most significant first. A multiplication converts eight
+    // at once, so these functions access up to 16 bytes ahead, but never past `end`.
     inline uint32_t read_eight(const uint8_t* bits) {
         uint64_t eight;
         __builtin_memcpy(&eight, bits, 8);

@@ -1,4 +1,8 @@
-"""The immediate checks: the part of a symbol's redundancy that depends on its own payload."""
+"""The immediate checks: the part of a symbol's redundancy that depends on its own payload.
+
+They form a small linear block code, which detects a few bit errors within the symbol itself. In
+this module, "weight" means Hamming weight.
+"""
 
 import functools
 from collections.abc import Sequence
@@ -6,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-# By (payload bits, redundancy bits): what each payload bit adds, lowest bit first. From the paper.
+# The checks published by Duda and Korus (2012), by (payload bits, redundancy bits). Each entry
+# lists what each payload bit adds to the redundancy, lowest bit first.
 _PUBLISHED = {
     (7, 1): (1,) * 7,
     (4, 4): (0b0111, 0b1011, 0b1101, 0b1110),
@@ -15,7 +20,7 @@ _PUBLISHED = {
 
 
 def span(basis: Sequence[int]) -> list[int]:
-    """The linear map that takes bit j to basis[j], as a table."""
+    """Return the table of the linear map over GF(2) that takes bit j to basis[j]."""
     table = [0]
     for vector in basis:
         table += [entry ^ vector for entry in table]
@@ -23,19 +28,19 @@ def span(basis: Sequence[int]) -> list[int]:
 
 
 def _weights(basis: Sequence[int], offset: NDArray[np.int64] | int = 0) -> NDArray[np.uint8]:
-    """The weight of every symbol that passes the checks, with `offset` added to its redundancy."""
+    """Return the weight of every valid symbol, after `offset` is added to its redundancy."""
     payloads = np.arange(1 << len(basis))
     weights: NDArray[np.uint8] = np.bitwise_count(np.array(span(basis)) ^ offset)
     return weights + np.bitwise_count(payloads)
 
 
-def _undetected(basis: Sequence[int]) -> list[int]:
-    """The weights, in order, of the error patterns that the checks miss. Larger is better."""
+def _undetected_weights(basis: Sequence[int]) -> list[int]:
+    """Return the sorted weights of the error patterns that the checks miss. Larger is better."""
     return sorted(_weights(basis).tolist())
 
 
-def _best_beside(others: Sequence[int], redundancy: int) -> int:
-    """The first check for one more payload bit that misses the fewest light patterns."""
+def _best_next_check(others: Sequence[int], redundancy: int) -> int:
+    """Return the check for one more payload bit that misses the fewest low-weight patterns."""
     candidates = np.arange(1 << redundancy)
     weights = _weights(others, candidates[:, None])
     for weight in range(len(others) + redundancy + 1):
@@ -45,24 +50,28 @@ def _best_beside(others: Sequence[int], redundancy: int) -> int:
     return int(candidates[0])
 
 
-def _improved(basis: list[int], payload: int, redundancy: int) -> list[int]:
+def _local_search(basis: list[int], payload: int, redundancy: int) -> list[int]:
     """Complete a basis, then change one payload bit's checks at a time while that helps."""
     while len(basis) < payload:
-        basis = [*basis, _best_beside(basis, redundancy)]
+        basis = [*basis, _best_next_check(basis, redundancy)]
     while True:
-        before = _undetected(basis)
+        before = _undetected_weights(basis)
         for _ in range(payload):
-            basis = [*basis[1:], _best_beside(basis[1:], redundancy)]
-        if _undetected(basis) == before:
+            basis = [*basis[1:], _best_next_check(basis[1:], redundancy)]
+        if _undetected_weights(basis) == before:
             return basis
 
 
 @functools.cache
 def immediate_checks(payload: int, redundancy: int) -> tuple[int, ...]:
-    """The paper's matrix, or else the best that a search finds from several starts."""
+    """Return the published checks, or else the best result of several local searches."""
     if published := _PUBLISHED.get((payload, redundancy)):
         return published
     runs = [(1 << weight) - 1 for weight in range(redundancy, (redundancy - 1) // 2, -1)]
     pairs = [[run, run << shift] for run in runs for shift in range(redundancy - run.bit_count())]
     starts = [[], *(pair[:payload] for pair in pairs)]
-    return tuple(max((_improved(start, payload, redundancy) for start in starts), key=_undetected))
+    return tuple(
+        max(
+            (_local_search(start, payload, redundancy) for start in starts), key=_undetected_weights
+        )
+    )

@@ -1,3 +1,5 @@
+# Type stubs for _code.pyx.
+
 from fecbench import Bits
 from fecbench_ctree._design import Design
 

@@ -1,3 +1,5 @@
+# Declarations for _erasures.pyx. An unknown is open until an equation eliminates it.
+
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -11,17 +13,18 @@ cdef extern from *:
 cdef enum:
     MAX_OPEN = 128
 
-# The unknown in `slot` equals `constant` plus the sum of `others`.
+# An eliminated unknown: the one in `slot` equals `constant` plus the sum of `others`.
 cdef struct Solved:
     Subset others
     uint32_t symbol
     uint8_t slot, constant
 
+# What an unknown adds, over GF(2), if its value is 1.
 cdef struct Effect:
     uint64_t state
-    uint64_t seen  # on the bits that are being checked against what arrived
+    uint64_t residual  # the effect on the bits that are being compared with the received ones
 
-# What is still possible: `offset` plus any sum of the `effects` of the open unknowns.
+# The affine space of possible states: `offset` plus any sum of the open unknowns' `effects`.
 cdef struct States:
     Effect offset
     Effect effects[MAX_OPEN]

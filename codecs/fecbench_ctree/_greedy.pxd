@@ -1,46 +1,50 @@
-# The forward search for as long as it never turns back, which needs neither nodes nor a queue.
+# A fast path for clean frames: the forward search for as long as it does not backtrack. It needs
+# neither nodes nor a queue.
 
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
 
-from fecbench_ctree._code cimport BACKWARD, FORWARD, NONE, Code, Shape, advance
+from fecbench_ctree._code cimport BACKWARD, FORWARD, NONE, Code, SymbolFormat, advance
 from fecbench_ctree._received cimport Received
-from fecbench_ctree._windows cimport LAST, Child, Window, Windows, best_gain, child_of
+from fecbench_ctree._windows cimport LAST, Child, Window, Windows, best_branch_metric, child_of
 
 
-cdef inline int run_through(
-    Code code, Received received, Windows plain, uint16_t* payloads
+cdef inline int decode_greedily(
+    Code code, Received received, Windows no_lookahead, uint16_t* payloads
 ) except -1 nogil:
-    """Take the best child of every symbol of hard input. Return whether that decodes the frame."""
+    """Follow the best child at every symbol of hard input.
+
+    Return whether that decodes the frame.
+    """
     cdef const uint16_t* symbols = received.symbols.data()
-    cdef Window** windows = plain.at_depth.data()
+    cdef Window** windows = no_lookahead.at_depth.data()
     cdef uint64_t state = received.end_states[FORWARD]
-    cdef int32_t lead = LAST  # of the path over the heaviest child that it has passed by
-    cdef int32_t clean_gain, clean_drop
+    cdef int32_t margin = LAST  # the path's metric minus that of the best child that it has skipped
+    cdef int32_t clean_metric, clean_gap
     cdef uint32_t x, syndrome
     cdef size_t at = 0, length = code.length
     cdef Window* window
-    cdef Shape shape
+    cdef SymbolFormat fmt
     cdef Child child
-    plain.tune(received.llr[0])
+    no_lookahead.set_llr_magnitude(received.llr[0])
     while at < length:
-        # What a run of like symbols needs is copied, so that it stays in registers.
+        # Copy what a run of symbols of one format needs, so that it stays in registers.
         window = windows[at]
-        shape = window.shape[0]
-        clean_gain = best_gain(window, 0)
-        clean_drop = child_of(window, 0, 0).drop
+        fmt = window.fmt[0]
+        clean_metric = best_branch_metric(window, 0)
+        clean_gap = child_of(window, 0, 0).gap
         while at < length and windows[at] == window:
-            x = symbols[at] >> shape.redundancy_bits
-            syndrome = (state ^ symbols[at] ^ shape.check[x]) & shape.mask
-            if syndrome:  # rare, so that the next state need not wait for the table
-                lead += best_gain(window, syndrome)
+            x = symbols[at] >> fmt.redundancy_bits
+            syndrome = (state ^ symbols[at] ^ fmt.check[x]) & fmt.mask
+            if syndrome:  # a branch, so that the next state usually does not wait for the table
+                margin += best_branch_metric(window, syndrome)
                 child = child_of(window, syndrome, 0)[0]
                 x ^= child.correction
-                if lead < 0:
+                if margin < 0:
                     return False
-                lead = min(lead, <int32_t>child.drop)
-            else:  # never turn back here: a codeword is decoded however little its LLRs claim
-                lead = min(lead + clean_gain, clean_drop)
+                margin = min(margin, <int32_t>child.gap)
+            else:  # never backtrack here, so that a codeword decodes however small its LLRs are
+                margin = min(margin + clean_metric, clean_gap)
             payloads[at] = x
-            state = advance(&shape, state, x)
+            state = advance(&fmt, state, x)
             at += 1
     return code.ending == NONE or state == received.end_states[BACKWARD]

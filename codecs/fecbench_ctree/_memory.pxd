@@ -1,5 +1,7 @@
+# Declarations for _memory.pyx.
+
 cdef enum:
-    KEPT_BYTES = 8 << 20  # of any one array, from one frame to the next
+    KEPT_BYTES = 8 << 20  # the most that one array keeps from one frame to the next
 
 # An array that grows at its end.
 cdef struct Block:
@@ -8,7 +10,7 @@ cdef struct Block:
 
 
 cdef int enlarge(Block* block, size_t size) except -1 nogil
-cdef int renew(Block* block, size_t size) except -1 nogil
+cdef int allocate_zeroed(Block* block, size_t size) except -1 nogil
 cdef void trim(Block* block) noexcept nogil
 cdef void release(Block* block) noexcept nogil
 

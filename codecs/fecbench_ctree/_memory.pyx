@@ -1,4 +1,4 @@
-"""Memory for searches, which can ask for more than there is."""
+"""Growable arrays that raise MemoryError before a search exhausts the machine's memory."""
 
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memset
@@ -18,7 +18,10 @@ cdef int out_of_memory() except -1 with gil:
 
 
 cdef int check_free(size_t size) except -1 nogil:
-    """The system promises memory that it has not got, and kills the process that then uses it."""
+    """Raise MemoryError if too little memory is free.
+
+    Linux overcommits: an allocation can succeed, and the process is killed when it uses the pages.
+    """
     if size >= CHECKED_FROM:
         with gil:
             if _free_memory.free_bytes() < size + min(size, 2 * <size_t>MAX_SPARE):
@@ -26,7 +29,7 @@ cdef int check_free(size_t size) except -1 nogil:
     return 0
 
 
-cdef int take(Block* block, void* data, size_t size) except -1 nogil:
+cdef int adopt(Block* block, void* data, size_t size) except -1 nogil:
     if not data:
         out_of_memory()
     if size >= HUGE_FROM:
@@ -36,24 +39,27 @@ cdef int take(Block* block, void* data, size_t size) except -1 nogil:
 
 
 cdef int enlarge(Block* block, size_t size) except -1 nogil:
-    """Large blocks grow by remapping, not copying, and untouched pages cost nothing."""
+    """Grow a block to at least `size` bytes, with spare room.
+
+    Large blocks are remapped and not copied, and untouched pages use no memory.
+    """
     size += min(size // 2, <size_t>MAX_SPARE)
     check_free(size - block.size)
-    return take(block, realloc(block.data, size), size)
+    return adopt(block, realloc(block.data, size), size)
 
 
-cdef int renew(Block* block, size_t size) except -1 nogil:
-    """Make the first `size` bytes zero. The old contents go before any more memory is taken."""
+cdef int allocate_zeroed(Block* block, size_t size) except -1 nogil:
+    """Provide `size` zero bytes. The old block is freed before a larger one is allocated."""
     if size <= block.size:
         memset(block.data, 0, size)
         return 0
     release(block)
     check_free(size)
-    return take(block, calloc(size, 1), size)
+    return adopt(block, calloc(size, 1), size)
 
 
 cdef void trim(Block* block) noexcept nogil:
-    """Give back what an unusually long search took."""
+    """Shrink a block to KEPT_BYTES, if a long search has made it larger."""
     cdef void* data = realloc(block.data, KEPT_BYTES) if block.size > KEPT_BYTES else NULL
     if data:
         block.data, block.size = data, KEPT_BYTES

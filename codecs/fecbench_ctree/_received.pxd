@@ -1,15 +1,18 @@
+# Declarations for _received.pyx.
+
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
 from fecbench_ctree._code cimport Code
 
 cdef enum Kind:
-    HARD  # every LLR has the same size
-    ERASED  # every bit is either lost or as good as known, and some are lost
+    HARD  # every LLR has the same magnitude
+    ERASED  # some bits are erased, and all the others are almost certain
     SOFT
     INVALID  # there is a NaN
 
-# What a decoder of erasures finds: one message that fits; several, or too many to list; none.
+# The result of erasure decoding. UNIQUE: one message agrees with the received bits. AMBIGUOUS:
+# several do, or there are too many paths to list. CONTRADICTORY: none does.
 cdef enum Outcome:
     UNIQUE, AMBIGUOUS, CONTRADICTORY
 
@@ -19,10 +22,10 @@ cdef class Received:
     cdef const float* llr
     cdef Kind kind
     cdef uint64_t end_states[2]  # where the forward and the backward search start
-    cdef vector[uint16_t] symbols  # hard decisions, with 0 for a lost bit
-    cdef vector[uint16_t] erased  # the lost bits of each symbol, if the kind is ERASED
+    cdef vector[uint16_t] symbols  # hard decisions, with 0 for an erased bit
+    cdef vector[uint16_t] erased  # a mask of each symbol's erased bits, if the kind is ERASED
     cdef vector[uint8_t] packed
 
     cdef void read(self, const float* llr) noexcept nogil
-    cdef void cut(self, uint16_t* symbols) noexcept nogil
+    cdef void split_symbols(self, uint16_t* symbols) noexcept nogil
     cdef void copy_payloads(self, uint16_t* payloads) noexcept nogil

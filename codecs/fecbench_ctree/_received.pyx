@@ -1,14 +1,14 @@
-"""One frame's LLRs, cut into symbols and sorted by the decoder that suits them."""
+"""Splits one frame's LLRs into symbols, and classifies the frame as hard, erased or soft."""
 
 from fecbench_ctree._code cimport BACKWARD, FORWARD, SIDE
 
 
 cdef extern from "received.hpp" namespace "fec::ctree" nogil:
-    cdef struct Survey:
-        bint lost, doubtful, invalid
+    cdef struct LLRSummary:
+        bint erased, uncertain, invalid
 
     bint pack_signs(const float* llr, size_t count, uint8_t* packed) noexcept
-    Survey pack_zeros(const float* llr, size_t count, uint8_t* packed, float known) noexcept
+    LLRSummary pack_zeros(const float* llr, size_t count, uint8_t* packed, float known) noexcept
 
 
 cdef float KNOWN = 32  # an LLR this large is wrong once in 10^14 bits
@@ -24,23 +24,24 @@ cdef class Received:
 
     cdef void read(self, const float* llr) noexcept nogil:
         cdef size_t i, count = self.code.length * self.code.symbol_bits
-        cdef bint even = pack_signs(llr, count, self.packed.data())
-        cdef Survey survey
+        cdef bint same_magnitude = pack_signs(llr, count, self.packed.data())
+        cdef LLRSummary summary
         self.llr, self.kind = llr, HARD
-        self.cut(self.symbols.data())
-        if not (even and abs(llr[0]) > 0):
-            survey = pack_zeros(llr, count, self.packed.data(), KNOWN)
-            self.kind = INVALID if survey.invalid else SOFT
-            if survey.lost and not (survey.doubtful or survey.invalid):
+        self.split_symbols(self.symbols.data())
+        if not (same_magnitude and abs(llr[0]) > 0):
+            summary = pack_zeros(llr, count, self.packed.data(), KNOWN)
+            self.kind = INVALID if summary.invalid else SOFT
+            if summary.erased and not (summary.uncertain or summary.invalid):
                 self.kind = ERASED
-                self.cut(self.erased.data())
+                self.split_symbols(self.erased.data())
         if self.code.ending == SIDE:
             for i in range(count, self.code.n):
                 self.end_states[BACKWARD] = self.end_states[BACKWARD] << 1 | (llr[i] < 0)
                 if llr[i] != llr[i]:
                     self.kind = INVALID
 
-    cdef void cut(self, uint16_t* symbols) noexcept nogil:
+    cdef void split_symbols(self, uint16_t* symbols) noexcept nogil:
+        """Split the bits in `packed` into symbols."""
         cdef const uint8_t* packed = self.packed.data()
         cdef const uint8_t* three
         cdef size_t at, first, length = self.code.length, size = self.code.symbol_bits
@@ -57,9 +58,9 @@ cdef class Received:
             )
 
     cdef void copy_payloads(self, uint16_t* payloads) noexcept nogil:
-        """The message as it arrived: what a decoder that gives up leaves between its paths."""
+        """Write the hard decisions of the payloads, for the part that a failed search leaves."""
         cdef size_t at
         for at in range(self.code.length):
             payloads[at] = (
-                self.symbols[at] >> self.code.shapes[self.code.shape_at[at]].redundancy_bits
+                self.symbols[at] >> self.code.formats[self.code.format_at[at]].redundancy_bits
             )

@@ -1,3 +1,5 @@
+# Declarations for _soft.pyx and soft.hpp.
+
 from libc.stdint cimport int32_t, uint16_t, uint32_t
 from libcpp.vector cimport vector
 
@@ -5,16 +7,16 @@ from fecbench_ctree._code cimport Code
 
 
 cdef extern from "soft.hpp" namespace "fec::ctree" nogil:
-    cdef struct Sixteen:
+    cdef struct Lanes:
         pass
     cdef struct Flips:
         pass
     cdef struct SoftSymbol:
-        Sixteen* rows
+        Lanes* rows
         const uint16_t* costs
         const uint16_t* check
         uint16_t payload_bits, redundancy_bits
-        int32_t clean_gain
+        int32_t clean_metric
 
     const uint32_t NO_CHILD
     Flips flips_of(uint32_t payload_bits, const uint16_t* check) noexcept
@@ -29,9 +31,9 @@ cdef extern from "soft.hpp" namespace "fec::ctree" nogil:
 cdef class SoftSymbols:
     cdef Code code
     cdef vector[SoftSymbol] symbols
-    cdef vector[Flips] flips  # by shape
-    cdef vector[Sixteen] rows
+    cdef vector[Flips] flips  # one for each symbol format
+    cdef vector[Lanes] rows
     cdef vector[uint16_t] costs
 
     cdef int allocate(self) except -1 nogil
-    cdef int weigh(self, const float* llr) except -1 nogil
+    cdef int fill_metrics(self, const float* llr) except -1 nogil

@@ -1,4 +1,5 @@
-// One cache line of a hash table: sixteen slots that fill from the front, with 0 in the free ones.
+// A bucket of the merge table. It is one cache line of sixteen slots, which fill from the front. A
+// free slot holds 0.
 #pragma once
 
 #include "vectors.hpp"
@@ -7,7 +8,7 @@ namespace fec::ctree {
 
 constexpr size_t BUCKET_SLOTS = 16;
 
-// The slots whose bits under `mask` equal `value`, a bit for each.
+// Returns a bit mask of the slots for which (slot & mask) == value.
 FEC_INLINE uint32_t slots_with(const uint32_t* bucket, uint32_t mask, uint32_t value) {
   uint32_t found = 0;
   FEC_UNROLL

@@ -1,11 +1,12 @@
-// One bit for each LLR of a frame, packed with the first in the top bit of the first byte.
+// Packs one bit for each LLR of a frame. The first LLR gives the top bit of the first byte.
 #pragma once
 
 #include "vectors.hpp"
 
 namespace fec::ctree {
 
-// Writes whole words of 32 bits; the last LLR fills the last.
+// Packs the result of `test` for each LLR. It writes whole 32-bit words, and pads the last word by
+// repeating the last LLR.
 template <class Test>
 FEC_INLINE void pack(const float* llr, size_t count, uint8_t* bytes, Test test) {
   float padded[32];
@@ -27,7 +28,7 @@ FEC_INLINE void pack(const float* llr, size_t count, uint8_t* bytes, Test test) 
   }
 }
 
-// Packs the hard decisions. Returns whether every LLR has the same size.
+// Packs the hard decisions. Returns whether every LLR has the same magnitude.
 inline bool pack_signs(const float* llr, size_t count, uint8_t* bytes) {
   i32 first = (i32)splat(llr[0]), changed = {};
   pack(llr, count, bytes, [&](f32 values) {
@@ -37,21 +38,21 @@ inline bool pack_signs(const float* llr, size_t count, uint8_t* bytes) {
   return !sign_bits((changed & INT32_MAX) != 0);
 }
 
-struct Survey {
-  bool lost, doubtful, invalid;  // some LLR is 0; is between 0 and `known` in size; is NaN
+struct LLRSummary {
+  bool erased, uncertain, invalid;  // whether some LLR is 0; has 0 < |LLR| < `known`; is NaN
 };
 
-// Packs which LLRs are 0.
-inline Survey pack_zeros(const float* llr, size_t count, uint8_t* bytes, float known) {
-  i32 lost = {}, doubtful = {}, invalid = {};
+// Packs a 1 for each LLR that is 0, and reports which kinds of LLR the frame has.
+inline LLRSummary pack_zeros(const float* llr, size_t count, uint8_t* bytes, float known) {
+  i32 erased = {}, uncertain = {}, invalid = {};
   pack(llr, count, bytes, [&](f32 values) {
     i32 zero = values == 0;
-    lost |= zero;
-    doubtful |= ~zero & (abs(values) < known);
+    erased |= zero;
+    uncertain |= ~zero & (abs(values) < known);
     invalid |= values != values;
     return zero;
   });
-  return {sign_bits(lost) != 0, sign_bits(doubtful) != 0, sign_bits(invalid) != 0};
+  return {sign_bits(erased) != 0, sign_bits(uncertain) != 0, sign_bits(invalid) != 0};
 }
 
 }  // namespace fec::ctree

@@ -1,8 +1,8 @@
-// The children of a node under soft input, sixteen at a time.
+// Ranks the children of a node for soft input, sixteen at a time.
 //
-// A lane holds one child's key: its cost, above the low four bits of its correction. The cost is
-// a sum over the flipped bits, so each pair of redundancy bits has a row of costs for each of its
-// four syndromes, and a node's keys are the sum of one row a pair.
+// A lane holds one child's sort key: its cost << 4 | the low four bits of its correction. The cost
+// is a sum over the flipped bits. So each pair of redundancy bits has a row of costs for each of
+// its four syndromes, and a node's keys are the sum of one row for each pair.
 #pragma once
 
 #include "vectors.hpp"
@@ -11,24 +11,24 @@ namespace fec::ctree {
 
 typedef uint16_t u16 __attribute__((vector_size(16)));
 
-struct Sixteen {
+struct Lanes {
   u16 low, high;
 
-  Sixteen operator+(Sixteen other) const { return {low + other.low, high + other.high}; }
-  Sixteen operator-(Sixteen other) const { return {low - other.low, high - other.high}; }
-  Sixteen operator&(uint16_t each) const { return {low & each, high & each}; }
-  static Sixteen all(uint16_t each) { return {each + u16{}, each + u16{}}; }
+  Lanes operator+(Lanes other) const { return {low + other.low, high + other.high}; }
+  Lanes operator-(Lanes other) const { return {low - other.low, high - other.high}; }
+  Lanes operator&(uint16_t each) const { return {low & each, high & each}; }
+  static Lanes all(uint16_t each) { return {each + u16{}, each + u16{}}; }
 };
 
-// Which bits of a symbol each lane flips when the syndrome is 0, as masks, lowest bit first.
+// Masks of the symbol bits that each lane flips when the syndrome is 0, lowest bit first.
 struct Flips {
-  Sixteen lane, payload[4], redundancy[16];
+  Lanes lane, payload[4], redundancy[16];
 };
 
-// A payload of under four bits repeats itself across the lanes.
+// Builds the masks of one symbol format. A payload of under four bits repeats across the lanes.
 inline Flips flips_of(uint32_t payload_bits, const uint16_t* check) {
   Flips flips;
-  auto set = [](Sixteen& row, int lane, uint16_t value) {
+  auto set = [](Lanes& row, int lane, uint16_t value) {
     std::memcpy(reinterpret_cast<char*>(&row) + lane * sizeof value, &value, sizeof value);
   };
   for (int lane = 0; lane < 16; lane++) {
@@ -41,11 +41,11 @@ inline Flips flips_of(uint32_t payload_bits, const uint16_t* check) {
 }
 
 struct SoftSymbol {
-  Sixteen* rows;
-  const uint16_t* costs;  // of flipping each bit, in the order sent
+  Lanes* rows;
+  const uint16_t* costs;  // the cost of flipping each bit, in the order sent
   const uint16_t* check;
   uint16_t payload_bits, redundancy_bits;
-  int32_t clean_gain;
+  int32_t clean_metric;  // the branch metric of a child that flips no bit
 };
 
 inline size_t rows_of(uint32_t redundancy_bits) { return 4 * ((redundancy_bits + 1) / 2); }
@@ -53,29 +53,29 @@ inline size_t rows_of(uint32_t redundancy_bits) { return 4 * ((redundancy_bits +
 FEC_INLINE void tabulate(const SoftSymbol& symbol, const Flips& flips) {
   int payload_bits = symbol.payload_bits, size = symbol.redundancy_bits;
   const uint16_t *payload = symbol.costs + payload_bits - 1, *redundancy = payload + size;
-  Sixteen base = flips.lane, *rows = symbol.rows;
+  Lanes base = flips.lane, *rows = symbol.rows;
   for (int bit = 0; bit < std::min(payload_bits, 4); bit++)
     base = base + (flips.payload[bit] & payload[-bit] << 4);
-  for (int bit = 0; bit < size; bit += 2, rows += 4, base = Sixteen{}) {
+  for (int bit = 0; bit < size; bit += 2, rows += 4, base = Lanes{}) {
     uint16_t first = redundancy[-bit] << 4, second = bit + 1 < size ? redundancy[-bit - 1] << 4 : 0;
-    Sixteen a = flips.redundancy[bit] & first, b = flips.redundancy[bit + 1] & second;
-    Sixteen not_a = base + Sixteen::all(first) - a, not_b = Sixteen::all(second) - b;
+    Lanes a = flips.redundancy[bit] & first, b = flips.redundancy[bit + 1] & second;
+    Lanes not_a = base + Lanes::all(first) - a, not_b = Lanes::all(second) - b;
     a = base + a;
     rows[0] = a + b, rows[1] = not_a + b, rows[2] = a + not_b, rows[3] = not_a + not_b;
   }
 }
 
-FEC_INLINE Sixteen keys_of(const SoftSymbol& symbol, uint32_t syndrome) {
-  Sixteen keys = symbol.rows[syndrome & 3];
+FEC_INLINE Lanes keys_of(const SoftSymbol& symbol, uint32_t syndrome) {
+  Lanes keys = symbol.rows[syndrome & 3];
   for (uint32_t bit = 2; bit < symbol.redundancy_bits; bit += 2)
     keys = keys + symbol.rows[2 * bit + ((syndrome >>= 2) & 3)];
   return keys;
 }
 
-// The least key that is at least `from`; 65536 or more if there is none. Keys below `from` wrap
-// round to the top, and 0x8000 lets a signed minimum order them.
-FEC_INLINE uint32_t least_from(Sixteen keys, uint32_t from) {
-  keys = keys - Sixteen::all(from ^ 0x8000);
+// Returns the least key that is at least `from`, or 65536 or more if there is none. Keys below
+// `from` wrap around to the top, and the offset 0x8000 lets a signed minimum order them.
+FEC_INLINE uint32_t least_from(Lanes keys, uint32_t from) {
+  keys = keys - Lanes::all(from ^ 0x8000);
   i16 least = min((i16)keys.low, (i16)keys.high);
   least = min(least, (i16)u64{((u64)least)[1], ((u64)least)[0]});
   least = min(least, (i16)((u64)least >> 32));
@@ -98,17 +98,17 @@ FEC_INLINE uint32_t cost_of_block(const SoftSymbol& symbol, uint32_t block) {
   return cost;
 }
 
-FEC_INLINE Sixteen block_keys(const SoftSymbol& symbol, uint32_t syndrome, uint32_t block,
+FEC_INLINE Lanes block_keys(const SoftSymbol& symbol, uint32_t syndrome, uint32_t block,
                               uint32_t cost) {
-  return keys_of(symbol, syndrome ^ symbol.check[block]) + Sixteen::all(cost << 4);
+  return keys_of(symbol, syndrome ^ symbol.check[block]) + Lanes::all(cost << 4);
 }
 
-// The first child that is not before `from`; NO_CHILD or more if there is none.
+// Returns the first child in order that is not before `from`, or NO_CHILD or more if there is none.
 inline uint32_t search_blocks(const SoftSymbol& symbol, uint32_t syndrome, uint32_t from) {
   uint32_t best = NO_CHILD, own = from & 0xFFF0, cost_key = from >> 16 << 4;
   for (uint32_t block = 0; block >> symbol.payload_bits == 0;) {
     uint32_t cost = cost_of_block(symbol, block);
-    if (cost << 16 >= best) {  // so are the blocks that flip these bits and lower ones
+    if (cost << 16 >= best) {  // also skip the blocks that flip these bits and lower ones
       block += block & -block;
       continue;
     }
@@ -125,11 +125,12 @@ FEC_INLINE uint32_t first_child(const SoftSymbol& symbol, uint32_t syndrome) {
   return order_of(least_from(keys_of(symbol, syndrome), 0), 0);
 }
 
-// The child after the one that makes `correction`, whose cost is written to `cost`.
+// Returns the next sibling of the child with this `correction`. Writes the cost of the child itself
+// to `cost`.
 FEC_INLINE uint32_t next_child(const SoftSymbol& symbol, uint32_t syndrome, uint32_t correction,
                                uint32_t* cost) {
   uint32_t block = correction & ~15;
-  Sixteen keys = symbol.payload_bits > 4
+  Lanes keys = symbol.payload_bits > 4
                      ? block_keys(symbol, syndrome, block, cost_of_block(symbol, block))
                      : keys_of(symbol, syndrome);
   uint16_t lanes[16];

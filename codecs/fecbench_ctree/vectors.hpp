@@ -1,5 +1,5 @@
-// The search is scalar, and wide vectors would slow the processor's clock for it. Its few vector
-// loops therefore use the 16 bytes that every processor has.
+// The 16-byte vector types of the correction tree. The search is mostly scalar, and wider vectors
+// would lower the processor's clock frequency. Every supported processor has this width.
 #pragma once
 
 #include "common.hpp"
