@@ -1,4 +1,4 @@
-"""The correction tree beside the heap yardstick, round by round and on the same flipped bits."""
+"""Benchmarks of the correction tree, against a heap-based baseline on the same bit errors."""
 
 import functools
 import time
@@ -13,8 +13,8 @@ SPEC = "ctree:max_steps=5e7"
 FRAMES = 1000
 
 
-def twister(seed, count):
-    """The outputs of C++'s mt19937_64, from which the yardstick draws its frames."""
+def mt19937_64(seed, count):
+    """Return the outputs of C++'s mt19937_64, from which the baseline draws its frames."""
     words = [seed]
     for i in range(1, 312):
         words.append((6364136223846793005 * (words[-1] ^ words[-1] >> 62) + i) % 2**64)
@@ -31,21 +31,27 @@ def twister(seed, count):
     return y ^ y >> 43
 
 
-def test_the_twister_is_the_standard_one():
-    assert twister(5489, 10_000)[-1] == 9981545732273789042  # as the C++ standard requires
+def test_the_generator_is_the_standard_one():
+    assert mt19937_64(5489, 10_000)[-1] == 9981545732273789042  # as the C++ standard requires
 
 
 @functools.cache
-def yardstick_draws():
-    """For each symbol it draws a payload, then one number for each bit, the lowest first."""
-    draws = twister(12345, FRAMES * 1024 * 9).reshape(FRAMES, 1024, 9)[:, :, :0:-1]
+def baseline_draws():
+    """Return the baseline's uniform draws, one for each sent bit.
+
+    For each symbol it draws a payload, and then one number for each bit, the lowest first.
+    """
+    draws = mt19937_64(12345, FRAMES * 1024 * 9).reshape(FRAMES, 1024, 9)[:, :, :0:-1]
     return (draws >> 11).reshape(FRAMES, -1) * 2.0**-53
 
 
 def same_frames(codec, flip):
-    """The steps are heavy-tailed, so speeds on different noise would differ by luck alone."""
+    """Return frames with the baseline's bit errors.
+
+    Step counts are heavy-tailed, so speeds on different noise would differ by chance alone.
+    """
     bits, llr = send(codec, "bsc", flip, FRAMES)
-    arrived = codec.encode(bits)[:, :8192] ^ (yardstick_draws() < flip)
+    arrived = codec.encode(bits)[:, :8192] ^ (baseline_draws() < flip)
     llr[:, :8192] = np.where(arrived, -1, 1) * abs(llr[0, 0])
     return bits, llr
 
@@ -62,7 +68,7 @@ def heap(flip):
             ("improved", 0.001, 4),
             ("improved", 0.05, 3),
             ("improved", 0.07, 6),
-            # The yardstick's own search: these show how much is due to faster steps alone.
+            # The baseline uses this search too, so these measure only the speed of a step.
             ("paper", 0.05, None),
             ("paper", 0.07, None),
         ]
@@ -114,12 +120,12 @@ def test_deletions(benchmark, note, deletion, most):
     bits = channel.messages(FRAMES, codec.k, seed=2026)
     frames = channel.transmit(codec.encode(bits), seed=2026)
     out = benchmark.pedantic(codec.decode, (frames,))
-    lost = (out.bits != bits).any(axis=1)
-    assert not (lost & out.ok).any()
-    note([lost.sum()], f"frames lost of {FRAMES}", most=most)
+    failed = (out.bits != bits).any(axis=1)
+    assert not (failed & out.ok).any()
+    note([failed.sum()], f"frame errors in {FRAMES}", most=most)
     note([out.work.mean() / (codec.n / 8)], "steps a symbol")
     if benchmark.enabled:
         [seconds] = benchmark.stats.stats.data
         note([FRAMES / seconds], "frames/s")
         note([out.work.sum() / seconds / 1e6], "Msteps/s")
-    assert most is None or lost.sum() <= most
+    assert most is None or failed.sum() <= most

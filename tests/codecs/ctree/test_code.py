@@ -1,4 +1,4 @@
-"""The tables and the encoder."""
+"""Tests of the correction tree's tables and encoder."""
 
 import hashlib
 import itertools
@@ -23,22 +23,25 @@ def sizes_and_rates(draw):
     return size, draw(st.fractions(Fraction(1, size), 1 - Fraction(1, size), max_denominator=24))
 
 
-def walk(plan, word):
-    """Check a codeword symbol by symbol against the equations; return its payloads and end."""
+def check_codeword(plan, word):
+    """Check a codeword against the equations, and return its payloads and its final state."""
     state, payloads, size = plan.initial_state, [], plan.symbol_bits
-    for at, shape in enumerate(plan.shapes):
+    for at, fmt in enumerate(plan.formats):
         y = int("".join(map(str, word[at * size : (at + 1) * size])), 2)
-        r = size - shape.payload
-        x, t = y >> r, plan.transitions[shape][y >> r]
+        r = size - fmt.payload
+        x, t = y >> r, plan.transitions[fmt][y >> r]
         assert y % 2**r == (state ^ t) % 2**r
         mixed = state ^ (t >> r << r)
         state = (mixed >> r | mixed << 64 - r) % 2**64
-        payloads.append(f"{x:0{shape.payload}b}")
+        payloads.append(f"{x:0{fmt.payload}b}")
     return "".join(payloads), state
 
 
 def states_reached(**parameters):
-    """lg of their number. The side bits show the state; wrong paths meet once in so many pairs."""
+    """Return log2 of the number of reachable states, which the side bits show.
+
+    Two wrong paths merge with a probability of one over that number.
+    """
     codec = fecbench.codec("ctree", ending="side", **parameters)
     states = codec.encode(np.random.default_rng(1).integers(2, size=(100, codec.k)))[:, -64:]
     return rank(states ^ states[0])
@@ -56,7 +59,7 @@ def test_codewords_follow_the_state_machine(size_and_rate, symbols, ending, key)
     codec = CorrectionTree(rate, symbols, ending=ending, key=key, symbol_bits=size)
     bits, llr = send(codec, "bsc", 0, 3)
     for message, word in zip(bits, codec.encode(bits), strict=True):
-        payloads, state = walk(plan, word)
+        payloads, state = check_codeword(plan, word)
         assert payloads.startswith("".join(map(str, message)))
         if ending == "tail":
             assert state == plan.final_state
@@ -64,7 +67,7 @@ def test_codewords_follow_the_state_machine(size_and_rate, symbols, ending, key)
             assert "".join(map(str, word[-64:])) == f"{state:064b}"
     out = codec.decode(llr)
     assert (out.bits == bits).all()
-    assert (out.work == len(plan.shapes)).all()
+    assert (out.work == len(plan.formats)).all()
 
 
 @pytest.mark.parametrize("size", range(2, 17))
@@ -89,14 +92,14 @@ def test_every_rate_reaches_nearly_all_states_within_a_short_run():
 
 
 @pytest.mark.parametrize("size", range(2, 17))
-def test_so_does_every_symbol_size(size):
+def test_every_symbol_size_reaches_nearly_all_states(size):
     for thirds in range(3, 3 * min(size - 1, 6) + 1):
         rate = Fraction(thirds, 3 * size)
         assert states_reached(rate=rate, symbols=100, symbol_bits=size) >= 56, rate
 
 
 @pytest.mark.parametrize("rate", ["3/11", "0.2728", "4/15", "5/13", "0.334", "3/7"])
-def test_payloads_in_step_with_the_rotation_keep_a_short_tail(rate):
+def test_payloads_periodic_with_the_rotation_keep_a_short_tail(rate):
     codec = fecbench.codec("ctree", rate=rate)
     assert (codec.n - 8192) * Fraction(rate) < 64 + 8
     errors, out = trial(codec, "bsc", 0.05, 5)
@@ -104,7 +107,7 @@ def test_payloads_in_step_with_the_rotation_keep_a_short_tail(rate):
     assert not errors.any()
 
 
-def test_wrong_paths_do_not_meet_at_a_rate_in_step_with_the_rotation():
+def test_wrong_paths_do_not_merge_at_a_rate_periodic_with_the_rotation():
     errors, out = trial(
         fecbench.codec("ctree:rate=3/11,ending=side,max_steps=1e6"), "bsc", 0.165, 100
     )

@@ -1,4 +1,4 @@
-"""Frames that have lost or gained bits."""
+"""Tests of the correction tree on frames with deletions and duplications."""
 
 import heapq
 import itertools
@@ -20,7 +20,7 @@ MIXED = {"duplication": 0.03, "flips": 0.01}
 
 
 def softened(frames):
-    """Each bit through Gaussian noise, and one in fifty erased."""
+    """Add Gaussian noise to each bit, and erase one bit in fifty."""
     random = np.random.default_rng(1)
     llr = np.sign(frames.llr) * 10 + random.normal(0, 20**0.5, frames.llr.shape)
     return replace(frames, llr=np.float32(llr * (random.random(llr.shape) > 0.02)))
@@ -32,32 +32,32 @@ class Lattice:
     def __init__(self, frames, index):
         llr = np.float64(frames.llr[index, : frames.lengths[index]])
         self.fits = 1 / (1 + np.exp([-llr, llr]))
-        self.lost, kept = frames.deletion, 1 - frames.deletion
+        self.deleted, kept = frames.deletion, 1 - frames.deletion
         self.once, self.twice = kept * (1 - frames.duplication), kept * frames.duplication
         self.start = np.eye(1, len(llr) + 1)
 
     def after(self, masses, words, join=np.add):
-        """By word and position: the probability that it gives the received bits up to there."""
+        """Return, by word and position, the probability of the received bits up to there."""
         for bits in np.transpose(words):
             fit, before = self.fits[bits], masses
-            masses = np.full((len(bits), 1), self.lost) * before
+            masses = np.full((len(bits), 1), self.deleted) * before
             masses[:, 1:] = join(masses[:, 1:], self.once * before[:, :-1] * fit)
             doubled = self.twice * before[:, :-2] * fit[:, 1:] * fit[:, :-1]
             masses[:, 2:] = join(masses[:, 2:], doubled)
         return masses
 
     def rest(self):
-        """By position: the probability that random bits give all that follows, over that at 0."""
+        """Return, by position, the relative probability that random bits give the later bits."""
         rest = np.ones(self.start.size + 1)
         pairs = np.append((self.fits[:, 1:] * self.fits[:, :-1]).mean(axis=0), 0.25)
         for at in reversed(range(len(pairs))):
             ways = self.once * rest[at + 1] / 2 + self.twice * pairs[at] * rest[at + 2]
-            rest[at] = ways / (1 - self.lost)
+            rest[at] = ways / (1 - self.deleted)
         return rest[:-1] / rest[0]
 
 
 def likelihoods(codec, frames, join=np.add):
-    """By frame and message, with the messages in numerical order."""
+    """Return the likelihoods by frame and message, with the messages in numerical order."""
     words = codec.encode(np.array(list(itertools.product([0, 1], repeat=codec.k))))
     lattices = (Lattice(frames, index) for index in range(len(frames)))
     return np.array([each.after(each.start, words, join)[:, -1] for each in lattices])
@@ -102,19 +102,19 @@ def test_every_state_is_made_once_however_many_patterns_reach_it(size, symbols, 
 
 
 def plain_steps(plan, lattice, final_state):
-    """Of the stack algorithm with the exact Fano metric, from the start to the final state."""
+    """Return the steps of the stack algorithm with the exact Fano metric, up to the final state."""
     size, rest, order = plan.symbol_bits, lattice.rest(), itertools.count(1)
     heap = [(0, 0, plan.initial_state, 0, lattice.start)]
-    steps = -1  # the root is none
+    steps = -1  # the root does not count as a step
     while True:
         _, _, state, depth, masses = heapq.heappop(heap)
         steps += 1
-        if depth == len(plan.shapes):
+        if depth == len(plan.formats):
             if state == final_state:
                 return steps
             continue
-        shape = plan.shapes[depth]
-        r, table = size - shape.payload, plan.transitions[shape]
+        fmt = plan.formats[depth]
+        r, table = size - fmt.payload, plan.transitions[fmt]
         symbols = np.array([x << r | (state ^ t) % 2**r for x, t in enumerate(table)])
         children = lattice.after(masses, symbols[:, None] >> np.arange(size)[::-1] & 1) / len(table)
         for t, child, mass in zip(table, children, children @ rest, strict=True):
@@ -139,10 +139,10 @@ def test_the_steps_are_those_of_a_plain_search_with_the_exact_metric(rate, size,
     plan = design(Fraction(rate), size, 30, "tail", "0")
     frames = send(codec, "deletion", deletion, 40, **options)[1]
     work = codec.decode(frames).work
-    chosen = np.argsort(np.where(work < 3 * len(plan.shapes), -work, 0))[: 3 if size <= 8 else 1]
+    chosen = np.argsort(np.where(work < 3 * len(plan.formats), -work, 0))[: 3 if size <= 8 else 1]
     plain = [plain_steps(plan, Lattice(frames, index), plan.final_state) for index in chosen]
-    assert min(plain) > 1.3 * len(plan.shapes)
-    # Weights are rounded, which reorders near ties.
+    assert min(plain) > 1.3 * len(plan.formats)
+    # Metrics are rounded, which reorders near ties.
     assert work[chosen].sum() == pytest.approx(sum(plain), rel=0.08)
 
 
@@ -190,19 +190,19 @@ def test_soft_values_are_worth_more_than_their_signs():
     assert np.median(out.work) < 0.8 * np.median(signs.work)
 
 
-def test_two_trees_lose_fewer_frames_than_one_and_never_claim_a_wrong_one():
-    lost = []
+def test_two_trees_fail_less_often_than_one_and_never_claim_a_wrong_one():
+    failures = []
     for direction in "both", "forward":
         codec = fecbench.codec("ctree:symbols=200,max_steps=5000", direction=direction)
         bits, frames = send(codec, "deletion", 0.07, 150)
         out = codec.decode(frames)
         assert (out.bits == bits)[out.ok].all()
         assert (out.work[~out.ok] == 5000).all()
-        lost.append((~out.ok).sum())
-    assert_below(lost[0], 150, lost[1] / 150)
+        failures.append((~out.ok).sum())
+    assert_below(failures[0], 150, failures[1] / 150)
 
 
-def test_a_frame_that_is_given_up_keeps_both_its_ends():
+def test_a_failed_frame_keeps_both_its_ends():
     codec = fecbench.codec("ctree:symbols=300,max_steps=20000")
     bits, frames = send(codec, "deletion", 0.02, 5)
     frames.llr[:, 1100:1300] = 64
@@ -213,7 +213,7 @@ def test_a_frame_that_is_given_up_keeps_both_its_ends():
 
 @pytest.mark.parametrize("duplication", [0, 1])
 @pytest.mark.parametrize("size", [5, np.inf])
-def test_a_frame_that_leaves_no_doubt_takes_a_step_a_symbol(duplication, size):
+def test_a_noiseless_frame_takes_one_step_per_symbol(duplication, size):
     codec = fecbench.codec(SMALL, direction="forward")
     bits, frames = send(codec, "deletion", 0, 5, duplication=duplication)
     out = codec.decode(replace(frames, llr=np.sign(frames.llr) * size))
@@ -222,7 +222,7 @@ def test_a_frame_that_leaves_no_doubt_takes_a_step_a_symbol(duplication, size):
     assert (out.work == codec.n // 8).all()
 
 
-def test_frames_that_cannot_have_slipped_are_decoded_as_aligned_ones():
+def test_frames_without_drift_are_decoded_as_aligned_ones():
     codec = fecbench.codec(SMALL)
     frames = send(codec, "deletion", 0, 20, flips=0.07)[1]
     assert (whole(codec.decode(frames)) == whole(codec.decode(frames.llr))).all()
@@ -230,7 +230,7 @@ def test_frames_that_cannot_have_slipped_are_decoded_as_aligned_ones():
 
 @pytest.mark.parametrize("ending", ["tail", "side", "none"])
 @pytest.mark.parametrize(("deletion", "flips"), [(1, 0), (0.9, 0), (0.1, 0.5)])
-def test_nothing_comes_of_nothing(ending, deletion, flips):
+def test_a_frame_with_too_little_information_fails_at_once(ending, deletion, flips):
     codec = fecbench.codec(SMALL, ending=ending)
     bits, frames = send(codec, "deletion", deletion, 20, flips=flips)
     out = codec.decode(frames)
@@ -241,7 +241,7 @@ def test_nothing_comes_of_nothing(ending, deletion, flips):
 
 @pytest.mark.parametrize("ending", ["tail", "side", "none"])
 @pytest.mark.parametrize("claim", [(0, 0), (1, 0), (0, 1), (1, 1), (0.05, 0), (1e-300, 1e-300)])
-def test_noise_of_any_length_is_given_up(ending, claim):
+def test_noise_of_any_length_fails_within_the_step_limit(ending, claim):
     codec = fecbench.codec(SMALL, ending=ending, max_steps=1000)
     lengths = np.array([0, 1, 63, 64, 65, codec.k, codec.n - 1, codec.n + 1, 2 * codec.n, 20_000])
     llr = np.random.default_rng(1).choice([-np.inf, np.inf], (len(lengths), 20_000))
@@ -274,7 +274,7 @@ def test_a_long_frame_outgrows_the_queue_and_the_tables(options):
     assert (codec.decode(frames).bits == bits).all()
 
 
-def test_a_path_is_not_lost_where_its_position_is_very_uncertain():
+def test_the_true_path_is_kept_where_its_position_is_very_uncertain():
     codec = fecbench.codec("ctree:rate=1/8,max_steps=20000,direction=forward")
     bits, frames = send(codec, "deletion", 0.08, 15, duplication=0.3, flips=0.02)
     assert (codec.decode(frames).bits == bits).all()

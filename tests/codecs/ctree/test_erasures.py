@@ -1,4 +1,4 @@
-"""Elimination for the linear table, and the list decoder for the other."""
+"""Tests of erasure decoding: elimination for linear codes, and the list decoder for others."""
 
 import numpy as np
 import pytest
@@ -8,8 +8,8 @@ from gf2 import every_message, rank
 from sampling import assert_below, assert_same_rate, send, trial
 
 
-def fitting(codec, llr):
-    """By brute force, how many messages fit each frame."""
+def consistent_messages(codec, llr):
+    """Count by brute force the messages that agree with each frame."""
     signs = 1 - 2.0 * codec.encode(every_message(codec.k))
     return np.array([(signs * frame >= 0).all(axis=1).sum() for frame in llr])
 
@@ -29,7 +29,7 @@ def test_elimination_equals_brute_force(spec, p):
     _, llr = send(codec, "bec", p, 500)
     out = codec.decode(llr)
     assert 50 < out.ok.sum() < 450
-    assert (out.ok == (fitting(codec, llr) == 1)).all()
+    assert (out.ok == (consistent_messages(codec, llr) == 1)).all()
     assert ((1 - 2.0 * codec.encode(out.bits)) * llr >= 0).all()
 
 
@@ -39,7 +39,9 @@ def test_the_list_decoder_equals_brute_force(spec, direction):
     codec = fecbench.codec(f"ctree:{spec}", ending="side", direction=direction)
     _, llr = send(codec, "bec", 0.7, 200)
     out = codec.decode(llr)
-    assert (fitting(codec, llr) == 1).all()  # the side bits alone tell so few messages apart
+    assert (
+        consistent_messages(codec, llr) == 1
+    ).all()  # the side bits alone tell so few messages apart
     assert out.ok.all()
     assert ((1 - 2.0 * codec.encode(out.bits)) * llr >= 0).all()
 
@@ -48,14 +50,14 @@ def test_the_forward_list_holds_every_path_that_fits():
     codec = fecbench.codec("ctree:symbols=3,ending=side,direction=forward")
     _, llr = send(codec, "bec", 0.6, 50)
     words = codec.encode(every_message(codec.k))
+    prefixes = [np.unique(words[:, :bits], axis=0) for bits in (8, 16, 24)]
     for frame, work in zip(llr, codec.decode(llr).work, strict=True):
-        prefixes = [np.unique(words[:, :bits], axis=0) for bits in (8, 16, 24)]
         fits = [((1 - 2.0 * rows) * frame[: rows.shape[1]] >= 0).all(axis=1) for rows in prefixes]
         assert work == sum(fit.sum() for fit in fits)
 
 
-def test_the_list_decoder_does_not_vouch_for_an_ambiguous_frame():
-    # Two messages of 72 bits that end in the same state, by linearity: one-bit payloads have it.
+def test_the_list_decoder_does_not_report_ok_for_an_ambiguous_frame():
+    # One-bit payloads make the code linear, so two messages of 72 bits end in the same state.
     codec = fecbench.codec("ctree:symbol_bits=2,symbols=72,ending=side")
     zero = codec.encode(np.zeros((1, 72)))
     rows = np.hstack([(codec.encode(np.eye(72)) ^ zero)[:, -64:], np.eye(72, dtype=np.uint8)])
@@ -81,7 +83,7 @@ def test_a_list_that_outgrows_its_steps_keeps_both_ends():
     assert (out.bits[:, 2300:] == bits[:, 2300:]).all()
 
 
-def test_two_lists_lose_fewer_frames_than_one():
+def test_two_lists_fail_less_often_than_one():
     both, forward = (
         np.count_nonzero(trial(fecbench.codec(spec, ending="side"), "bec", 0.45, 200)[0])
         for spec in ("ctree:max_steps=2e5", "ctree:max_steps=2e5,direction=forward")
@@ -112,9 +114,9 @@ def test_erasures_are_solved_exactly_when_the_rank_allows(spec, p):
 def test_elimination_works_close_to_capacity():
     codec = fecbench.codec("ctree")
     assert_below(np.count_nonzero(trial(codec, "bec", 0.48, 4000)[0]), 4000, 0.005)
-    lost = np.count_nonzero(trial(codec, "bec", 0.49, 4000)[0])
-    assert_below(lost, 4000, 0.04)
-    assert_same_rate(lost, 4000, 8, 400)  # by the rank of another table's generator matrix
+    failures = np.count_nonzero(trial(codec, "bec", 0.49, 4000)[0])
+    assert_below(failures, 4000, 0.04)
+    assert_same_rate(failures, 4000, 8, 400)  # by the rank of another table's generator matrix
 
 
 @pytest.mark.parametrize("ending", ["tail", "side"])

@@ -1,4 +1,4 @@
-"""The tree as a fountain code, on the packets channel."""
+"""Tests of the correction tree as a fountain code, on the packet-erasure channel."""
 
 import itertools
 
@@ -12,7 +12,7 @@ from sampling import assert_below, assert_binomial, trial
 @pytest.mark.parametrize(
     ("rate", "count", "least"), [("1/2", 8, 4), ("1/3", 9, 3), ("3/4", 8, 6), ("1/4", 16, 4)]
 )
-def test_every_set_of_the_least_size_will_do_and_no_smaller(rate, count, least):
+def test_every_minimal_set_of_packets_decodes_and_no_smaller_one(rate, count, least):
     codec = fecbench.codec("ctree", rate=rate, symbol_bits=count, symbols=128)
     for size in (least, least - 1):
         sets = np.array(list(itertools.combinations(range(count), size)))
@@ -28,8 +28,8 @@ def test_it_fails_only_where_too_few_arrive():
     assert_binomial(np.count_nonzero(errors), 2000, (1 + 8 + 28 + 56) / 256)
 
 
-def test_damaged_packets_are_drawn_on():
-    """Of the five that arrive, two are whole: too few for any code."""
+def test_damaged_packets_are_used():
+    """Only two of the five received packets are undamaged, which is too few for any code."""
     channel = "packets:losses=fixed,flips=0.01,damaged=0.6"
     errors, out = trial(fecbench.codec("ctree:symbols=256"), channel, 3 / 8, 300)
     assert_below(np.count_nonzero(errors), 300, 0.05)

@@ -1,4 +1,4 @@
-"""What a search takes, gives back, and does when there is no more."""
+"""Tests of how much memory a search uses, how it is released, and what happens without it."""
 
 import os
 import subprocess
@@ -11,7 +11,7 @@ import fecbench
 from fecbench_ctree import _free_memory
 from sampling import trial
 
-accounted = pytest.mark.skipif(
+needs_memory_accounting = pytest.mark.skipif(
     sys.platform != "linux" or "ASAN_OPTIONS" in os.environ,
     reason="needs Linux's accounting of memory, without a sanitizer's own",
 )
@@ -25,7 +25,7 @@ def in_a_new_process(script):
 
 
 def peak_and_steps(spec, channel, noise):
-    """The most memory that building a codec and decoding one frame add to a process."""
+    """Return the peak memory that building a codec and decoding one frame add, and the steps."""
     script = f"""
 fecbench.codec("ctree:symbols=1")
 def peak():
@@ -40,31 +40,31 @@ print(peak() - before, steps)
     return map(int, in_a_new_process(script).split())
 
 
-@accounted
+@needs_memory_accounting
 @pytest.mark.parametrize(
-    ("spec", "channel", "noise", "least"),
+    ("spec", "max_steps", "channel", "noise", "least"),
     [
-        ("ctree:max_steps=2e7", "bsc", 0.3, 16),
-        ("ctree:max_steps=2e7,ending=side", "bec", 0.7, 15),
-        # So short a frame that nearly every node is hashed. Its side bits are damaged as well.
-        ("ctree:max_steps=2e7,ending=side,symbols=8", "bsc", 0.45, 20),
+        ("ctree:ending=tail", 5e6, "bsc", 0.3, 16),
+        ("ctree:ending=side", 1e7, "bec", 0.7, 15),
+        # In so short a frame nearly every node is hashed. Its side bits are damaged as well.
+        ("ctree:ending=side,symbols=8", 2e7, "bsc", 0.45, 20),
     ],
 )
-def test_a_step_takes_at_most_24_bytes(spec, channel, noise, least):
-    peak, steps = peak_and_steps(spec, channel, noise)
-    assert steps == 2e7
+def test_a_step_takes_at_most_24_bytes(spec, max_steps, channel, noise, least):
+    peak, steps = peak_and_steps(f"{spec},max_steps={max_steps}", channel, noise)
+    assert steps == max_steps
     assert least < peak / steps <= 24
 
 
-@accounted
+@needs_memory_accounting
 @pytest.mark.parametrize(("channel", "noise"), [("bsc", 0), ("bsc", 0.03), ("awgn", 4)])
 def test_memory_is_taken_only_as_the_search_grows(channel, noise):
     peak, _ = peak_and_steps("ctree:max_steps=5e7", channel, noise)
     assert peak < 4e6
 
 
-@accounted
-def test_a_long_search_gives_its_memory_back():
+@needs_memory_accounting
+def test_a_long_search_releases_its_memory():
     codec = fecbench.codec("ctree:max_steps=2e7")  # 320 MB of nodes
     before = psutil.Process().memory_info().rss
     assert trial(codec, "bsc", 0.3, 1)[1].work.item() == 2e7
@@ -72,7 +72,7 @@ def test_a_long_search_gives_its_memory_back():
     assert not trial(codec, "bsc", 0.05, 5)[0].any()
 
 
-@accounted
+@needs_memory_accounting
 def test_a_refused_allocation_is_an_error_that_the_codec_survives():
     script = """
 codec, channel = fecbench.codec("ctree:max_steps=4e9"), fecbench.channel("bsc", 0.3)

@@ -1,4 +1,4 @@
-"""The cheap cells of the paper's results table, and the suite that runs them all."""
+"""Tests of the cheap cells in Duda and Korus's table of results, and of the suite for all cells."""
 
 from fractions import Fraction
 
@@ -13,8 +13,8 @@ from reference import reference_rows
 from running import prepared
 from sampling import ALPHA, Z, trial
 
-# From Duda and Korus: rate, symbols, flip probability, mean steps a symbol. No frame of their 1000
-# was lost. Only here is the tail light enough for a mean to be compared.
+# From Duda and Korus: rate, symbols, crossover probability, mean steps per symbol. None of their
+# 1000 frames failed. Only in these cells is the tail light enough to compare means.
 CELLS = [
     ("7/8", 1024, 0.002, 1.274),
     ("7/8", 4096, 0.002, 1.307),
@@ -33,11 +33,11 @@ def test_a_cell_is_met_or_bettered(rate, symbols, flip, published, search):
     steps = out.work / symbols
     assert not errors.any()
     assert steps.mean() < published + Z * steps.std() * np.sqrt(2 / 1000)
-    assert steps.mean() > 0.75 * published  # a step still means what it does there
+    assert steps.mean() > 0.75 * published  # so steps are counted as in the paper
 
 
-def test_a_cell_with_lost_frames_is_met_or_bettered():
-    # They lose 14 of 1000 with 5e7 steps; the default search and ending must with far fewer.
+def test_a_cell_with_frame_errors_is_met_or_bettered():
+    # They have 14 frame errors in 1000 with 5e7 steps. The defaults must match that with far fewer.
     errors, _ = trial(fecbench.codec("ctree:rate=7/8,max_steps=5e6"), "bsc", 0.009, 150)
     assert np.count_nonzero(errors) <= stats.binom.isf(ALPHA, 150, 0.014)
 
@@ -55,6 +55,6 @@ def test_the_suite_has_every_cell():
 
 def test_the_suite_plans_48_points():
     path = find_suite("paper-table")
-    curves = prepared(plan.lay_out(read_suite(path), path))
+    curves = prepared(plan.curves_of(read_suite(path), path))
     assert len({curve.at(noise)[0].key for curve in curves for noise in curve.levels}) == 48
     assert {(curve.entry.side_bits, curve.limits.max_frames) for curve in curves} == {(64, 1000)}

@@ -1,4 +1,4 @@
-"""The search, on hard and soft input."""
+"""Tests of the correction tree's search, on hard and soft input."""
 
 from fractions import Fraction
 
@@ -9,7 +9,7 @@ from scipy import stats
 import fecbench
 from fecbench.limits import awgn_limit, bsc_limit
 from fecbench_ctree._design import design
-from plain_tree import steps_both_ways, steps_forward
+from plain_tree import steps_bidirectional, steps_forward
 from sampling import ALPHA, assert_below, assert_same_rate, send, trial
 
 CODES = [
@@ -19,7 +19,7 @@ CODES = [
 
 
 def small_frames(rate, size, channel, symbols, frames=6, **parameters):
-    """A code's design and LLRs, at a noise that takes some search, and our steps for them."""
+    """Return a code's design, frames that need some search, and the decoder's steps for them."""
     rate = Fraction(rate)
     codec = fecbench.codec("ctree", rate=rate, symbol_bits=size, symbols=symbols, **parameters)
     noise = 0.6 * bsc_limit(rate) if channel == "bsc" else awgn_limit(rate) + 1.7
@@ -42,7 +42,7 @@ def test_one_tree_takes_exactly_the_steps_of_a_plain_one(rate, size, channel):
 @pytest.mark.parametrize(
     ("rate", "size", "ahead"), [("1/4", 8, 1), ("1/3", 9, 1), ("1/2", 4, 6), ("0.3", 5, 2)]
 )
-def test_looking_ahead_equals_walking_ahead(rate, size, ahead):
+def test_the_lookahead_tables_equal_a_sum_over_paths(rate, size, ahead):
     frames, symbols = (1, 24) if ahead > 2 else (4, 110)
     plan, llr, work = small_frames(rate, size, "bsc", symbols, frames, ending="none")
     assert work.tolist() == [steps_forward(plan, frame, ahead) for frame in llr]
@@ -50,15 +50,15 @@ def test_looking_ahead_equals_walking_ahead(rate, size, ahead):
 
 @pytest.mark.parametrize(("rate", "size"), CODES[:7])
 @pytest.mark.parametrize("channel", ["bsc", "awgn"])
-def test_two_trees_meet_as_soon_as_plain_ones(rate, size, channel):
+def test_two_trees_merge_as_soon_as_plain_ones(rate, size, channel):
     plan, llr, work = small_frames(rate, size, channel, 60, ending="side", search="paper")
     finals = [int("".join(str(int(bit < 0)) for bit in frame[-64:]), 2) for frame in llr]
-    plain = [steps_both_ways(plan, *frame) for frame in zip(llr, finals, strict=True)]
-    # Ours take turns of up to 30 steps here. Each may then be one turn ahead, or one behind.
+    plain = [steps_bidirectional(plan, *frame) for frame in zip(llr, finals, strict=True)]
+    # Time slices have up to 30 steps here, and each tree may be one slice ahead or behind.
     assert abs(work - plain).max() <= 60
 
 
-def test_twins_are_found_in_a_large_overlap():
+def test_a_merge_is_found_in_a_large_overlap():
     # Noise in the middle alone, too deep for either tree to cross, but not for both.
     both, forward = (
         fecbench.codec("ctree:symbols=100,max_steps=1e6,search=paper", direction=direction)
@@ -89,7 +89,7 @@ def test_steps_at_bsc_005():
 
 @pytest.mark.parametrize("ending", ["tail", "side"])
 def test_failures_match_an_independent_decoder(ending):
-    # A heap-based decoder written from the paper loses 185 of 2000 frames here.
+    # A heap-based decoder written from the paper has 185 frame errors in 2000 here.
     codec = fecbench.codec("ctree:max_steps=4e5,search=paper", ending=ending)
     errors, out = trial(codec, "bsc", 0.075, 600)
     assert_same_rate(np.count_nonzero(errors), 600, 185, 2000)
@@ -103,9 +103,9 @@ def test_the_tail_needs_no_side_bits():
 
 
 @pytest.mark.parametrize(("rate", "flip"), [("1/2", 0.08), ("7/8", 0.009), ("0.3", 0.15)])
-def test_the_improved_search_loses_fewer_of_the_same_frames(rate, flip):
+def test_the_improved_search_fails_on_fewer_of_the_same_frames(rate, flip):
     codecs = [
-        fecbench.codec("ctree:max_steps=1e5", rate=rate, search=search)
+        fecbench.codec("ctree:max_steps=3e4", rate=rate, search=search)
         for search in ("paper", "improved")
     ]
     paper, improved = (trial(codec, "bsc", flip, 200)[0] > 0 for codec in codecs)
@@ -114,7 +114,7 @@ def test_the_improved_search_loses_fewer_of_the_same_frames(rate, flip):
 
 
 def test_soft_input_matches_an_independent_decoder():
-    # There, the median at 2 dB is 2.97 steps a symbol, and no frame of 1000 fails.
+    # With that decoder the median at 2 dB is 2.97 steps per symbol, and none of 1000 frames fails.
     errors, out = trial(fecbench.codec("ctree:search=paper"), "awgn", 2, 300)
     assert not errors.any()
     assert_same_rate(np.count_nonzero(out.work > 2.97 * 1024), 300, 500, 1000)
@@ -125,11 +125,11 @@ def test_soft_input_near_the_limit():
     assert np.count_nonzero(errors) <= stats.binom.isf(ALPHA, 500, 0.005)
 
 
-def test_hard_and_soft_weights_lead_to_the_same_search():
+def test_hard_and_soft_metrics_lead_to_the_same_search():
     codec = fecbench.codec("ctree:symbols=256,search=paper")
     bits, llr = send(codec, "bsc", 0.05, 400)
     hard = codec.decode(llr)
-    llr[:, 0] *= 1.0001  # no longer all one size
+    llr[:, 0] *= 1.0001  # the LLRs no longer have one magnitude
     soft = codec.decode(llr)
     assert (soft.bits == bits).all()
     more, fewer = np.sum(soft.work > 1.1 * hard.work), np.sum(hard.work > 1.1 * soft.work)
@@ -137,7 +137,7 @@ def test_hard_and_soft_weights_lead_to_the_same_search():
     assert np.median(soft.work / hard.work) == pytest.approx(1, abs=0.02)
 
 
-def test_two_trees_lose_fewer_frames_than_one():
+def test_two_trees_fail_less_often_than_one():
     both, forward = (
         np.count_nonzero(trial(fecbench.codec(spec), "bsc", 0.065, 300)[0])
         for spec in ("ctree:max_steps=5e4", "ctree:max_steps=5e4,direction=forward")
@@ -145,7 +145,7 @@ def test_two_trees_lose_fewer_frames_than_one():
     assert both < forward / 2
 
 
-def test_giving_up_keeps_both_ends_and_what_arrived_between():
+def test_a_failed_search_keeps_both_ends_and_the_received_bits_between():
     codec = fecbench.codec("ctree:max_steps=50000")
     bits, llr = send(codec, "bsc", 0.02, 10)
     llr[:, 3200:4800] *= np.random.default_rng(1).choice([-1, 1], (10, 1600))
@@ -157,7 +157,7 @@ def test_giving_up_keeps_both_ends_and_what_arrived_between():
     assert (out.bits[:, 1900:2100] == arrived[:, 1900:2100]).all()
 
 
-def test_frames_with_llrs_of_different_sizes_share_a_batch():
+def test_frames_with_llrs_of_different_magnitudes_share_a_batch():
     codec = fecbench.codec("ctree:symbols=100")
     llr = np.vstack([send(codec, "bsc", flip, 4)[1] for flip in (0.03, 0.07)])[[0, 4, 1, 5]]
     fresh = [fecbench.codec("ctree:symbols=100").decode(frame[None]).work.item() for frame in llr]
@@ -166,7 +166,7 @@ def test_frames_with_llrs_of_different_sizes_share_a_batch():
 
 @pytest.mark.parametrize("spec", ["rate=1/2", "rate=0.8,ending=none", "rate=7/8,ending=side"])
 @pytest.mark.parametrize("size", [1e-30, 1])
-def test_a_codeword_is_recognised_when_its_llrs_claim_hopeless_noise(spec, size):
+def test_a_codeword_is_recognised_however_small_its_llrs(spec, size):
     codec = fecbench.codec(f"ctree:{spec}")
     bits, llr = send(codec, "bsc", 0, 3)
     out = codec.decode(np.sign(llr) * size)

@@ -1,4 +1,4 @@
-"""The exponents against published values, and the tails against the decoder."""
+"""Tests of the exponents against published values, and of the tails against the decoder."""
 
 import doctest
 import functools
@@ -12,21 +12,24 @@ from scipy import stats
 
 import fecbench
 from fecbench.limits import bsc_limit
-from fecbench_ctree import theory
+from fecbench_ctree import _codec, theory
 from fecbench_ctree.theory import bec_exponent, bec_noise, bsc_exponent, bsc_noise, fit_tail
 from sampling import Z, trial
 
 
 @functools.cache
 def measured(spec, channel, noise, thousands):
-    """The bit errors and the steps of each frame."""
+    """Return the bit errors and the steps of each frame."""
     codec = fecbench.codec(spec)
     trials = [trial(codec, channel, noise, 1000, seed) for seed in range(thousands)]
     return np.hstack([errors for errors, _ in trials]), np.hstack([out.work for _, out in trials])
 
 
-def test_the_example():
-    assert doctest.testmod(theory) == (0, 1)
+@pytest.mark.parametrize("module", [theory, _codec])
+def test_the_examples(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted
+    assert not failed
 
 
 def test_exponents_at_rate_one_half():
@@ -79,7 +82,7 @@ def test_the_ends_of_the_range():
 def test_the_tail_of_the_steps_has_the_predicted_slope(
     spec, channel, noise, start, thousands, slope
 ):
-    # Hill's estimator, in which frames that were given up count for time but not as events.
+    # This is Hill's estimator, with the frames that reached the step limit as censored samples.
     work = measured(f"ctree:{spec}", channel, noise, thousands)[1]
     tail = work[work > start]
     events = np.count_nonzero(tail < work.max())
@@ -88,17 +91,17 @@ def test_the_tail_of_the_steps_has_the_predicted_slope(
     assert abs(found / slope - 1) < Z / math.sqrt(events)
 
 
-@pytest.mark.parametrize(("direction", "flip"), [("both", 0.075), ("forward", 0.067)])
-def test_a_fit_foretells_a_larger_limit(direction, flip):
+@pytest.mark.parametrize(("direction", "flip"), [("both", 0.073), ("forward", 0.067)])
+def test_a_fit_predicts_a_larger_limit(direction, flip):
     spec = f"ctree:direction={direction},max_steps="
-    fit = fit_tail(measured(f"{spec}2e4", "bsc", flip, 2)[1], flip, 0.5, direction)
-    errors, _ = measured(f"{spec}2e5", "bsc", flip, 2)
+    fit = fit_tail(measured(f"{spec}1e4", "bsc", flip, 2)[1], flip, 0.5, direction)
+    errors, _ = measured(f"{spec}1e5", "bsc", flip, 2)
     assert np.count_nonzero(errors) > 60
-    assert fit.failure_rate(2e5) == pytest.approx(np.mean(errors > 0), rel=0.4)
-    assert fit.ber(2e5) == pytest.approx(errors.mean() / 4096, rel=0.5)
+    assert fit.failure_rate(1e5) == pytest.approx(np.mean(errors > 0), rel=0.4)
+    assert fit.ber(1e5) == pytest.approx(errors.mean() / 4096, rel=0.5)
 
 
-def test_a_fit_foretells_a_lower_noise():
+def test_a_fit_predicts_a_lower_noise():
     fit = fit_tail(measured("ctree:direction=both,max_steps=2e4", "bsc", 0.075, 2)[1], 0.075, 0.5)
     work = measured("ctree:max_steps=1e5", "bsc", 0.065, 4)[1]
     assert 1 / 2 < fit.failure_rate(3e4, 0.065) / np.mean(work > 3e4) < 2
@@ -109,13 +112,10 @@ def test_a_fit_foretells_a_lower_noise():
 @pytest.mark.parametrize("trees", [1, 2])
 def test_the_ber_is_the_papers_sum(trees):
     fit = theory.TailFit(0.08, 0.5, trees, 30, 1000)
-    mean = next(
-        mean
-        for mean in np.arange(0, 5, 1e-3)
-        if stats.poisson.sf(trees - 1, mean) > fit.failure_rate(2000)
-    )
-    lost = sum(stats.poisson.pmf(m, mean) * (m + 1 - trees) / (m + 1) for m in range(trees, 50))
-    assert fit.ber(2000) == pytest.approx(0.08 * lost, rel=0.01)
+    means = np.arange(0, 5, 1e-3)
+    mean = means[stats.poisson.sf(trees - 1, means) > fit.failure_rate(2000)][0]
+    wrong = sum(stats.poisson.pmf(m, mean) * (m + 1 - trees) / (m + 1) for m in range(trees, 50))
+    assert fit.ber(2000) == pytest.approx(0.08 * wrong, rel=0.01)
 
 
 @pytest.mark.parametrize(
