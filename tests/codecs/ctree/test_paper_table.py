@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import fecbench
+from fecbench.config.curves import curves_of
 from fecbench.config.schema import find_suite, read_suite
-from fecbench.simulation import plan
 from reference import reference_rows
 from running import prepared
 from sampling import ALPHA, Z, trial
@@ -47,7 +47,7 @@ def test_the_suite_has_every_cell():
     ours = [
         (Fraction(codec.k, codec.n - codec.side_bits), (codec.n - codec.side_bits) // 8, noise)
         for comparison in read_suite(find_suite("paper-table")).comparison
-        for codec in [fecbench.codec(entrant.spec) for entrant in comparison.codecs]
+        for codec in [fecbench.codec(entry.spec) for entry in comparison.codecs]
         for noise in comparison.noise
     ]
     assert sorted(ours) == sorted((Fraction(r), int(s), float(e)) for r, s, e in cells)
@@ -55,6 +55,7 @@ def test_the_suite_has_every_cell():
 
 def test_the_suite_plans_48_points():
     path = find_suite("paper-table")
-    curves = prepared(plan.curves_of(read_suite(path), path))
-    assert len({curve.at(noise)[0].key for curve in curves for noise in curve.levels}) == 48
-    assert {(curve.entry.side_bits, curve.limits.max_frames) for curve in curves} == {(64, 1000)}
+    curves = prepared(curves_of(read_suite(path), path))
+    assert len({curve.at(noise)[0].key for curve in curves for noise in curve.spec.levels}) == 48
+    settings = {(curve.info.side_bits, curve.spec.stop_rule.max_frames) for curve in curves}
+    assert settings == {(64, 1000)}
