@@ -1,4 +1,4 @@
-"""The LDPC and turbo decoders of commpy, on the codes of `ldpc` and `turbo`."""
+"""The LDPC and turbo decoders of the third-party library commpy, on the built-in codes."""
 
 from fractions import Fraction
 from typing import Any
@@ -18,6 +18,7 @@ _MAX_TURBO_LLR = 1000  # infinities would cancel to NaN
 
 
 def _commpy() -> Any:
+    """Import commpy, or raise UnavailableError with the command that installs it."""
     try:
         import commpy
     except ImportError as error:
@@ -31,7 +32,29 @@ def _commpy() -> Any:
 
 
 class CommpyLDPC(Adapter):
-    """commpy's flooding sum-product on the codes of ldpc. Needs commpy."""
+    """commpy's flooding sum-product decoder on the codes of ldpc. Needs commpy.
+
+    It takes the arguments of `fecbench_ldpc.Adapter`, and makes the same decisions as
+    `ldpc:schedule=flooding`. LLRs are clipped at a magnitude of 30. Install the library with `pip
+    install 'commpy>=1.2'`; scikit-commpy is another project with the same import name.
+
+    Examples:
+        The comparison at the end runs only if commpy is installed.
+
+        >>> from contextlib import suppress
+        >>> import numpy as np
+        >>> from fecbench import UnavailableError
+        >>> from fecbench_commpy import CommpyLDPC
+        >>> from fecbench_ldpc import LDPC
+        >>> built_in = LDPC(n=96, schedule="flooding")
+        >>> llr = 4.0 - 8.0 * built_in.encode(np.ones((1, 48), np.uint8))
+        >>> llr[0, 3] *= -1  # one bit error
+        >>> expected = built_in.decode(llr).bits
+        >>> int(expected.sum())
+        48
+        >>> with suppress(UnavailableError):
+        ...     assert np.array_equal(CommpyLDPC(n=96).decode(llr).bits, expected)
+    """
 
     name = "commpy-ldpc"
 
@@ -44,14 +67,33 @@ class CommpyLDPC(Adapter):
 
 
 class CommpyTurbo(Codec):
-    """commpy's log-MAP turbo codec: the code of turbo:tail=false. Needs commpy.
+    """commpy's log-MAP turbo codec, on the code of turbo:tail=false. Needs commpy.
+
+    It makes the same decisions as `turbo:tail=false,early_stop=false`, and has no `ok`. Install the
+    library with `pip install 'commpy>=1.2'`.
 
     Args:
-        k: Message bits in a frame.
-        rate: 1/3, or 1/2, 2/3 or 3/4 by puncturing the parities.
-        interleaver: The permutation between the two encoders.
-        iterations: How many to run; commpy never stops early.
-        seed: Picks one random interleaver.
+        k: The number of message bits. The interleaver limits it: 40 to 5114 for `wcdma`, one of 188
+            sizes from 40 to 6144 for `lte`, and 1 to 2^20 for `random`.
+        rate: 1/3, or 1/2, 2/3 or 3/4 with the parity bits punctured as in `turbo`.
+        interleaver: The permutation between the encoders, as in `turbo`.
+        iterations: The number of iterations, from 1 to 1,000,000. commpy never stops early.
+        seed: Selects one `random` interleaver. It is from 0 to 2^32.
+
+    Examples:
+        The comparison at the end runs only if commpy is installed.
+
+        >>> from contextlib import suppress
+        >>> import numpy as np
+        >>> from fecbench import UnavailableError
+        >>> from fecbench_commpy import CommpyTurbo
+        >>> from fecbench_turbo import Turbo
+        >>> message = np.ones((1, 40), np.uint8)
+        >>> expected = Turbo(k=40, tail=False).encode(message)
+        >>> expected.shape
+        (1, 120)
+        >>> with suppress(UnavailableError):
+        ...     assert np.array_equal(CommpyTurbo(k=40).encode(message), expected)
     """
 
     name = "commpy-turbo"
@@ -66,16 +108,16 @@ class CommpyTurbo(Codec):
         seed: int = 0,
     ) -> None:
         check_range("iterations", iterations, 1, 1_000_000)
-        ours = Turbo(k, rate, interleaver, seed=seed, tail=False)
-        self.k, self.n, self._iterations = ours.k, ours.n, iterations
-        # commpy lays its three streams end to end, and bit i of its polynomials is D^i.
-        self._sent = ours.sent % 3 * k + ours.sent // 3
+        built_in = Turbo(k, rate, interleaver, seed=seed, tail=False)
+        self.k, self.n, self._iterations = built_in.k, built_in.n, iterations
+        # commpy concatenates its three streams, and bit i of its polynomials stands for D^i.
+        self._sent = built_in.sent % 3 * k + built_in.sent // 3
         self._code = _commpy().TurboCode(
             k,
             constraint_length=4,
             feedback=0b1101,
             feedforward=0b1011,
-            interleaver=ours.permutation,
+            interleaver=built_in.permutation,
         )
 
     def encode(self, bits: Bits) -> Bits:

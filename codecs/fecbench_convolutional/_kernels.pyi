@@ -1,3 +1,5 @@
+"""The types of _kernels.pyx."""
+
 import numpy as np
 from numpy.typing import NDArray
 

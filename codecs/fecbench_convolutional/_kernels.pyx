@@ -1,4 +1,4 @@
-"""The native side of the convolutional codec."""
+"""Cython bindings of the convolutional encoder and the Viterbi decoder."""
 
 from libc.stdint cimport uint8_t, uint32_t
 from libcpp.vector cimport vector
@@ -18,6 +18,8 @@ cdef extern from "convolutional.hpp" namespace "fec" nogil:
 
 
 cdef class Kernels:
+    """The native encoder and decoder of one code."""
+
     cdef Code code
 
     def __init__(self, k, memory, taps, sent):

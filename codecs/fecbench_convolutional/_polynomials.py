@@ -1,4 +1,4 @@
-"""Generator polynomials, from the ways in which people write them."""
+"""Parses generator polynomials from octal text or from numbers."""
 
 import numbers
 import re
@@ -11,7 +11,7 @@ Polynomials = str | Sequence[int | str]
 _MAX_COUNT, _MAX_LENGTH = 16, 16
 
 
-def words_in(text: str) -> list[str]:
+def split_items(text: str) -> list[str]:
     return re.findall(r"[^\s,;()]+", text)
 
 
@@ -28,7 +28,7 @@ def _value(item: object) -> int:
 
 
 def _refuse_ambiguity(values: list[int]) -> None:
-    """Python gives 13 for both 13 and 0o15, and the field means octal by either."""
+    """Refuse numbers that may be meant as octal: 13 could have been typed as 13 or as 0o15."""
     digits = ",".join(map(str, values))
     if digits != _in_octal(values) and not re.search("[89]", digits):
         raise InputError(
@@ -38,9 +38,9 @@ def _refuse_ambiguity(values: list[int]) -> None:
 
 
 def read_polynomials(given: Polynomials) -> tuple[int, ...]:
-    """Text is octal. Numbers are taken at their value, unless their digits could be octal too."""
+    """Return the polynomials. Text is octal, and numbers keep their value unless ambiguous."""
     items = list(given) if isinstance(given, Iterable) else [given]
-    items = list(words_in(given)) if isinstance(given, str) else items
+    items = list(split_items(given)) if isinstance(given, str) else items
     if not 2 <= len(items) <= _MAX_COUNT:
         raise InputError(
             f"a code needs 2 to {_MAX_COUNT} polynomials, not {len(items)}; write "
@@ -50,7 +50,8 @@ def read_polynomials(given: Polynomials) -> tuple[int, ...]:
     _refuse_ambiguity(
         [v for v, item in zip(values, items, strict=True) if not isinstance(item, str)]
     )
-    if not 2 <= (length := max(values).bit_length()) <= _MAX_LENGTH:
+    length = max(values).bit_length()
+    if not 2 <= length <= _MAX_LENGTH:
         raise InputError(
             f"the longest polynomial must have 2 to {_MAX_LENGTH} bits, the constraint length; "
             f"octal {max(values):o} has {length}"

@@ -1,4 +1,4 @@
-// A convolutional code as the kernels see it, and the dispatch to them.
+// The data that the convolutional kernels work on, and the dispatch to the kernels.
 #pragma once
 
 #include "common.hpp"
@@ -8,7 +8,7 @@ namespace fec {
 // Before puncturing, a codeword has a bit for each polynomial at each of k + memory steps.
 struct ConvolutionalCode {
   size_t k, memory;
-  std::vector<uint32_t> taps;  // of each polynomial: bit i is the input of i steps ago
+  std::vector<uint32_t> taps;  // for each polynomial: bit i taps the input of i steps ago
   std::vector<uint32_t> sent;  // the positions that puncturing keeps
 };
 

@@ -1,4 +1,5 @@
-// The encoder, and the parts of the decoder. Read once a target.
+// The convolutional encoder, on bit-sliced frames. This file also includes the decoder's headers.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 #include "quantise.hpp"
 #include "slices.hpp"
@@ -6,9 +7,9 @@
 #include "branches.hpp"
 #include "viterbi.hpp"
 
-class Convolver {
+class ConvolutionalEncoder {
  public:
-  explicit Convolver(const ConvolutionalCode& code)
+  explicit ConvolutionalEncoder(const ConvolutionalCode& code)
       : code_(code), stream_(code.k + code.memory), full_(stream_.size() * code.taps.size()) {}
 
   void operator()(const Slice* message, Slice* word) {
@@ -22,6 +23,7 @@ class Convolver {
   }
 
  private:
+  // Writes the product of the message and one generator polynomial over GF(2) to stream_.
   void multiply(const Slice* message, uint32_t taps) {
     std::memset(stream_.data(), 0, stream_.size() * sizeof(Slice));
     for (; taps; taps &= taps - 1) {
@@ -36,6 +38,6 @@ class Convolver {
 
 static void convolve(const ConvolutionalCode& code, const uint8_t* bits, size_t frames,
                      uint8_t* words) {
-  Convolver encoder(code);
+  ConvolutionalEncoder encoder(code);
   encode_sliced(encoder, bits, frames, code.k, code.sent.size(), words);
 }

@@ -1,6 +1,11 @@
-// The Viterbi algorithm over a whole frame, in 16 bits. Read once a target.
+// The soft-decision Viterbi decoder, with 16-bit metrics and a traceback over the whole frame.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 //
-// The lanes hold states, not frames, so one frame is decoded as fast as many, and in little memory.
+// The lanes hold states, not frames, so the speed does not depend on the batch size, and only one
+// frame's decisions are stored.
+//
+// A. Viterbi, "Error bounds for convolutional codes and an asymptotically optimum decoding
+// algorithm", IEEE Trans. Inf. Theory, 1967.
 
 class Viterbi {
  public:
@@ -11,13 +16,13 @@ class Viterbi {
         memory_(std::max(code.memory, SMALL_MEMORY)),
         states_(size_t(1) << memory_),
         steps_(code.k + memory_),
-        top_(INT16_MAX / (outputs_ * (2 * memory_ + NORMALISE_EVERY + 4))),
+        max_level_(INT16_MAX / (outputs_ * (2 * memory_ + NORMALISE_EVERY + 4))),
         branches_(code.taps, states_),
         levels_(steps_ * outputs_ + FLOATS),
         punctured_(batch.n < (code.k + code.memory) * outputs_ ? batch.n + FLOATS : 0),
-        space_(FEC_BYTES * branches_.kinds() * (outputs_ + 1) + 4 * states_ + steps_ * states_ / 8),
-        signs_(take<i16>(branches_.kinds() * outputs_)),
-        kind_metrics_(take<i16>(branches_.kinds())),
+        workspace_(FEC_BYTES * branches_.patterns() * (outputs_ + 1) + 4 * states_ + steps_ * states_ / 8),
+        signs_(take<i16>(branches_.patterns() * outputs_)),
+        pattern_metrics_(take<i16>(branches_.patterns())),
         metrics_(take<i16>(2 * states_ / LANES)),
         decisions_(take<Decisions>(steps_ * states_ / (2 * LANES))) {
     branches_.write_signs(signs_);
@@ -25,124 +30,127 @@ class Viterbi {
 
   void run() {
     for (size_t frame = 0; frame < batch_.frames; frame++) {
-      receive(batch_.llr + frame * batch_.n);
+      load_frame(batch_.llr + frame * batch_.n);
       uint8_t* bits = batch_.bits + frame * batch_.k;
-      if (branches_.ends == Ends::BOTH) decode<Ends::BOTH>(bits);
-      if (branches_.ends == Ends::NEWEST) decode<Ends::NEWEST>(bits);
-      if (branches_.ends == Ends::ANY) decode<Ends::ANY>(bits);
+      if (branches_.end_taps == EndTaps::BOTH) decode<EndTaps::BOTH>(bits);
+      if (branches_.end_taps == EndTaps::NEWEST) decode<EndTaps::NEWEST>(bits);
+      if (branches_.end_taps == EndTaps::ANY) decode<EndTaps::ANY>(bits);
     }
   }
 
  private:
-  // So many states fill the widest vectors, and fit in registers. A shorter register is lengthened
-  // by untapped delays, and its frame by erased steps, which changes no codeword's metric.
+  // 64 states fill the widest vectors, and fit in registers. A shorter shift register is extended
+  // with untapped delays, and its frame with erased steps. That changes no codeword's metric.
   static constexpr size_t SMALL_MEMORY = 6, SMALL_STATES = 1 << SMALL_MEMORY;
 
-  // A branch is worth at most B = outputs * top, and any state is `memory` steps from any other, so
-  // two metrics differ by at most 2 B memory. They drift by B a step until they are normalised,
-  // and `prepare` and a branch take under 4 B more. `top` is the largest level for which that fits.
+  // A branch metric is at most B = outputs * max_level, and any state can be reached from any other
+  // in `memory` steps, so two path metrics differ by at most 2 B memory. They drift by at most B
+  // per step until they are normalised, and `prepare` and one branch add less than 4 B.
+  // `max_level_` is the largest level for which the sum of these fits in 16 bits.
   static constexpr size_t NORMALISE_EVERY = 8;
 
   template <class T>
   T* take(size_t count) {
-    return static_cast<T*>(space_.take(count * sizeof(T)));
+    return static_cast<T*>(workspace_.take(count * sizeof(T)));
   }
 
   // Punctured positions are never written, and so stay erased.
-  void receive(const float* llr) {
+  void load_frame(const float* llr) {
     if (punctured_.empty()) return quantise_frame(llr, levels_.data());
     quantise_frame(llr, punctured_.data());
     for (size_t i = 0; i < batch_.n; i++) levels_[code_.sent[i]] = punctured_[i];
   }
 
-  // LLRs of one size get one level, so on the BSC and the erasure channel nothing is lost.
+  // LLRs of equal magnitude get the same level, so quantisation is exact on the BSC and the BEC.
   void quantise_frame(const float* llr, Level* levels) const {
     const size_t n = batch_.n, whole = n / FLOATS * FLOATS;
-    const float gain = quantiser_gain(llr, n, std::max(8, top_ / 12)), top = top_;
-    for (size_t i = 0; i < whole; i += FLOATS) store(levels + i, to_levels(llr + i, gain, top));
+    const float gain = quantiser_gain(llr, n, std::max(8, max_level_ / 12)), max_level = max_level_;
+    for (size_t i = 0; i < whole; i += FLOATS) store(levels + i, to_levels(llr + i, gain, max_level));
     float rest[FLOATS] = {};
     std::memcpy(rest, llr + whole, (n - whole) * sizeof(float));
-    store(levels + whole, to_levels(rest, gain, top));
+    store(levels + whole, to_levels(rest, gain, max_level));
   }
 
-  FEC_INLINE u32 to_levels(const float* llr, float gain, float top) {
-    u32 levels = (u32)rounded(clamp(load<f32>(llr) * gain, splat(-top), splat(top)));
+  FEC_INLINE u32 to_levels(const float* llr, float gain, float max_level) {
+    u32 levels = (u32)rounded(clamp(load<f32>(llr) * gain, splat(-max_level), splat(max_level)));
     return levels << 16 | (levels & 0xFFFF);
   }
 
-  template <Ends ENDS>
+  template <EndTaps END_TAPS>
   void decode(uint8_t* bits) {
     if (states_ > SMALL_STATES) {
-      forward_in_memory<ENDS>();
+      forward_in_memory<END_TAPS>();
       return trace_back<false>(bits);
     }
-    outputs_ == 2 ? forward_in_registers<ENDS, 2>() : forward_in_registers<ENDS, 0>();
+    outputs_ == 2 ? forward_in_registers<END_TAPS, 2>() : forward_in_registers<END_TAPS, 0>();
     trace_back<true>(bits);
     poll_after(steps_ * states_);
   }
 
-  // Until the register has filled, its oldest bit is 0: the high states are made to lose.
-  FEC_INLINE void prepare(i16* metrics, size_t half, size_t step, size_t memory, i16 handicap) {
+  // Normalises the metrics when that is due. In the first `memory` steps the oldest bit of the
+  // register is 0, so the high states get a penalty that keeps their paths from being survivors.
+  FEC_INLINE void prepare(i16* metrics, size_t half, size_t step, size_t memory, i16 start_penalty) {
     if (step % NORMALISE_EVERY == 0) {
       const i16 reference = splat(metrics[0][0]);
       for (size_t i = 0; i < 2 * half; i++) metrics[i] -= reference;
     }
     if (__builtin_expect(step < memory, 0))
-      for (size_t i = 0; i < half; i++) metrics[half + i] = metrics[i] - handicap;
+      for (size_t i = 0; i < half; i++) metrics[half + i] = metrics[i] - start_penalty;
   }
 
-  i16 handicap() const { return splat(int16_t(2 * outputs_ * top_ + 1)); }
+  i16 start_penalty() const { return splat(int16_t(2 * outputs_ * max_level_ + 1)); }
 
-  // OUTPUTS is their number, or 0 for any.
-  template <Ends ENDS, size_t OUTPUTS>
+  // OUTPUTS is the number of polynomials, or 0 if that is known only at run time.
+  template <EndTaps END_TAPS, size_t OUTPUTS>
   __attribute__((noinline)) void forward_in_registers() {
     constexpr size_t HALF = SMALL_STATES / 2 / LANES;
     const size_t outputs = OUTPUTS ? OUTPUTS : outputs_, steps = steps_;
-    const i16 *signs[HALF * DISTINCT<ENDS>], behind = handicap();
-    for (size_t i = 0; i < HALF * DISTINCT<ENDS>; i++)
-      signs[i] = signs_ + branches_.kind_of[i] * outputs;
+    const i16 *signs[HALF * DISTINCT<END_TAPS>], penalty = start_penalty();
+    for (size_t i = 0; i < HALF * DISTINCT<END_TAPS>; i++)
+      signs[i] = signs_ + branches_.pattern_of[i] * outputs;
     const Level* levels = levels_.data();
     Decisions* __restrict decisions = decisions_;
     i16 now[2 * HALF] = {}, next[2 * HALF];
     for (size_t step = 0; step < steps; step++, levels += outputs) {
-      prepare(now, HALF, step, SMALL_MEMORY, behind);
+      prepare(now, HALF, step, SMALL_MEMORY, penalty);
       FEC_UNROLL
       for (size_t i = 0; i < HALF; i++) {
-        i16 branch[DISTINCT<ENDS>];
+        i16 branch[DISTINCT<END_TAPS>];
         FEC_UNROLL
-        for (size_t b = 0; b < DISTINCT<ENDS>; b++)
-          branch[b] = correlate(levels, signs[i * DISTINCT<ENDS> + b], outputs);
-        *decisions++ = butterflies<ENDS>(now[i], now[HALF + i], branch, next + 2 * i);
+        for (size_t b = 0; b < DISTINCT<END_TAPS>; b++)
+          branch[b] = correlate(levels, signs[i * DISTINCT<END_TAPS> + b], outputs);
+        *decisions++ = butterflies<END_TAPS>(now[i], now[HALF + i], branch, next + 2 * i);
       }
       FEC_UNROLL
       for (size_t i = 0; i < 2 * HALF; i++) now[i] = next[i];
     }
   }
 
-  template <Ends ENDS>
+  template <EndTaps END_TAPS>
   __attribute__((noinline)) void forward_in_memory() {
-    const size_t half = states_ / 2 / LANES, outputs = outputs_, kinds = branches_.kinds();
-    const uint32_t* kind_of = branches_.kind_of.data();
+    const size_t half = states_ / 2 / LANES, outputs = outputs_, patterns = branches_.patterns();
+    const uint32_t* pattern_of = branches_.pattern_of.data();
     Decisions* decisions = decisions_;
-    i16 *now = metrics_, *next = now + 2 * half, *kind_metrics = kind_metrics_;
+    i16 *now = metrics_, *next = now + 2 * half, *pattern_metrics = pattern_metrics_;
     std::memset(now, 0, 2 * half * sizeof(i16));
     for (size_t step = 0; step < steps_; step++, std::swap(now, next)) {
-      prepare(now, half, step, memory_, handicap());
-      for (size_t kind = 0; kind < kinds; kind++)
-        kind_metrics[kind] = correlate(&levels_[step * outputs], signs_ + kind * outputs, outputs);
+      prepare(now, half, step, memory_, start_penalty());
+      for (size_t pattern = 0; pattern < patterns; pattern++)
+        pattern_metrics[pattern] = correlate(&levels_[step * outputs], signs_ + pattern * outputs, outputs);
       for (size_t i = 0; i < half; i++) {
-        i16 branch[DISTINCT<ENDS>];
+        i16 branch[DISTINCT<END_TAPS>];
         FEC_UNROLL
-        for (size_t b = 0; b < DISTINCT<ENDS>; b++)
-          branch[b] = kind_metrics[kind_of[i * DISTINCT<ENDS> + b]];
-        *decisions++ = butterflies<ENDS>(now[i], now[half + i], branch, next + 2 * i);
+        for (size_t b = 0; b < DISTINCT<END_TAPS>; b++)
+          branch[b] = pattern_metrics[pattern_of[i * DISTINCT<END_TAPS> + b]];
+        *decisions++ = butterflies<END_TAPS>(now[i], now[half + i], branch, next + 2 * i);
       }
       poll_after(states_);
     }
   }
 
-  // From state 0, where the tail ends. A decision tells the bit that left the register at its step.
-  // With SMALL a step has one word, which can be loaded before the state is known.
+  // Traces back from state 0, where the tail ends. Each decision gives the bit that left the
+  // register at its step. With SMALL, a step has one word of decisions, which can be loaded before
+  // the state is known.
   template <bool SMALL>
   __attribute__((noinline)) void trace_back(uint8_t* bits) const {
     const size_t states = SMALL ? SMALL_STATES : states_, row = states / 8;
@@ -164,11 +172,11 @@ class Viterbi {
   const ConvolutionalCode& code_;
   const Batch& batch_;
   const size_t outputs_, memory_, states_, steps_;
-  const int top_;
+  const int max_level_;
   const Branches branches_;
-  std::vector<Level> levels_, punctured_;  // for every output, and for those that were sent
-  Workspace space_;
-  i16 *signs_, *kind_metrics_, *metrics_;
+  std::vector<Level> levels_, punctured_;  // for all outputs, and for the sent ones only
+  Workspace workspace_;
+  i16 *signs_, *pattern_metrics_, *metrics_;
   Decisions* decisions_;
   size_t since_poll_ = 0;
 };

@@ -1,4 +1,8 @@
-"""Low-density parity-check codes, decoded by belief propagation."""
+"""Low-density parity-check (LDPC) codes, decoded by belief propagation.
+
+`LDPC` constructs a code or takes any matrix, and `NRLDPC` is the code of 5G NR. `Adapter` runs a
+third-party decoder on the codes of `LDPC`.
+"""
 
 from fecbench_ldpc._adapter import Adapter
 from fecbench_ldpc._codec import LDPC

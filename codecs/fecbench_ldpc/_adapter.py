@@ -1,4 +1,4 @@
-"""Puts another library's decoder on our codes, so that both meet the same codewords."""
+"""A base class that runs a third-party LDPC decoder on the codes and codewords of `ldpc`."""
 
 from abc import abstractmethod
 from fractions import Fraction
@@ -18,12 +18,43 @@ _MAX_CELLS = 1 << 26
 
 
 class Adapter(LDPC):
-    """The code and the encoder of `ldpc`, with a decoder that takes a dense H and one frame.
+    """Base class for a third-party decoder that takes a dense H and one frame at a time.
 
-    A subclass gives `prepare` and `decode_frame`. `ok` means that a word meets every check.
+    The code and the encoder are those of `LDPC`, so both decoders can be compared on the same
+    frames. A subclass implements `prepare` and `decode_frame`. H is held as a dense array, and may
+    have up to 2^26 entries. `ok` means that the syndrome is zero, which guesses at erased bits can
+    achieve by chance.
+
+    The arguments `rate`, `matrix`, `profile`, `seed`, `punctured`, `transposed`, `degrees`,
+    `generator`, `lifting` and `shifts` are those of `LDPC`.
+
+    Args:
+        n: The length of the constructed code before puncturing, from 2 to 200,000, within the limit
+            of 2^26 entries in H. The default is 1008.
+        iterations: The maximum number of iterations, from 1 to 1,000,000.
+
+    Attributes:
+        max_llr: The magnitude at which LLRs are clipped before they reach `decode_frame`.
+
+    Examples:
+        This decoder returns the hard decisions, so it detects an error but corrects none.
+
+        >>> import numpy as np
+        >>> from fecbench_ldpc import Adapter
+        >>> class HardDecision(Adapter):
+        ...     def prepare(self, matrix):
+        ...         self.matrix = matrix
+        ...
+        ...     def decode_frame(self, llr):
+        ...         return llr < 0, 0
+        >>> codec = HardDecision(n=96)
+        >>> llr = 4.0 - 8.0 * codec.encode(np.ones((2, codec.k), np.uint8))
+        >>> llr[1, 0] *= -1
+        >>> codec.decode(llr).ok.tolist()
+        [True, False]
     """
 
-    # Doubles round tanh(L/2) to 1 from L = 38 on, which few decoders survive.
+    # In doubles tanh(L/2) rounds to 1 from L = 38, and most decoders then produce inf or NaN.
     max_llr = 30.0
 
     def __init__(
@@ -41,22 +72,6 @@ class Adapter(LDPC):
         lifting: int | None = None,
         shifts: Shifts | None = None,
     ) -> None:
-        """The parameters are those of `ldpc`.
-
-        Args:
-            n: Bits in a codeword; 1008 if not given.
-            rate: k/n; 1/2 if not given.
-            matrix: A parity-check matrix, in place of n, rate, profile, degrees and seed.
-            iterations: The most to run.
-            profile: The column weights.
-            seed: Picks one code of the construction.
-            punctured: Columns that are not sent, counted from 0, as in 0,8-15.
-            transposed: Whether the matrix has a row for each bit.
-            degrees: Column weights with their shares, as in 2:1,3:2, in place of the profile.
-            generator: A generator matrix, in place of matrix.
-            lifting: The lifting size, if the matrix is a base matrix.
-            shifts: How shifts of the lifting size or more are reduced.
-        """
         super().__init__(
             n=1008 if n is None and matrix is None and generator is None else n,
             rate=rate,
@@ -78,17 +93,28 @@ class Adapter(LDPC):
             )
         self.iterations, self.preferred_batch = iterations, 1
         self._sent = np.array(self.checks.sent())
-        self._members = np.array([bit for row in self.checks.rows for bit in row], np.intp)
-        self._owners = np.repeat(range(len(self.checks.rows)), list(map(len, self.checks.rows)))
+        self._edge_columns = np.array([bit for row in self.checks.rows for bit in row], np.intp)
+        self._edge_rows = np.repeat(range(len(self.checks.rows)), list(map(len, self.checks.rows)))
         self.prepare(self.checks.to_array())
 
     @abstractmethod
     def prepare(self, matrix: Bits) -> None:
-        """Set the decoder up for this H. It is not timed."""
+        """Set up the decoder. This is called once, and is not timed.
+
+        Args:
+            matrix: The dense parity-check matrix H, with a row for each check.
+        """
 
     @abstractmethod
     def decode_frame(self, llr: NDArray[np.float64]) -> tuple[NDArray[Any], int | None]:
-        """From an LLR for every column to a bit for each, and the iterations if they are known."""
+        """Decode one frame.
+
+        Args:
+            llr: An LLR, ln P(0)/P(1), for every column of H. It is 0 for a punctured column.
+
+        Returns:
+            A bit for every column of H, and the number of iterations, or None if that is unknown.
+        """
 
     def decode_words(self, llr: LLRs) -> Decoded:
         received = as_doubles(llr, self.n, self.max_llr)
@@ -98,7 +124,9 @@ class Adapter(LDPC):
         for word, frame in zip(words, frames, strict=True):
             word[:], iterations = self.decode_frame(frame)
             work.append(iterations)
-        ok = [not (np.bincount(self._owners, word[self._members]) % 2).any() for word in words]
+        ok = [
+            not (np.bincount(self._edge_rows, word[self._edge_columns]) % 2).any() for word in words
+        ]
         return Decoded(
             words, np.array(ok, bool), None if None in work else np.array(work, np.int64)
         )

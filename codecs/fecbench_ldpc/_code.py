@@ -1,4 +1,4 @@
-"""From a codec's parameters to one code and its encoder."""
+"""Builds a code and its encoding plan from the parameters `matrix`, `generator` and `punctured`."""
 
 import operator
 import os
@@ -29,7 +29,7 @@ def _from_python(matrix: ParityChecks | Array, lifting: Lifting | None) -> Parit
 def load_generator(
     matrix: Matrix | str, transposed: bool | None, lifting: Lifting | None
 ) -> tuple[ParityChecks, EncodingPlan, MessageMap | None]:
-    """Return the code of a generator matrix, which has more columns than rows if upright."""
+    """Return the code of a generator matrix. By default, a tall matrix is read as transposed."""
     if isinstance(matrix, str | os.PathLike):
         stored, name = read_generator(matrix, transposed, lifting), str(matrix)
     else:
@@ -39,10 +39,10 @@ def load_generator(
     return code_of_generator(stored.transposed() if transposed else stored, name)
 
 
-def load(
+def load_parity_checks(
     matrix: Matrix | str, transposed: bool | None, lifting: Lifting | None
 ) -> tuple[ParityChecks, EncodingPlan]:
-    """Return the code of a parity-check matrix."""
+    """Return the code of a parity-check matrix, and its encoding plan."""
     if isinstance(matrix, str | os.PathLike):
         checks, name = read_checks(matrix, transposed, lifting), str(matrix)
     else:
@@ -57,7 +57,7 @@ def load(
 
 
 def _ranges(columns: Columns) -> Iterable[tuple[int, int]]:
-    """The first and last column of each item."""
+    """Return the first and the last column of each range in `punctured`."""
     if not isinstance(columns, str):
         try:
             return [(column, column) for column in map(operator.index, columns)]
@@ -70,7 +70,7 @@ def _ranges(columns: Columns) -> Iterable[tuple[int, int]]:
 
 
 def puncture(checks: ParityChecks, columns: Columns) -> ParityChecks:
-    """With these columns punctured too."""
+    """Return the matrix with these columns added to its punctured ones."""
     punctured: set[int] = set()
     for first, last in _ranges(columns):
         if not 0 <= first <= last < checks.n:

@@ -1,4 +1,8 @@
-"""Seeded codes with no 4-cycles and exactly the rate asked for."""
+"""Constructs seeded LDPC codes with no 4-cycles and exactly the requested dimension.
+
+This module chooses the variable node degrees. edge_growth.hpp places the edges by progressive edge
+growth (Hu, Eleftheriou and Arnold, IEEE Trans. Inf. Theory, 2005).
+"""
 
 import functools
 import re
@@ -17,23 +21,27 @@ Profile = Literal["regular", "irregular"]
 _MAX_N = 200_000
 
 
-def _weights(n: int, m: int, profile: Profile) -> Iterator[list[int]]:
-    """Column weights in the order of growth: the profile's, then ever lighter ones, for short codes
-    of high rate, whose few checks cannot hold the profile without 4-cycles."""
+def _candidate_degrees(n: int, m: int, profile: Profile) -> Iterator[list[int]]:
+    """Yield lists of variable node degrees to try, each in the order of edge growth.
+
+    The first list is the profile. The later ones have lower degrees, for short codes of high rate,
+    which have too few checks to hold the profile without 4-cycles.
+    """
     if profile == "irregular":
-        # Fewer columns of weight 2 than checks can be placed without a cycle among them, which
-        # would be a light codeword. In decoding, the heavy columns settle first and pull the rest.
-        light = m * 19 // 20
-        heavy = (n - light) // 4
-        for weight in (15, 10, 6, 4):
-            yield [2] * light + [3] * (n - light - heavy) + [weight] * heavy
+        # With fewer degree-2 nodes than checks, they need not form a cycle, which would be a
+        # codeword of low weight. The nodes of high degree converge first, and help the others.
+        low_count = m * 19 // 20
+        high_count = (n - low_count) // 4
+        for degree in (15, 10, 6, 4):
+            yield [2] * low_count + [3] * (n - low_count - high_count) + [degree] * high_count
     for sixteenths in range(16, -1, -1):
-        full = max(1, n * sixteenths // 16)  # with no odd column, the checks would sum to zero
-        yield [3] * full + [2] * (n - full)
+        # if every degree were even, the checks would be dependent
+        odd_count = max(1, n * sixteenths // 16)
+        yield [3] * odd_count + [2] * (n - odd_count)
 
 
-def _shared_out(n: int, degrees: str) -> list[int]:
-    """The weights of n columns, lightest first, from weight:share pairs."""
+def _parse_degrees(n: int, degrees: str) -> list[int]:
+    """Return the degrees of n columns in ascending order, from `degree:share` pairs."""
     pattern = r" *([0-9]{1,3}) *(?:: *([0-9]{1,9}(?:\.[0-9]{1,20})?) *)?"
     items = [re.fullmatch(pattern, item) for item in str(degrees).split(",")]
     shares = {int(item[1]): Fraction(item[2] or 1) for item in items if item}
@@ -42,20 +50,21 @@ def _shared_out(n: int, degrees: str) -> list[int]:
             f"cannot read degrees={degrees}; write each column weight once, with its share of "
             "the columns, as in 2:1,3:2"
         )
-    weights: list[int] = []
-    so_far = Fraction(0)
-    for weight, share in sorted(shares.items()):
-        so_far += share / sum(shares.values())
-        weights += [weight] * (round(n * so_far) - len(weights))
-    if not any(weight % 2 for weight in weights):
+    column_degrees: list[int] = []
+    cumulative = Fraction(0)
+    for degree, share in sorted(shares.items()):
+        cumulative += share / sum(shares.values())
+        column_degrees += [degree] * (round(n * cumulative) - len(column_degrees))
+    if not any(degree % 2 for degree in column_degrees):
         raise InputError(f"with degrees={degrees} the checks sum to zero; add an odd weight")
-    return weights
+    return column_degrees
 
 
 @functools.lru_cache(maxsize=4)  # comparisons often put several decoders on one code
 def construct(
     n: int, rate: Fraction, profile: Profile, seed: int, degrees: str | None = None
 ) -> tuple[ParityChecks, EncodingPlan]:
+    """Return the first candidate code that has no 4-cycle and full rank, and its encoding plan."""
     check_range("n", n, 2, _MAX_N)
     check_choice("profile", profile, Profile)
     check_range("seed", seed, 0, 2**32)
@@ -65,12 +74,15 @@ def construct(
     m = n - k
     if degrees is not None and profile != "regular":
         raise InputError("degrees takes the place of profile; leave one out")
-    for weights in _weights(n, m, profile) if degrees is None else [_shared_out(n, degrees)]:
+    candidates = (
+        _candidate_degrees(n, m, profile) if degrees is None else [_parse_degrees(n, degrees)]
+    )
+    for column_degrees in candidates:
         # Without 4-cycles, no two columns share a pair of checks.
-        if sum(weight * (weight - 1) for weight in weights) > m * (m - 1):
+        if sum(degree * (degree - 1) for degree in column_degrees) > m * (m - 1):
             continue
         for attempt in range(max(2, 5000 // n)):
-            if columns := grow_edges(weights, m, seed << 16 | attempt):
+            if columns := grow_edges(column_degrees, m, seed << 16 | attempt):
                 checks = ParityChecks(n, transpose(reversed(columns), m))
                 plan = plan_encoder(checks)
                 if len(plan.message) == k:

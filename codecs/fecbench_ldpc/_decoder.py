@@ -1,4 +1,4 @@
-"""What the LDPC codecs share: the decoder's options, their limits and defaults, and the kernels."""
+"""The base class of the LDPC codecs, with the decoder's options, limits and defaults."""
 
 import math
 import statistics
@@ -15,37 +15,44 @@ Algorithm = Literal["sum-product", "min-sum"]
 Schedule = Literal["layered", "flooding"]
 Precision = Literal[8, 16]
 
-_MAX_MIN_SUM_WEIGHT = 100  # beyond it, 16-bit totals leave too few levels for each reply
+_MAX_MIN_SUM_DEGREE = 100  # above this, 16-bit posteriors leave too few levels for a message
 
 
-def _normalisation(weights: list[int]) -> float:
-    """A fit to measured error rates. 0.8 suits column weight 3, and heavier columns want less.
-    But along chains of weight-2 columns a low factor makes messages fade, which costs a low-rate
-    irregular code a decibel and more."""
-    chained = sum(weight <= 2 for weight in weights) / len(weights)
-    if chained > 0.5:
-        return min(0.9, 0.8 + (chained - 0.5) / 2)
-    for_heavy = max(0.5, 0.8 * math.sqrt(3 / max(3, statistics.fmean(weights))))
-    return 0.8 - (0.8 - for_heavy) * max(0, 1 - chained / 0.45)
+def _default_normalisation(degrees: list[int]) -> float:
+    """Return the min-sum factor for these variable node degrees, from a fit to error rates.
+
+    0.8 suits degree 3, and higher degrees need a lower factor. But a low factor attenuates messages
+    along chains of degree-2 nodes, which costs an irregular code of low rate 1 dB or more.
+    """
+    low_share = sum(degree <= 2 for degree in degrees) / len(degrees)
+    if low_share > 0.5:
+        return min(0.9, 0.8 + (low_share - 0.5) / 2)
+    high_degree_factor = max(0.5, 0.8 * math.sqrt(3 / max(3, statistics.fmean(degrees))))
+    return 0.8 - (0.8 - high_degree_factor) * max(0, 1 - low_share / 0.45)
 
 
-def _precision(algorithm: Algorithm, asked: int | None, weights: list[int], punctured: bool) -> int:
+def _precision(
+    algorithm: Algorithm, requested: int | None, degrees: list[int], punctured: bool
+) -> int:
+    """Return the bits per message: 32 for sum-product, and 8 or 16 for min-sum."""
     if algorithm == "sum-product":
-        if asked is not None:
+        if requested is not None:
             raise InputError("precision is for min-sum; leave it out, or add algorithm=min-sum")
         return 32
-    if asked is None:
-        # Light, heavy and punctured columns need both finer and larger messages than 8 bits hold.
-        asked = 8 if set(weights) <= {3, 4} and not punctured else 16
-    if asked not in (8, 16):
-        raise InputError(f"precision must be 8 or 16, not {asked!r}")
-    if asked == 16 and max(weights) > _MAX_MIN_SUM_WEIGHT:
-        raise InputError(f"a column weight is over {_MAX_MIN_SUM_WEIGHT}; use sum-product")
-    return asked
+    if requested is None:
+        # Other degrees and punctured columns need more range and resolution than 8 bits have.
+        requested = 8 if set(degrees) <= {3, 4} and not punctured else 16
+    if requested not in (8, 16):
+        raise InputError(f"precision must be 8 or 16, not {requested!r}")
+    if requested == 16 and max(degrees) > _MAX_MIN_SUM_DEGREE:
+        raise InputError(f"a column weight is over {_MAX_MIN_SUM_DEGREE}; use sum-product")
+    return requested
 
 
 @dataclass(frozen=True)
 class Options:
+    """The checked decoder parameters. `BeliefPropagation` describes them."""
+
     algorithm: Algorithm
     schedule: Schedule
     iterations: int
@@ -63,21 +70,33 @@ class Options:
 
 
 class BeliefPropagation(Codec):
-    """A code on the kernels. A subclass takes the fields of `Options` as parameters.
+    """An LDPC code with the native encoder and belief propagation decoder.
+
+    A subclass builds the code, and takes the arguments below as its own parameters.
 
     Args:
-        algorithm: sum-product is exact, in floats; min-sum is normalised, in whole numbers.
-        schedule: layered needs about half the iterations of flooding.
-        iterations: The most to run. A frame stops as soon as it meets every check.
-        llr_scale: Multiplies the LLRs, to study a mismatched decoder. min-sum is blind to it.
-        normalisation: The factor on min-sum's replies. If not given, 0.5 to 0.9, by the code's
-            column weights.
-        precision: Min-sum's bits: 8 is faster. If not given, 8 where every column has weight 3 or
-            4 and is sent, and else 16.
+        algorithm: The check node rule. `sum-product` is exact, in floats, and clips
+            check-to-variable messages at a magnitude of 69. `min-sum` is normalised min-sum in
+            integers, which is faster.
+        schedule: `layered` processes the rows of H one by one, in order, and needs about half as
+            many iterations as `flooding`.
+        iterations: The maximum number of iterations, from 1 to 1,000,000. A frame stops once every
+            check is satisfied and no bit is undecided. A frame that arrives in that state takes 0
+            iterations, if no column is punctured.
+        llr_scale: A factor on the channel LLRs, from 0.001 to 1000, to study a mismatched decoder.
+            It has no effect on min-sum, which scales each frame by its own typical LLR.
+        normalisation: The factor on min-sum's check-to-variable messages, from 0.1 to 1. The
+            default depends on the variable node degrees. It is 0.8 for degree 3, falls to 0.5 for
+            higher degrees (0.69 for degree 4), and rises to 0.9 where most nodes have degree 1 or
+            2. That default does not suit 5G matrices: use `nr-ldpc` for those.
+        precision: The bits per message in min-sum, 8 or 16. 8 is faster. The default is 8 if every
+            column has degree 3 or 4 and none is punctured, and 16 otherwise. A frame's typical LLR
+            (the geometric mean of the magnitudes above 0 and below 32) becomes level 20 of 127 in 8
+            bits, and 48 of 511 in 16 bits. 16 bits allow degrees up to 100.
 
     Attributes:
-        checks: The parity-check matrix, with its punctured columns.
-        message_positions: The column that each message bit is in.
+        checks: The parity-check matrix, including its punctured columns.
+        message_positions: The column of each message bit.
     """
 
     work_unit = "iterations"
@@ -85,14 +104,14 @@ class BeliefPropagation(Codec):
     def __init__(
         self, checks: ParityChecks, plan: EncodingPlan, options: Options, headroom: float = 1
     ) -> None:
-        """In 8 bits, `headroom` divides the input, so that totals saturate later."""
+        """Build the kernels. In 8 bits, inputs are divided by `headroom` to delay saturation."""
         self.checks, self.message_positions = checks, tuple(plan.message)
         self.k, self.n = len(plan.message), checks.n - len(checks.punctured)
-        weights = [len(column) for column in checks.columns()]
+        degrees = [len(column) for column in checks.columns()]
         self.precision = _precision(
-            options.algorithm, options.precision, weights, bool(checks.punctured)
+            options.algorithm, options.precision, degrees, bool(checks.punctured)
         )
-        # Lanes idle only while the last frames of a batch finish, so a batch fills them 16 times.
+        # Lanes are idle only at the end of a batch, so a batch has 16 frames for each lane.
         self.preferred_batch = 16 * (128 << isa_level()) // self.precision
         self._kernels = Kernels(
             checks,
@@ -102,7 +121,7 @@ class BeliefPropagation(Codec):
                 "layered": options.schedule == "layered",
                 "iterations": options.iterations,
                 "llr_scale": options.llr_scale,
-                "normalisation": options.normalisation or _normalisation(weights),
+                "normalisation": options.normalisation or _default_normalisation(degrees),
                 "headroom": headroom if self.precision == 8 else 1,
             },
         )
@@ -111,12 +130,19 @@ class BeliefPropagation(Codec):
         return self._kernels.encode(as_bits(bits, self.k))
 
     def decode(self, llr: LLRs) -> Decoded:
-        return self._kernels.decode(self._for_columns(llr), whole_word=False)
+        return self._kernels.decode(self._column_llrs(llr), whole_word=False)
 
     def decode_words(self, llr: LLRs) -> Decoded:
-        """Like `decode`, but `bits` has the decision on every column, punctured or not."""
-        return self._kernels.decode(self._for_columns(llr), whole_word=True)
+        """Decode like `decode`, but return the whole codeword in place of the message.
 
-    def _for_columns(self, llr: LLRs) -> LLRs:
-        """An LLR for each column that is sent."""
+        Args:
+            llr: The LLRs, ln P(0)/P(1), of shape (frames, n).
+
+        Returns:
+            A result whose `bits` has a decision for every column of H, including punctured ones.
+        """
+        return self._kernels.decode(self._column_llrs(llr), whole_word=True)
+
+    def _column_llrs(self, llr: LLRs) -> LLRs:
+        """Return an LLR for each column of H that is not punctured."""
         return as_llr(llr, self.n)

@@ -1,7 +1,11 @@
-"""Plans an encoder for any parity-check matrix, after Richardson and Urbanke (2001).
+"""Plans a systematic encoder for any parity-check matrix.
 
-Most parity bits follow one at a time, each from a check whose other bits are known. The few checks
-left over tie a small set of bits, the gap, to the rest through one dense solve.
+H is brought to approximate lower triangular form. Back substitution then gives most parity bits,
+each from a check whose other bits are known. The remaining parity bits, the gap, come from the
+remaining checks through one small dense matrix.
+
+T. Richardson and R. Urbanke, "Efficient encoding of low-density parity-check codes", IEEE Trans.
+Inf. Theory, 2001.
 """
 
 import contextlib
@@ -15,52 +19,61 @@ from fecbench import InputError
 from fecbench_ldpc._gf2 import row_reduce, to_bits, to_numbers
 from fecbench_ldpc._matrix import ParityChecks
 
-Sum = tuple[int, ...]
+XorTerms = tuple[int, ...]
 
-_MAX_DENSE_BITS = 1 << 33  # leftover checks times columns: what planning holds in memory
+_MAX_DENSE_BITS = 1 << 33  # gap checks times columns, which planning holds in memory
 
 
 @dataclass(frozen=True)
 class EncodingPlan:
-    """How to fill in a codeword.
+    """The steps that complete a codeword from its message bits.
+
+    The encoder runs the back substitution with the gap bits at 0, computes the gap bits from the
+    syndrome of the gap checks, and runs the back substitution again.
 
     Attributes:
-        message: The positions that hold the message; there are n - rank of them.
-        chain: In order, a position and the known positions that sum to it.
-        leftover: As many of the checks that the chain does not use as are independent.
-        gap: The other positions, one for each leftover check.
-        upsets: For each of those, the unused checks that flipping it upsets, as a number's bits.
-        pivots: For each leftover check, which bit of those numbers it is.
+        message: The n - rank(H) positions that hold the message.
+        back_substitution: The steps in order. Each is a position, and the known positions whose XOR
+            it is.
+        gap_checks: A maximal independent set of the checks that back substitution does not use.
+        gap: The remaining parity positions, one for each gap check.
+        syndrome_of_flip: For each gap bit, a bit mask of the unused checks that change when it is
+            flipped.
+        pivots: For each gap check, its bit in those masks.
     """
 
     message: list[int]
-    chain: list[tuple[int, Sum]]
-    leftover: list[Sum]
+    back_substitution: list[tuple[int, XorTerms]]
+    gap_checks: list[XorTerms]
     gap: list[int]
-    upsets: list[int]
+    syndrome_of_flip: list[int]
     pivots: list[int]
 
     @functools.cached_property
-    def inverse(self) -> list[int]:
-        """For each bit of the gap, the set of leftover checks that sum to it after the chain has
-        run with the whole gap at 0, as the bits of a number. The chain then runs again.
+    def gap_inverse(self) -> list[int]:
+        """Return, for each gap bit, a bit mask of the gap checks whose syndromes sum to it.
 
-        It is costly, and a plan that is made for its rank, or turned down, never needs it.
+        This is computed on first use. It is costly, and a plan that only gives the rank, or that is
+        rejected, never needs it.
         """
-        return _inverse(self.upsets, self.pivots)
+        return _inverse(self.syndrome_of_flip, self.pivots)
 
 
 def _triangulate(
     checks: ParityChecks, first: int
-) -> tuple[list[tuple[int, Sum]], list[Sum], list[int]]:
-    """Take the check with the fewest unknown bits, solve it for one, and declare the rest free.
-    The bits before `first` are known from the start, and are not listed as free."""
+) -> tuple[list[tuple[int, XorTerms]], list[XorTerms], list[int]]:
+    """Return the back substitution steps, the unused checks and the free bits.
+
+    Each step takes the check with the fewest unknown bits, solves it for one of them, and declares
+    the others free. The bits before `first` are known from the start, and are not listed as free.
+    """
     columns = checks.columns()
     known = [bit < first for bit in range(checks.n)]
     unknown = [sum(bit >= first for bit in row) for row in checks.rows]
     m = len(unknown)
-    queue = sorted(count * m + index for index, count in enumerate(unknown))  # pairs are slower
-    chain, leftover = [], []
+    # A heap of (count, index), packed into one integer because tuples are slower.
+    queue = sorted(count * m + index for index, count in enumerate(unknown))
+    back_substitution, gap_checks = [], []
     while queue:
         count, index = divmod(heapq.heappop(queue), m)
         if count != unknown[index]:
@@ -68,39 +81,44 @@ def _triangulate(
         row, unknown[index] = checks.rows[index], -1
         bits = [bit for bit in row if not known[bit]]
         if not bits:
-            leftover.append(row)
+            gap_checks.append(row)
             continue
-        # The weakest bit becomes parity, which leaves the message on the best protected ones.
+        # The bit of lowest degree becomes parity, so the message gets the best protected bits.
         target = min(bits, key=lambda bit: (len(columns[bit]), -bit))
-        chain.append((target, tuple(bit for bit in row if bit != target)))
+        back_substitution.append((target, tuple(bit for bit in row if bit != target)))
         for bit in bits:
             known[bit] = True
             for other in columns[bit]:
                 if unknown[other] > 0:
                     unknown[other] -= 1
                     heapq.heappush(queue, unknown[other] * m + other)
-    free = set(range(first, checks.n)).difference(target for target, _ in chain)
-    return chain, leftover, sorted(free, key=lambda bit: (len(columns[bit]), -bit))
+    free = set(range(first, checks.n)).difference(target for target, _ in back_substitution)
+    return back_substitution, gap_checks, sorted(free, key=lambda bit: (len(columns[bit]), -bit))
 
 
-def _upsets(n: int, chain: list[tuple[int, Sum]], leftover: list[Sum]) -> list[int]:
-    """For each bit, the set of leftover checks that flipping it upsets, through the chain too."""
-    upsets = [0] * n
-    for index, row in enumerate(leftover):
+def _syndromes_of_flips(
+    n: int, back_substitution: list[tuple[int, XorTerms]], gap_checks: list[XorTerms]
+) -> list[int]:
+    """Return, for each bit, a mask of the gap checks that change when the bit is flipped.
+
+    The mask includes the changes that reach a check through back substitution.
+    """
+    syndrome_of_flip = [0] * n
+    for index, row in enumerate(gap_checks):
         for bit in row:
-            upsets[bit] ^= 1 << index
-    for target, sources in reversed(chain):
-        for bit in sources:
-            upsets[bit] ^= upsets[target]
-    return upsets
+            syndrome_of_flip[bit] ^= 1 << index
+    for target, terms in reversed(back_substitution):
+        for bit in terms:
+            syndrome_of_flip[bit] ^= syndrome_of_flip[target]
+    return syndrome_of_flip
 
 
-def _independent(vectors: list[int], most: int) -> tuple[list[int], list[int]]:
-    """The first vectors that span the rest, and as many coordinates on which they differ."""
+def _independent(vectors: list[int], max_count: int) -> tuple[list[int], list[int]]:
+    """Return the indices of the first vectors that form a basis, and their pivot coordinates."""
     basis: dict[int, int] = {}
     chosen: list[int] = []
     for index, vector in enumerate(vectors):
-        if len(chosen) == most:
+        if len(chosen) == max_count:
             break
         while (top := vector.bit_length()) in basis:
             vector ^= basis[top]
@@ -111,7 +129,7 @@ def _independent(vectors: list[int], most: int) -> tuple[list[int], list[int]]:
 
 
 def _inverse(columns: list[int], coordinates: list[int]) -> list[int]:
-    """The rows of the inverse of the square matrix that the columns have at those coordinates."""
+    """Invert the square matrix that the columns have at these coordinates, and return its rows."""
     size = len(columns)
     square = to_bits(columns, max(coordinates, default=0) + 1)[:, coordinates].T
     reduced, _ = row_reduce(np.hstack([square, np.eye(size, dtype=np.uint8)]))
@@ -119,37 +137,39 @@ def _inverse(columns: list[int], coordinates: list[int]) -> list[int]:
 
 
 def plan_encoder(checks: ParityChecks, first: int = 0) -> EncodingPlan:
-    """With the message on the bits before `first`, and on what else the checks leave free."""
-    chain, leftover, free = _triangulate(checks, first)
-    if len(leftover) * checks.n > _MAX_DENSE_BITS:
+    """Plan an encoder whose message is the bits before `first`, and then the other free bits."""
+    back_substitution, gap_checks, free = _triangulate(checks, first)
+    if len(gap_checks) * checks.n > _MAX_DENSE_BITS:
         raise InputError(
-            f"{len(leftover)} checks of H need a dense solve, and the limit at this length is "
+            f"{len(gap_checks)} checks of H need a dense solve, and the limit at this length is "
             f"{_MAX_DENSE_BITS // checks.n}; use a shorter or sparser code"
         )
-    upsets = _upsets(checks.n, chain, leftover)
-    chosen, pivots = _independent([upsets[bit] for bit in free], len(leftover))
+    syndrome_of_flip = _syndromes_of_flips(checks.n, back_substitution, gap_checks)
+    chosen, pivots = _independent([syndrome_of_flip[bit] for bit in free], len(gap_checks))
     gap = [free[index] for index in chosen]
     return EncodingPlan(
         message=[*range(first), *sorted(set(free).difference(gap))],
-        chain=chain,
-        leftover=[leftover[pivot] for pivot in pivots],
+        back_substitution=back_substitution,
+        gap_checks=[gap_checks[pivot] for pivot in pivots],
         gap=gap,
-        upsets=[upsets[bit] for bit in gap],
+        syndrome_of_flip=[syndrome_of_flip[bit] for bit in gap],
         pivots=pivots,
     )
 
 
 def plan_systematic_encoder(checks: ParityChecks) -> EncodingPlan:
-    """With the message on the first k columns, as standards have it, if those can hold it."""
+    """Plan an encoder with the message in the first k columns, as in standards, if possible."""
     plan = plan_encoder(checks)
     k = len(plan.message)
-    # A check on the first k bits alone rules them out, as it does for most random matrices.
+    # A check on the first k bits alone makes them dependent. Most random matrices have one.
     if plan.message != list(range(k)) and not any(row and row[-1] < k for row in checks.rows):
-        with contextlib.suppress(InputError):  # too dense that way round
-            if len((leading := plan_encoder(checks, first=k)).message) == k:
+        with contextlib.suppress(InputError):  # the gap is too large with the message there
+            leading = plan_encoder(checks, first=k)
+            if len(leading.message) == k:
                 return leading
     return plan
 
 
 def rank(checks: ParityChecks) -> int:
+    """Return the rank of H over GF(2)."""
     return checks.n - len(plan_encoder(checks).message)

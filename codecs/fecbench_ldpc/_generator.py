@@ -1,4 +1,4 @@
-"""The code of a generator matrix G: parity checks for it, and a message m encoded as mG."""
+"""Derives parity checks and an encoder from a generator matrix G, so that m is encoded as mG."""
 
 import warnings
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ _DENSE_COLUMN_WEIGHT = 6  # the mean; good LDPC codes stay below it
 
 @dataclass(frozen=True)
 class MessageMap:
-    """Converts between a message and the bits of mG in the k columns that fix the codeword.
+    """Converts between a message m and the bits of mG in an information set of k columns.
 
-    A systematic G needs none. The matrices are floats so that BLAS multiplies them.
+    A systematic G needs no map. The matrices are floats so that BLAS multiplies them.
     """
 
     forward: NDArray[np.float32]
@@ -53,7 +53,7 @@ def _independent_rows(matrix: Bits, name: str) -> Bits:
 
 
 def _identity_columns(matrix: Bits) -> list[int] | None:
-    """Return the columns that make an identity matrix, side by side if there are such."""
+    """Return k columns that form an identity matrix, preferably adjacent ones, or None."""
     k, n = matrix.shape
     row_of = np.where(matrix.sum(axis=0) == 1, matrix.argmax(axis=0), -1)
     for first in np.flatnonzero(row_of[: n - k + 1] == 0).tolist():
@@ -95,7 +95,11 @@ def code_of_generator(
             "matrix, give that as matrix=FILE",
             stacklevel=1,
         )
-    chain = [(bit, tuple(positions[systematic[:, bit] == 1].tolist())) for bit in parity]
-    rows = tuple(tuple(sorted((bit, *sources))) for bit, sources in chain)
-    plan = EncodingPlan(columns, chain, leftover=[], gap=[], upsets=[], pivots=[])
+    back_substitution = [
+        (bit, tuple(positions[systematic[:, bit] == 1].tolist())) for bit in parity
+    ]
+    rows = tuple(tuple(sorted((bit, *terms))) for bit, terms in back_substitution)
+    plan = EncodingPlan(
+        columns, back_substitution, gap_checks=[], gap=[], syndrome_of_flip=[], pivots=[]
+    )
     return ParityChecks(n, rows, generator.punctured), plan, message_map

@@ -25,8 +25,9 @@ def to_numbers(bits: Bits) -> list[int]:
 def _eliminate_byte(rows: NDArray[np.uint8], rank: int, byte: int) -> list[int]:
     """Reduce the eight columns in one byte of the packed rows, and return the bits with a pivot.
 
-    The pivot rows move to `rank` and after. This is the method of the four Russians: all sums of
-    the pivot rows are tabulated, and each row then takes one addition in place of eight.
+    The pivot rows move to `rank` and after. This is the method of the four Russians (Arlazarov,
+    Dinic, Kronrod and Faradzev, 1970): all sums of the pivot rows are tabulated, and each row then
+    takes one addition in place of eight.
     """
     values = rows[:, byte].copy()  # as they are once the pivots found so far have been added
     subsets = np.zeros(len(rows), np.uint8)  # for each row, the pivot rows that it must add

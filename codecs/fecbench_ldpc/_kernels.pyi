@@ -1,3 +1,5 @@
+"""The types of _kernels.pyx."""
+
 from typing import TypedDict
 
 from fecbench import Bits, Decoded, LLRs
@@ -12,7 +14,7 @@ class _Settings(TypedDict):
     normalisation: float
     headroom: float
 
-def grow_edges(weights: list[int], checks: int, seed: int) -> list[list[int]]: ...
+def grow_edges(degrees: list[int], checks: int, seed: int) -> list[list[int]]: ...
 
 class Kernels:
     def __init__(self, checks: ParityChecks, plan: EncodingPlan, settings: _Settings) -> None: ...

@@ -1,4 +1,4 @@
-"""The native side of the LDPC codec."""
+"""Cython bindings of the LDPC encoder, decoder and progressive edge growth."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.memory cimport unique_ptr
@@ -7,21 +7,21 @@ from libcpp.vector cimport vector
 from fecbench_kernel cimport Batch, bits_of, check_signals, new_array, open_batch
 
 from fecbench.support import isa_level
-from fecbench_ldpc._schedule import runs
+from fecbench_ldpc._schedule import check_groups
 
 ctypedef vector[vector[uint32_t]] Lists
 
 
 cdef extern from "ldpc.hpp" namespace "fec" nogil:
-    cdef cppclass Sparse:
+    cdef cppclass PackedLists:
         void assign(const Lists& lists) except +
 
     cdef cppclass LdpcCode:
         void schedule(const vector[Lists]& checks) except +
-        size_t n, max_row_weight, max_column_weight
-        vector[uint32_t] sent, punctured, message, chain_targets, gap
-        Sparse chain, leftover
-        vector[uint8_t] inverse
+        size_t n, max_check_degree, max_variable_degree
+        vector[uint32_t] sent, punctured, message, substitution_targets, gap
+        PackedLists substitution_terms, gap_checks
+        vector[uint8_t] gap_inverse
 
     cdef struct LdpcSettings:
         bint layered
@@ -44,39 +44,42 @@ cdef extern from "edge_growth.hpp" namespace "fec" nogil:
         Lists columns
 
 
-def grow_edges(vector[size_t] weights, size_t checks, uint64_t seed):
-    """The checks of columns with these weights and no 4-cycle; empty if the growth got stuck."""
+def grow_edges(vector[size_t] degrees, size_t checks, uint64_t seed):
+    """Return the checks of each column, for these degrees. Return [] if 4-cycles would remain."""
     cdef unique_ptr[EdgeGrowth] growth = unique_ptr[EdgeGrowth](new EdgeGrowth(checks, seed))
     cdef size_t column = 0
     with nogil:
-        while column < weights.size() and growth.get().add_column(weights[column]):
+        while column < degrees.size() and growth.get().add_column(degrees[column]):
             column += 1
             if column % 256 == 0:
                 check_signals()
-    return growth.get().columns if column == weights.size() else []
+    return growth.get().columns if column == degrees.size() else []
 
 
 cdef class Kernels:
+    """The native encoder and decoder of one code."""
+
     cdef LdpcCode code
     cdef LdpcSettings settings
-    cdef vector[uint32_t] every_bit
+    cdef vector[uint32_t] all_columns
 
     def __init__(self, checks, plan, LdpcSettings settings):
         self.settings = settings
-        self.every_bit = list(range(checks.n))
+        self.all_columns = list(range(checks.n))
         self.code.n = checks.n
-        self.code.max_row_weight = max(map(len, checks.rows))
-        self.code.max_column_weight = max(map(len, checks.columns()))
-        self.code.schedule(runs(checks, settings.layered))
+        self.code.max_check_degree = max(map(len, checks.rows))
+        self.code.max_variable_degree = max(map(len, checks.columns()))
+        self.code.schedule(check_groups(checks, settings.layered))
         self.code.sent, self.code.punctured = checks.sent(), checks.punctured
         self.code.message = plan.message
-        self.code.chain_targets = [target for target, _ in plan.chain]
-        self.code.chain.assign([sources for _, sources in plan.chain])
-        self.code.leftover.assign(plan.leftover)
+        self.code.substitution_targets = [target for target, _ in plan.back_substitution]
+        self.code.substitution_terms.assign([terms for _, terms in plan.back_substitution])
+        self.code.gap_checks.assign(plan.gap_checks)
         self.code.gap = plan.gap
+        # Transpose the bytes of the inverse, to the order in which the encoder reads them.
         size = (len(plan.gap) + 7) // 8
-        by_rows = b"".join([row.to_bytes(size, "little") for row in plan.inverse])
-        self.code.inverse = b"".join([by_rows[byte::size] for byte in range(size)])
+        by_rows = b"".join([row.to_bytes(size, "little") for row in plan.gap_inverse])
+        self.code.gap_inverse = b"".join([by_rows[byte::size] for byte in range(size)])
 
     def encode(self, messages):
         cdef size_t frames = len(messages)
@@ -89,7 +92,9 @@ cdef class Kernels:
         return result
 
     def decode(self, llr, bint whole_word):
-        cdef const vector[uint32_t]* outputs = &self.every_bit if whole_word else &self.code.message
+        cdef const vector[uint32_t]* outputs = (
+            &self.all_columns if whole_word else &self.code.message
+        )
         cdef Batch batch
         out = open_batch(&batch, llr, self.code.sent.size(), outputs.size())
         cdef int isa = isa_level()

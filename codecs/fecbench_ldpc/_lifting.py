@@ -1,4 +1,4 @@
-"""Lifts a base matrix: each entry becomes a Z by Z block, a shifted identity or zeros."""
+"""Lifts a base matrix: each entry becomes a Z by Z block, either a shifted identity or zeros."""
 
 import warnings
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A parity-check matrix, and its limits."""
+"""The sparse parity-check matrix, and the limits on its size."""
 
 import functools
 import itertools
@@ -25,6 +25,7 @@ Array = NDArray[Any] | Sparse | Sequence[Sequence[int]]
 
 
 def check_size(m: int, n: int, ones: int = 0) -> None:
+    """Raise InputError if a matrix of m rows, n columns and this many ones is over the limits."""
     if not (0 < m <= MAX_LENGTH and 0 < n <= MAX_LENGTH):
         raise InputError(
             f"H would have {m} rows and {n} columns, but sizes go from 1 to {MAX_LENGTH}"
@@ -35,12 +36,24 @@ def check_size(m: int, n: int, ones: int = 0) -> None:
 
 @dataclass(frozen=True)
 class ParityChecks:
-    """A sparse binary matrix H.
+    """A sparse binary parity-check matrix H.
 
-    Attributes:
-        n: Its columns, one for each bit of a codeword.
-        rows: For each check, the bits that it sums, counted from 0 and in order.
-        punctured: The columns that are not sent, likewise.
+    It may have up to 2^20 rows, 2^20 columns and 2^24 ones.
+
+    Args:
+        n: The number of columns, one for each bit of an unpunctured codeword.
+        rows: For each check, the columns in which it has a 1, counted from 0 and ascending.
+        punctured: The columns that are not sent, counted from 0 and ascending.
+
+    Examples:
+        >>> from fecbench_ldpc import ParityChecks
+        >>> checks = ParityChecks(3, rows=((0, 1), (1, 2)), punctured=(1,))
+        >>> checks.to_array().tolist()
+        [[1, 1, 0], [0, 1, 1]]
+        >>> checks.columns()
+        ((0,), (0, 1), (1,))
+        >>> checks.sent()
+        [0, 2]
     """
 
     n: int
@@ -55,7 +68,17 @@ class ParityChecks:
 
     @classmethod
     def from_array(cls, matrix: Array) -> "ParityChecks":
-        """From 0s and 1s with a row for each check: a numpy or scipy.sparse array, or lists."""
+        """Build the sparse matrix from an array.
+
+        Args:
+            matrix: 0s and 1s with a row for each check, as a numpy array, a scipy.sparse array or
+                nested lists.
+
+        Examples:
+            >>> from fecbench_ldpc import ParityChecks
+            >>> ParityChecks.from_array([[1, 1, 0], [0, 1, 1]]).rows
+            ((0, 1), (1, 2))
+        """
         (m, n), rows, columns, values = _entries(matrix)
         if len(wrong := np.flatnonzero(values != 1)):
             at = wrong[0]
@@ -68,14 +91,14 @@ class ParityChecks:
         return cls(n, tuple(tuple(members[a:b]) for a, b in itertools.pairwise(starts)))
 
     def to_array(self) -> Bits:
-        """The dense matrix, with a row for each check."""
+        """Return the dense matrix, with a row for each check."""
         matrix = np.zeros((len(self.rows), self.n), np.uint8)
         for line, row in zip(matrix, self.rows, strict=True):
             line[list(row)] = 1
         return matrix
 
     def columns(self) -> tuple[tuple[int, ...], ...]:
-        """For each bit, the checks that it is in."""
+        """Return, for each column, the checks in which it has a 1."""
         return self._columns
 
     @functools.cached_property
@@ -83,18 +106,18 @@ class ParityChecks:
         return transpose(self.rows, self.n)
 
     def transposed(self) -> "ParityChecks":
-        """With rows and columns exchanged."""
+        """Return the transposed matrix. A matrix with punctured columns is refused."""
         if self.punctured:
             raise InputError("a matrix with punctured columns is not transposed; leave that out")
         return ParityChecks(len(self.rows), self.columns())
 
     def sent(self) -> list[int]:
-        """The columns that are not punctured."""
+        """Return the columns that are not punctured, in ascending order."""
         return sorted(set(range(self.n)).difference(self.punctured))
 
 
 def _entries(matrix: Array) -> tuple[tuple[int, ...], NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """The shape, and the row, column and value of all but the zeros, row by row."""
+    """Return the shape, and the rows, columns and values of the non-zero entries, row by row."""
     try:
         array: Any = matrix if hasattr(matrix, "tocoo") else np.asarray(matrix)
     except ValueError:
@@ -117,14 +140,14 @@ def _entries(matrix: Array) -> tuple[tuple[int, ...], NDArray[Any], NDArray[Any]
 
 
 def transpose(lists: Iterable[Sequence[int]], size: int) -> tuple[tuple[int, ...], ...]:
-    """For each number below `size`, the lists that hold it."""
-    holders: list[list[int]] = [[] for _ in range(size)]
+    """Return, for each number below `size`, the indices of the lists that contain it."""
+    containing: list[list[int]] = [[] for _ in range(size)]
     for index, members in enumerate(lists):
         for member in members:
-            holders[member].append(index)
-    return tuple(map(tuple, holders))
+            containing[member].append(index)
+    return tuple(map(tuple, containing))
 
 
 def lift(blocks: Sequence[tuple[int, int]], z: int) -> list[tuple[int, ...]]:
-    """The z rows of shifted identities that lie side by side, each as first column and shift."""
+    """Return the z rows of one block row. Each block is given as (first column, cyclic shift)."""
     return [tuple([start + (i + shift) % z for start, shift in blocks]) for i in range(z)]

@@ -1,13 +1,17 @@
-// What a check tells each of its bits, given what the others told it. Read once a target.
+// The check node update rules of belief propagation: sum-product and normalised min-sum.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 //
-// A rule's `update<DEGREE>(edges, run, scratch)` takes a run of checks. It reads each input with
-// `edges.input(i)`, and later hands over each reply with `edges.reply(i, input, reply)`. DEGREE is
-// the run's degree if that is one of the usual, so that loops unroll into registers, and else 0.
+// A rule's `update<DEGREE>(edges, group, scratch)` processes one group of check nodes. It reads the
+// variable-to-check message of edge i with `edges.variable_message(i)`, and writes the
+// check-to-variable message with `edges.set_check_message(i, variable_message, message)`. For
+// common degrees, DEGREE is the degree of the group, so that the loops unroll and their arrays stay
+// in registers. For all others it is 0.
 
-// A rule may call `edges.prefetch(i)` for an i so far beyond the edges of its run.
+// A rule may call `edges.prefetch(i)` up to this many edges beyond the end of its group.
 constexpr size_t MAX_PREFETCH = 48;
 
-// Exact belief propagation in floats. LLRs are in bits (base 2), which spares a multiplication.
+// The sum-product rule in floats (R. Gallager, "Low-density parity-check codes", IRE Trans. Inf.
+// Theory, 1962). LLRs are in base 2, which saves a multiplication in exp2 and log2.
 class SumProduct {
  public:
   using Scalar = float;
@@ -27,30 +31,31 @@ class SumProduct {
     return clamp(load<f32>(llr) * gain, splat(-MAX_CHANNEL), splat(MAX_CHANNEL));
   }
 
-  // From its first load to its last store, one check is a chain too long for the processor to
-  // overlap with the next. So several checks go through each of four short stages together.
+  // The dependency chain of one check node is too long for the processor to overlap with the next.
+  // So a block of check nodes goes through four short stages together: exponentials, products of
+  // odds, division, and logarithms.
   template <size_t DEGREE, class Edges>
-  __attribute__((always_inline)) void update(Edges edges, Run run, f32* scratch) const {
-    const size_t degree = DEGREE ? DEGREE : run.degree;
+  __attribute__((always_inline)) void update(Edges edges, CheckGroup group, f32* scratch) const {
+    const size_t degree = DEGREE ? DEGREE : group.degree;
     const size_t block = std::max<size_t>(1, BLOCK / degree) * degree;
     Edge* work = reinterpret_cast<Edge*>(scratch);
-    Odds fixed[DEGREE + 1], *before = DEGREE ? fixed : reinterpret_cast<Odds*>(work + block);
-    for (size_t left = degree * run.checks, count; left; left -= count, edges.skip(count)) {
+    Odds fixed[DEGREE + 1], *prefix = DEGREE ? fixed : reinterpret_cast<Odds*>(work + block);
+    for (size_t left = degree * group.checks, count; left; left -= count, edges.skip(count)) {
       count = std::min(left, block);
       FEC_PRAGMA(GCC unroll 2)
       for (size_t i = 0; i < count; i++) {
-        work[i].input = edges.input(i);
-        work[i].odds.wrong = exp2(max(with_sign_set(work[i].input), splat(-100.0f)));
+        work[i].variable_message = edges.variable_message(i);
+        work[i].odds.wrong = exp2(max(negative_abs(work[i].variable_message), splat(-100.0f)));
       }
-      for (size_t i = 0; i < count; i += degree) leave_each_out(work + i, degree, before);
+      for (size_t i = 0; i < count; i += degree) combine_other_edges(work + i, degree, prefix);
       FEC_PRAGMA(GCC unroll 2)
       for (size_t i = 0; i < count; i++) {
         edges.prefetch(i + BLOCK);
-        work[i].size = ratio(work[i].odds.right, work[i].odds.wrong);
+        work[i].magnitude = ratio(work[i].odds.right, work[i].odds.wrong);
       }
       FEC_PRAGMA(GCC unroll 2)
       for (size_t i = 0; i < count; i++)
-        edges.reply(i, work[i].input, with_sign(log2(work[i].size), work[i].sign));
+        edges.set_check_message(i, work[i].variable_message, with_sign(log2(work[i].magnitude), work[i].sign));
     }
   }
 
@@ -58,58 +63,66 @@ class SumProduct {
   static constexpr float MAX_CHANNEL = 1000;
   static constexpr size_t BLOCK = MAX_PREFETCH;  // edges
 
-  // The odds that the hard decision on a sum of bits is right. Nothing is ever subtracted, so a
-  // reply is accurate up to 2^100 to 1, where a float tanh(L/2) saturates at 2^24; and an erased
-  // input gives even odds exactly.
+  // The odds that the hard decision on an XOR of bits is right. No step subtracts, so a message is
+  // accurate up to odds of 2^100, whereas tanh(L/2) in floats saturates at 2^24. An erased input
+  // gives odds of exactly 1 : 1.
   struct Odds {
     f32 right, wrong;
 
+    // Returns the odds for the XOR of two independent sets of bits.
     __attribute__((always_inline)) Odds plus(Odds other) const {
       return {right * other.right + wrong * other.wrong, right * other.wrong + wrong * other.right};
     }
 
-    // With one more bit, the `count`th, whose odds are 1 to `against`. Each can double both sides.
-    __attribute__((always_inline)) Odds plus(f32 against, size_t count) const {
-      Odds sum = count == 1 ? Odds{splat(1.0f), against} : plus({splat(1.0f), against});
+    // Adds bit number `count`, whose odds are 1 : `wrong_odds`. Each bit can double both terms, so
+    // they are rescaled after every 32 bits.
+    __attribute__((always_inline)) Odds plus(f32 wrong_odds, size_t count) const {
+      Odds sum = count == 1 ? Odds{splat(1.0f), wrong_odds} : plus({splat(1.0f), wrong_odds});
       if (count % 32) return sum;
       f32 factor = inverse_octave(sum.right);
       return {sum.right * factor, sum.wrong * factor};
     }
   };
 
-  // `odds` are first the input's, with `right` left out because it is 1, and then the reply's.
+  // `odds` first holds the odds of the variable-to-check message, where `right` is 1 and is not
+  // stored. combine_other_edges replaces them by the odds of the check-to-variable message.
   struct Edge {
-    f32 input;
+    f32 variable_message;
     Odds odds;
     i32 sign;
-    Ratio size;
+    Ratio magnitude;
   };
 
-  FEC_INLINE f32 with_sign_set(f32 llr) { return (f32)((i32)llr | INT32_MIN); }
+  FEC_INLINE f32 negative_abs(f32 llr) { return (f32)((i32)llr | INT32_MIN); }
 
-  FEC_INLINE void leave_each_out(Edge* edge, size_t degree, Odds* before) {
-    Odds so_far = {splat(1.0f), splat(0x1p-100f)};
+  // Gives each edge the combined odds and sign of all the other edges, from prefix and suffix
+  // products. The initial odds of 2^100 : 1 clip every message at |LLR| = 69.
+  FEC_INLINE void combine_other_edges(Edge* edge, size_t degree, Odds* prefix) {
+    Odds running = {splat(1.0f), splat(0x1p-100f)};
     i32 signs = {};
     FEC_UNROLL
     for (size_t i = 0; i < degree; i++) {
-      signs ^= (i32)edge[i].input;
-      before[i] = so_far;
-      so_far = so_far.plus(edge[i].odds.wrong, i + 1);
+      signs ^= (i32)edge[i].variable_message;
+      prefix[i] = running;
+      running = running.plus(edge[i].odds.wrong, i + 1);
     }
     FEC_UNROLL
     for (size_t j = 0; j < degree; j++) {
       size_t i = degree - 1 - j;
-      Odds others = j == 0 ? before[i] : i == 0 ? so_far : before[i].plus(so_far);
-      so_far = so_far.plus(edge[i].odds.wrong, j + 1);
+      Odds others = j == 0 ? prefix[i] : i == 0 ? running : prefix[i].plus(running);
+      running = running.plus(edge[i].odds.wrong, j + 1);
       edge[i].odds = others;
-      edge[i].sign = signs ^ (i32)edge[i].input;
+      edge[i].sign = signs ^ (i32)edge[i].variable_message;
     }
   }
 
   float gain_;
 };
 
-// Normalised min-sum in 8 or 16 bits.
+// The normalised min-sum rule in 8 or 16 bits (J. Chen and M. Fossorier, "Near optimum universal
+// belief propagation based decoding of low-density parity check codes", IEEE Trans. Commun., 2002).
+// The edge with the smallest magnitude, min1, receives the second smallest, min2. All other edges
+// receive min1.
 template <class Level>
 class MinSum {
  public:
@@ -117,12 +130,13 @@ class MinSum {
   using Vector = typename Levels<Level>::Vector;
   using Mask = Vector;
 
-  // In 16 bits, replies are capped so that a bit's total can never overflow. In 8, totals saturate.
+  // In 16 bits, check-to-variable messages are clipped so that a posterior LLR cannot overflow. In
+  // 8 bits, the posterior LLRs saturate.
   MinSum(const LdpcCode& code, const LdpcSettings& settings)
       : attenuate_(settings.normalisation), typical_(Levels<Level>::TYPICAL / settings.headroom) {
     Level top = Levels<Level>::TOP;
-    Level cap = sizeof(Level) == 1 ? top : (INT16_MAX - top) / (code.max_column_weight + 1);
-    cap_ = (Size)(Vector{} + cap);
+    Level cap = sizeof(Level) == 1 ? top : (INT16_MAX - top) / (code.max_variable_degree + 1);
+    cap_ = (Magnitude)(Vector{} + cap);
   }
 
   static size_t scratch_size(size_t degree) { return degree; }
@@ -130,34 +144,34 @@ class MinSum {
   FEC_INLINE Vector convert(const float* llr, float gain) { return quantise<Level>(llr, gain); }
 
   template <size_t DEGREE, class Edges>
-  __attribute__((always_inline)) void update(Edges edges, Run run, Vector* scratch) const {
-    const size_t degree = DEGREE ? DEGREE : run.degree;
-    Vector fixed[DEGREE + 1], *input = DEGREE ? fixed : scratch;
-    for (size_t left = run.checks; left; left--, edges.skip(degree)) {
-      Size least = cap_, second = cap_;
+  __attribute__((always_inline)) void update(Edges edges, CheckGroup group, Vector* scratch) const {
+    const size_t degree = DEGREE ? DEGREE : group.degree;
+    Vector fixed[DEGREE + 1], *variable_message = DEGREE ? fixed : scratch;
+    for (size_t left = group.checks; left; left--, edges.skip(degree)) {
+      Magnitude min1 = cap_, min2 = cap_;
       Vector signs = {};
       FEC_UNROLL
       for (size_t i = 0; i < degree; i++) {
         edges.prefetch(i + 32);
-        input[i] = edges.input(i);
-        signs ^= input[i];
-        second = min(second, max(least, abs(input[i])));
-        least = min(least, abs(input[i]));
+        variable_message[i] = edges.variable_message(i);
+        signs ^= variable_message[i];
+        min2 = min(min2, max(min1, abs(variable_message[i])));
+        min1 = min(min1, abs(variable_message[i]));
       }
-      Vector to_most = times_sign((Vector)attenuate_(least), signs | 1);
-      Vector to_weakest = times_sign((Vector)attenuate_(second), signs | 1);
+      Vector scaled_min1 = times_sign((Vector)attenuate_(min1), signs | 1);
+      Vector scaled_min2 = times_sign((Vector)attenuate_(min2), signs | 1);
       FEC_UNROLL
       for (size_t i = 0; i < degree; i++) {
-        Vector reply = abs(input[i]) == least ? to_weakest : to_most;
-        edges.reply(i, input[i], times_sign(reply, input[i] | 1));
+        Vector message = abs(variable_message[i]) == min1 ? scaled_min2 : scaled_min1;
+        edges.set_check_message(i, variable_message[i], times_sign(message, variable_message[i] | 1));
       }
     }
   }
 
  private:
-  using Size = decltype(abs(Vector{}));
+  using Magnitude = decltype(abs(Vector{}));
 
   Attenuator attenuate_;
   float typical_;
-  Size cap_;
+  Magnitude cap_;
 };

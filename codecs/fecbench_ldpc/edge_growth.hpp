@@ -1,14 +1,17 @@
-// Progressive edge growth (Hu, Eleftheriou and Arnold, 2005): each new edge of a column goes to a
-// check as far from the column as can be found, and among those to one of the lightest.
+// Builds a Tanner graph by progressive edge growth (PEG). Each new edge of a variable node goes to
+// a check node that is as far from it as possible and, among those, to one of the lowest degree.
+//
+// X.-Y. Hu, E. Eleftheriou and D. Arnold, "Regular and irregular progressive edge-growth Tanner
+// graphs", IEEE Trans. Inf. Theory, 2005.
 #pragma once
 
 #include "ldpc.hpp"
 
 namespace fec {
 
-// For each check, the checks that share a column with it, in the order in which they were joined.
-// The lists lie in one array at a fixed stride, each after its length. A search of a long code waits
-// on memory, and so it can fetch a list before it needs it.
+// For each check node, the check nodes that share a variable node with it, in order of insertion.
+// The lists are in one array at a fixed stride, and each starts with its length. On a long code the
+// search is limited by memory latency, and the fixed stride lets it prefetch a list.
 class Neighbours {
  public:
   explicit Neighbours(size_t checks) : checks_(checks), cells_(checks * stride_) {}
@@ -38,20 +41,20 @@ class Neighbours {
 class EdgeGrowth {
  public:
   EdgeGrowth(size_t checks, uint64_t seed)
-      : neighbours_(checks), by_weight_(1), weights_(checks), place_(checks), reached_(checks + 1),
-        is_near_(checks), random_(seed) {
-    for (uint32_t check = 0; check < checks; check++) file(check);
+      : neighbours_(checks), buckets_(1), degrees_(checks), bucket_index_(checks), reached_(checks + 1),
+        is_reached_(checks), random_(seed) {
+    for (uint32_t check = 0; check < checks; check++) add_to_bucket(check);
   }
 
-  // False if the column cannot be added without a 4-cycle.
-  bool add_column(size_t weight) {
+  // Adds a variable node. Returns false if that is impossible without a 4-cycle.
+  bool add_column(size_t degree) {
     auto& column = columns.emplace_back();
-    while (column.size() < weight) {
-      if (!mark_near(column)) return false;
-      uint32_t check = lightest_far();
-      unfile(check);
-      weights_[check]++;
-      file(check);
+    while (column.size() < degree) {
+      if (!search_from(column)) return false;
+      uint32_t check = pick_unreached_check();
+      remove_from_bucket(check);
+      degrees_[check]++;
+      add_to_bucket(check);
       for (uint32_t other : column) {
         neighbours_.append(other, check);
         neighbours_.append(check, other);
@@ -64,77 +67,81 @@ class EdgeGrowth {
   Lists columns;
 
  private:
-  // The search stops widening beyond this many checks, which keeps the work linear in n.
-  static constexpr size_t HORIZON = 2000;
+  // The search stops once it has reached this many check nodes, which keeps the work linear in n.
+  static constexpr size_t MAX_REACHED = 2000;
   static constexpr size_t PREFETCH_DISTANCE = 8;
 
-  // Marks the checks around a column, ring by ring, up to the last ring that leaves some check
-  // outside. False if even the checks that would close a 4-cycle leave none.
-  bool mark_near(const std::vector<uint32_t>& column) {
-    keep_near(0);
-    for (uint32_t check : column) is_near_[reached_[near_++] = check] = true;
-    for (size_t from = 0, rings = 1;; rings++) {
-      size_t to = near_;
-      for (; from < to && (rings == 1 || near_ < HORIZON); from++) {
-        if (from + PREFETCH_DISTANCE < near_)
+  // Searches breadth first from a column's check nodes. Marks the nodes up to the greatest depth
+  // that leaves some node unreached. Returns false if depth 1 reaches all nodes, because every new
+  // edge would then close a 4-cycle.
+  bool search_from(const std::vector<uint32_t>& column) {
+    keep_first_reached(0);
+    for (uint32_t check : column) is_reached_[reached_[reached_count_++] = check] = true;
+    for (size_t from = 0, depth = 1;; depth++) {
+      size_t to = reached_count_;
+      for (; from < to && (depth == 1 || reached_count_ < MAX_REACHED); from++) {
+        if (from + PREFETCH_DISTANCE < reached_count_)
           __builtin_prefetch(neighbours_.list(reached_[from + PREFETCH_DISTANCE]));
         mark_neighbours(reached_[from]);
       }
-      if (near_ == weights_.size()) {
-        keep_near(to);
-        return rings > 1;
+      if (reached_count_ == degrees_.size()) {
+        keep_first_reached(to);
+        return depth > 1;
       }
-      if (near_ == to || near_ >= HORIZON) return true;
+      if (reached_count_ == to || reached_count_ >= MAX_REACHED) return true;
     }
   }
 
-  // Without a branch, which could not be predicted: a check that is not new is overwritten.
+  // The loop has no branch, because it would be unpredictable. Every neighbour is written to the
+  // queue, and one that was reached before is overwritten by the next.
   void mark_neighbours(uint32_t check) {
     const uint32_t* list = neighbours_.list(check);
-    uint32_t* next = &reached_[near_];
-    uint8_t* is_near = is_near_.data();
+    uint32_t* next = &reached_[reached_count_];
+    uint8_t* is_reached = is_reached_.data();
     for (uint32_t i = 1, count = list[0]; i <= count; i++) {
       uint32_t neighbour = *next = list[i];
-      next += !is_near[neighbour];
-      is_near[neighbour] = true;
+      next += !is_reached[neighbour];
+      is_reached[neighbour] = true;
     }
-    near_ = next - reached_.data();
+    reached_count_ = next - reached_.data();
   }
 
-  // Unmarks all but the first `count` checks that were reached.
-  void keep_near(size_t count) {
+  // Unmarks all check nodes except the first `count` that were reached.
+  void keep_first_reached(size_t count) {
     const uint32_t* reached = reached_.data();
-    uint8_t* is_near = is_near_.data();
-    for (size_t i = count, end = near_; i < end; i++) is_near[reached[i]] = false;
-    near_ = count;
+    uint8_t* is_reached = is_reached_.data();
+    for (size_t i = count, end = reached_count_; i < end; i++) is_reached[reached[i]] = false;
+    reached_count_ = count;
   }
 
-  uint32_t lightest_far() {
-    for (const auto& checks : by_weight_) {
+  // Returns an unreached check node of the lowest degree. Ties are broken pseudo-randomly.
+  uint32_t pick_unreached_check() {
+    for (const auto& checks : buckets_) {
       size_t offset = checks.empty() ? 0 : next_random() % checks.size();
       for (size_t i = 0; i < checks.size(); i++) {
         uint32_t check = checks[(offset + i) % checks.size()];
-        if (!is_near_[check]) return check;
+        if (!is_reached_[check]) return check;
       }
     }
-    throw std::logic_error("edge growth found no check outside the explored rings");
+    throw std::logic_error("edge growth found no check outside the searched neighbourhood");
   }
 
-  void file(uint32_t check) {
-    size_t weight = weights_[check];
-    if (weight == by_weight_.size()) by_weight_.emplace_back();
-    place_[check] = by_weight_[weight].size();
-    by_weight_[weight].push_back(check);
+  void add_to_bucket(uint32_t check) {
+    size_t degree = degrees_[check];
+    if (degree == buckets_.size()) buckets_.emplace_back();
+    bucket_index_[check] = buckets_[degree].size();
+    buckets_[degree].push_back(check);
   }
 
-  void unfile(uint32_t check) {
-    auto& peers = by_weight_[weights_[check]];
-    place_[peers.back()] = place_[check];
-    peers[place_[check]] = peers.back();
-    peers.pop_back();
+  void remove_from_bucket(uint32_t check) {
+    auto& bucket = buckets_[degrees_[check]];
+    bucket_index_[bucket.back()] = bucket_index_[check];
+    bucket[bucket_index_[check]] = bucket.back();
+    bucket.pop_back();
   }
 
-  // SplitMix64. The standard library's distributions differ between compilers; a code must not.
+  // SplitMix64 (Steele, Lea and Flood, OOPSLA 2014). The standard library's distributions differ
+  // between compilers, and a seed must give the same code everywhere.
   uint64_t next_random() {
     uint64_t z = random_ += 0x9E3779B97F4A7C15u;
     z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9u;
@@ -143,10 +150,11 @@ class EdgeGrowth {
   }
 
   Neighbours neighbours_;
-  Lists by_weight_;
-  std::vector<uint32_t> weights_, place_, reached_;
-  std::vector<uint8_t> is_near_;  // true for the first `near_` of `reached_`
-  size_t near_ = 0;
+  // buckets_[d] lists the check nodes of degree d, and bucket_index_ is a node's index in its list.
+  Lists buckets_;
+  std::vector<uint32_t> degrees_, bucket_index_, reached_;
+  std::vector<uint8_t> is_reached_;  // true for the first `reached_count_` nodes of `reached_`
+  size_t reached_count_ = 0;
   uint64_t random_;
 };
 

@@ -1,6 +1,9 @@
-// The encoder, on sliced bits; _encoding.py explains its plan. Read once a target.
+// The LDPC encoder, on bit-sliced frames. _encoding.py explains the algorithm (T. Richardson and R.
+// Urbanke, "Efficient encoding of low-density parity-check codes", IEEE Trans. Inf. Theory, 2001).
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
-FEC_INLINE Slice sum_of(const Sparse& lists, size_t i, const Slice* bits) {
+// Returns the XOR of the bits whose positions are in list i.
+FEC_INLINE Slice xor_of(const PackedLists& lists, size_t i, const Slice* bits) {
   Slice sum = 0;
   for (uint32_t at = lists.starts[i]; at < lists.starts[i + 1]; at++) sum ^= bits[lists.members[at]];
   return sum;
@@ -13,28 +16,29 @@ class LdpcEncoder {
   void operator()(const Slice* message, Slice* sent) {
     for (size_t i = 0; i < code_.message.size(); i++) word_[code_.message[i]] = message[i];
     std::fill(gap_.begin(), gap_.end(), 0);
-    run_chain();
+    back_substitute();
     if (!gap_.empty()) {
       solve_gap();
-      run_chain();
+      back_substitute();
     }
     for (size_t i = 0; i < code_.sent.size(); i++) sent[i] = word_[code_.sent[i]];
   }
 
  private:
-  void run_chain() {
+  void back_substitute() {
     for (size_t i = 0; i < gap_.size(); i++) word_[code_.gap[i]] = gap_[i];
-    for (size_t i = 0; i < code_.chain.size(); i++)
-      word_[code_.chain_targets[i]] = sum_of(code_.chain, i, word_.data());
+    for (size_t i = 0; i < code_.substitution_terms.size(); i++)
+      word_[code_.substitution_targets[i]] = xor_of(code_.substitution_terms, i, word_.data());
   }
 
-  // The method of the four Russians: all sums of eight checks are tabulated, then looked up.
+  // Multiplies the syndrome of the gap checks by gap_inverse, with the method of the four Russians:
+  // the 256 sums of eight syndrome bits are tabulated, and each gap bit looks up one of them.
   void solve_gap() {
-    const uint8_t* subsets = code_.inverse.data();
+    const uint8_t* subsets = code_.gap_inverse.data();
     for (size_t first = 0, size = gap_.size(); first < size; first += 8, subsets += size) {
       Slice sums[256] = {};
       for (size_t i = 0; i < 8 && first + i < size; i++) {
-        Slice check = sum_of(code_.leftover, first + i, word_.data());
+        Slice check = xor_of(code_.gap_checks, first + i, word_.data());
         for (size_t subset = 0; subset < 1u << i; subset++)
           sums[subset | 1 << i] = sums[subset] ^ check;
       }

@@ -1,4 +1,4 @@
-// An LDPC code as the kernels see it, and the dispatch to them.
+// The data that the LDPC kernels work on, and the dispatch to the kernels.
 #pragma once
 
 #include "common.hpp"
@@ -7,8 +7,8 @@ namespace fec {
 
 using Lists = std::vector<std::vector<uint32_t>>;
 
-// Lists laid end to end: list i runs from starts[i] to starts[i + 1].
-struct Sparse {
+// Lists stored in one array: list i is members[starts[i]] up to members[starts[i + 1]], exclusive.
+struct PackedLists {
   std::vector<uint32_t> starts{0}, members;
 
   void assign(const Lists& lists) {
@@ -20,35 +20,36 @@ struct Sparse {
   size_t size() const { return starts.size() - 1; }
 };
 
-// So many checks of one degree; see _schedule.py.
-struct Run {
+// Consecutive check nodes of the schedule that have the same degree. _schedule.py forms the groups.
+struct CheckGroup {
   uint32_t degree, checks;
 };
 
+// The Tanner graph in the order of the schedule, and the plan of the encoder.
 struct LdpcCode {
   void schedule(const std::vector<Lists>& checks) {
-    for (const Lists& run : checks) {
-      runs.push_back({uint32_t(run[0].size()), uint32_t(run.size())});
-      for (const auto& check : run) edges.insert(edges.end(), check.begin(), check.end());
+    for (const Lists& group : checks) {
+      groups.push_back({uint32_t(group[0].size()), uint32_t(group.size())});
+      for (const auto& check : group) edges.insert(edges.end(), check.begin(), check.end());
     }
   }
 
-  size_t n, max_row_weight, max_column_weight;
-  std::vector<Run> runs;
-  std::vector<uint32_t> edges;  // each check's bits in turn
+  size_t n, max_check_degree, max_variable_degree;
+  std::vector<CheckGroup> groups;
+  std::vector<uint32_t> edges;  // the variable nodes of each check node, in schedule order
   std::vector<uint32_t> sent, punctured;
-  // The encoder's plan; see _encoding.py.
-  std::vector<uint32_t> message, chain_targets, gap;
-  Sparse chain, leftover;
-  std::vector<uint8_t> inverse;  // the first byte of every row, then the second, and so on
+  // EncodingPlan in _encoding.py explains the following fields.
+  std::vector<uint32_t> message, substitution_targets, gap;
+  PackedLists substitution_terms, gap_checks;
+  std::vector<uint8_t> gap_inverse;  // byte 0 of every row, then byte 1 of every row, and so on
 };
 
 struct LdpcSettings {
   bool layered;
-  int precision;  // 32 is sum-product, and the others min-sum
+  int precision;  // bits per message: 32 selects sum-product, and 8 or 16 min-sum
   int iterations;
   float llr_scale, normalisation;
-  float headroom;  // min-sum's input is so many times smaller than usual
+  float headroom;  // min-sum divides its quantised input by this factor
 };
 
 }  // namespace fec
@@ -63,7 +64,7 @@ inline void ldpc_encode(int isa, const LdpcCode& code, const uint8_t* bits, size
   FEC_DISPATCH(isa, ldpc_encode(code, bits, frames, words));
 }
 
-// `outputs` are the positions of the codeword to report.
+// `outputs` lists the columns whose decisions are written to batch.bits.
 inline void ldpc_decode(int isa, const LdpcCode& code, const LdpcSettings& settings,
                         const uint32_t* outputs, const Batch& batch) {
   FEC_DISPATCH(isa, ldpc_decode(code, settings, outputs, batch));

@@ -1,4 +1,7 @@
-// The schedules of belief propagation. Read once a target.
+// Belief propagation with a flooding or a layered schedule, with one frame in each vector lane. For
+// the layered schedule, see D. Hocevar, "A reduced complexity decoder architecture via layered
+// decoding of LDPC codes", IEEE Workshop on Signal Processing Systems, 2004.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 #include "quantise.hpp"
 #include "slices.hpp"
@@ -6,37 +9,37 @@
 #include "check_rules.hpp"
 #include "encoder.hpp"
 
-// Hands each run to `pass.over<DEGREE>(run)`, until that returns false.
+// Calls `pass.over<DEGREE>(group)` for each group of check nodes, until a call returns false.
 template <class Pass>
-FEC_INLINE void each_run(const std::vector<Run>& runs, Pass& pass) {
-  for (Run run : runs) {
+FEC_INLINE void for_each_group(const std::vector<CheckGroup>& groups, Pass& pass) {
+  for (CheckGroup group : groups) {
     bool more;
-    switch (run.degree) {
-      case 3: more = pass.template over<3>(run); break;
-      case 4: more = pass.template over<4>(run); break;
-      case 5: more = pass.template over<5>(run); break;
-      case 6: more = pass.template over<6>(run); break;
-      case 7: more = pass.template over<7>(run); break;
-      case 8: more = pass.template over<8>(run); break;
-      case 9: more = pass.template over<9>(run); break;
-      case 10: more = pass.template over<10>(run); break;
-      default: more = pass.template over<0>(run);
+    switch (group.degree) {
+      case 3: more = pass.template over<3>(group); break;
+      case 4: more = pass.template over<4>(group); break;
+      case 5: more = pass.template over<5>(group); break;
+      case 6: more = pass.template over<6>(group); break;
+      case 7: more = pass.template over<7>(group); break;
+      case 8: more = pass.template over<8>(group); break;
+      case 9: more = pass.template over<9>(group); break;
+      case 10: more = pass.template over<10>(group); break;
+      default: more = pass.template over<0>(group);
     }
     if (!more) return;
   }
 }
 
-// Strikes out the lanes whose signs fail a check.
+// A pass that removes from `candidates` the lanes whose hard decisions fail a parity check.
 template <class Signs>
-struct Syndrome {
+struct SyndromeCheck {
   const uint32_t* bits;
   const Signs* signs;
   Signs candidates;
 
   template <size_t DEGREE>
-  __attribute__((always_inline)) bool over(Run run) {
-    const size_t degree = DEGREE ? DEGREE : run.degree;
-    for (size_t left = run.checks; left && candidates; left--, bits += degree) {
+  __attribute__((always_inline)) bool over(CheckGroup group) {
+    const size_t degree = DEGREE ? DEGREE : group.degree;
+    for (size_t left = group.checks; left && candidates; left--, bits += degree) {
       Signs odd = 0;
       FEC_UNROLL
       for (size_t i = 0; i < degree; i++) odd ^= signs[bits[i]];
@@ -46,8 +49,10 @@ struct Syndrome {
   }
 };
 
-// Each bit keeps a total: its channel LLR plus the latest reply of each of its checks. A layered
-// schedule updates the totals after every check; flooding gathers new ones for the next iteration.
+// Each variable node stores its posterior LLR: the channel LLR plus the latest check-to-variable
+// message on each of its edges. The layered schedule updates the posteriors after every check node.
+// The flooding schedule accumulates `next_posterior`, which the next iteration reads. lanes.hpp
+// describes the public methods.
 template <class Rule, bool LAYERED>
 class BeliefPropagation {
  public:
@@ -65,54 +70,56 @@ class BeliefPropagation {
         signs_(code.n),
         decisions_(k),
         memory_(FEC_BYTES * (code.n * (LAYERED ? 1 : 3) + code.edges.size() +
-                             Rule::scratch_size(code.max_row_weight))),
-        total_(take(code.n * STRIDE)),
-        gathered_(total_ + STRIDE - 1),
+                             Rule::scratch_size(code.max_check_degree))),
+        posterior_(take(code.n * STRIDE)),
+        next_posterior_(posterior_ + STRIDE - 1),
         channel_(LAYERED ? nullptr : take(code.n)),
-        replies_(take(code.edges.size())),
-        scratch_(take(Rule::scratch_size(code.max_row_weight))) {
+        check_messages_(take(code.edges.size())),
+        scratch_(take(Rule::scratch_size(code.max_check_degree))) {
     for (size_t i = 0; i < code.edges.size(); i++) offsets_[i] = code.edges[i] * STRIDE * FEC_BYTES;
   }
 
   float gain(const float* llr) const { return rule_.gain(llr, code_.sent.size()); }
   FEC_INLINE Vector convert(const float* llr, float gain) { return Rule::convert(llr, gain); }
 
-  // A noisy frame fails one of the first few checks, so this costs it nothing.
+  // Tests whether the hard decisions already form a codeword. A noisy frame fails one of the first
+  // few checks, so the test costs it almost nothing.
   bool already_decoded(const float* llr, uint8_t* bits) const {
     if (!code_.punctured.empty()) return false;
     const uint32_t* bit = code_.edges.data();
-    for (Run run : code_.runs)
-      for (size_t check = 0; check < run.checks; check++) {
+    for (CheckGroup group : code_.groups)
+      for (size_t check = 0; check < group.checks; check++) {
         bool odd = false;
-        for (const uint32_t* end = bit + run.degree; bit != end; bit++) {
+        for (const uint32_t* end = bit + group.degree; bit != end; bit++) {
           if (llr[*bit] == 0) return false;
           odd ^= llr[*bit] < 0;
         }
         if (odd) return false;
       }
-    if (std::find(llr, llr + code_.n, 0.0f) != llr + code_.n) return false;  // a bit in no check
+    // an erased bit in no check
+    if (std::find(llr, llr + code_.n, 0.0f) != llr + code_.n) return false;
     for (size_t i = 0; i < decisions_.size(); i++) bits[i] = llr[outputs_[i]] < 0;
     return true;
   }
 
   struct Loader {
     const uint32_t* sent;
-    Vector *total, *gathered, *channel;
+    Vector *posterior, *next_posterior, *channel;
 
     __attribute__((always_inline)) void operator()(size_t position, Vector llr, Mask fresh) const {
       size_t bit = sent[position];
-      total[bit * STRIDE] = replaced(total[bit * STRIDE], llr, fresh);
-      if (!LAYERED) gathered[bit * STRIDE] = channel[bit] = replaced(channel[bit], llr, fresh);
+      posterior[bit * STRIDE] = replaced(posterior[bit * STRIDE], llr, fresh);
+      if (!LAYERED) next_posterior[bit * STRIDE] = channel[bit] = replaced(channel[bit], llr, fresh);
     }
   };
-  Loader loader() const { return {code_.sent.data(), total_, gathered_, channel_}; }
+  Loader loader() const { return {code_.sent.data(), posterior_, next_posterior_, channel_}; }
 
   Verdict iterate(Mask fresh, LaneSet busy, LaneSet) {
     for (uint32_t bit : code_.punctured)
-      total_[bit * STRIDE] = replaced(total_[bit * STRIDE], Vector{}, fresh);
+      posterior_[bit * STRIDE] = replaced(posterior_[bit * STRIDE], Vector{}, fresh);
     update_checks(~fresh);
-    std::swap(total_, gathered_);
-    LaneSet ok = codewords(busy);
+    std::swap(posterior_, next_posterior_);
+    LaneSet ok = valid_lanes(busy);
     return {ok, ok};
   }
 
@@ -126,33 +133,34 @@ class BeliefPropagation {
   }
 
  private:
-  // In flooding, a bit's two totals lie side by side, to share a cache line.
+  // In flooding, a variable node's two posteriors are adjacent, so that they share a cache line.
   static constexpr size_t STRIDE = LAYERED ? 1 : 2;
 
-  // The edges that are next in the schedule.
+  // A cursor over the edges of the Tanner graph. Edge 0 is the next one in the schedule.
   struct Edges {
     const uint32_t* __restrict offsets;
-    Vector *replies, *total, *gathered;
-    Mask keep;  // clear in the lanes whose stored replies belong to an earlier frame
+    Vector *check_messages, *posterior, *next_posterior;
+    Mask keep;  // 0 in the lanes whose stored messages belong to an earlier frame
 
     __attribute__((always_inline)) Vector& of(Vector* bits, size_t i) const {
       return *reinterpret_cast<Vector*>(reinterpret_cast<char*>(bits) + offsets[i]);
     }
     __attribute__((always_inline)) void prefetch(size_t i) const {
-      __builtin_prefetch(&of(total, i));
-      if (!LAYERED && FEC_BYTES > 32) __builtin_prefetch(&of(gathered, i));
+      __builtin_prefetch(&of(posterior, i));
+      if (!LAYERED && FEC_BYTES > 32) __builtin_prefetch(&of(next_posterior, i));
     }
-    __attribute__((always_inline)) Vector input(size_t i) const {
-      return subtract(of(total, i), (Vector)((Mask)replies[i] & keep));
+    __attribute__((always_inline)) Vector variable_message(size_t i) const {
+      return subtract(of(posterior, i), (Vector)((Mask)check_messages[i] & keep));
     }
-    // A total that saturates took only part of the reply, and only that may later be taken back.
-    __attribute__((always_inline)) void reply(size_t i, Vector input, Vector reply) const {
-      Vector& target = of(LAYERED ? total : gathered, i);
-      Vector before = LAYERED ? input : target, after = add(before, reply);
+    // If an 8-bit posterior saturates, only part of the message was added to it. That part is
+    // stored, because the next iteration must subtract exactly what was added.
+    __attribute__((always_inline)) void set_check_message(size_t i, Vector variable_message, Vector message) const {
+      Vector& target = of(LAYERED ? posterior : next_posterior, i);
+      Vector before = LAYERED ? variable_message : target, after = add(before, message);
       target = after;
-      replies[i] = sizeof(Scalar) == 1 ? after - before : reply;
+      check_messages[i] = sizeof(Scalar) == 1 ? after - before : message;
     }
-    __attribute__((always_inline)) void skip(size_t count) { offsets += count, replies += count; }
+    __attribute__((always_inline)) void skip(size_t count) { offsets += count, check_messages += count; }
   };
 
   struct Update {
@@ -161,35 +169,35 @@ class BeliefPropagation {
     Vector* scratch;
 
     template <size_t DEGREE>
-    __attribute__((always_inline)) bool over(Run run) {
-      rule.template update<DEGREE>(edges, run, scratch);
-      edges.skip(size_t(run.degree) * run.checks);
+    __attribute__((always_inline)) bool over(CheckGroup group) {
+      rule.template update<DEGREE>(edges, group, scratch);
+      edges.skip(size_t(group.degree) * group.checks);
       return true;
     }
   };
 
   __attribute__((noinline)) void update_checks(Mask keep) {
-    Update update = {rule_, {offsets_.data(), replies_, total_, gathered_, keep}, scratch_};
-    each_run(code_.runs, update);
+    Update update = {rule_, {offsets_.data(), check_messages_, posterior_, next_posterior_, keep}, scratch_};
+    for_each_group(code_.groups, update);
   }
 
-  // The lanes whose decisions meet every check. A total of exactly 0 is no decision: without
-  // that, a frame of erasures would pass for the all-zero codeword. On its way over the totals, it
-  // starts those of the next flooding iteration.
-  __attribute__((noinline)) LaneSet codewords(LaneSet candidates) {
-    const Vector *total = total_, *channel = channel_;
-    Vector* gathered = gathered_;
+  // Returns the lanes whose hard decisions satisfy every check. A posterior of exactly 0 counts as
+  // undecided; otherwise a fully erased frame would be accepted as the all-zero codeword. The same
+  // loop resets `next_posterior` to the channel LLRs for the next flooding iteration.
+  __attribute__((noinline)) LaneSet valid_lanes(LaneSet candidates) {
+    const Vector *posterior = posterior_, *channel = channel_;
+    Vector* next_posterior = next_posterior_;
     Signs* __restrict signs = signs_.data();
     Mask undecided = {};
     FEC_PRAGMA(GCC unroll 4)
-    for (size_t bit = 0, n = code_.n; bit < n; bit++, total += STRIDE) {
-      signs[bit] = sign_bits((Mask)*total);
-      undecided |= *total == 0;
-      if (!LAYERED) gathered[bit * STRIDE] = channel[bit];
+    for (size_t bit = 0, n = code_.n; bit < n; bit++, posterior += STRIDE) {
+      signs[bit] = sign_bits((Mask)*posterior);
+      undecided |= *posterior == 0;
+      if (!LAYERED) next_posterior[bit * STRIDE] = channel[bit];
     }
     candidates &= ~sign_bits(undecided);
-    Syndrome<Signs> syndrome = {code_.edges.data(), signs_.data(), Signs(candidates)};
-    each_run(code_.runs, syndrome);
+    SyndromeCheck<Signs> syndrome = {code_.edges.data(), signs_.data(), Signs(candidates)};
+    for_each_group(code_.groups, syndrome);
     return syndrome.candidates;
   }
 
@@ -198,10 +206,10 @@ class BeliefPropagation {
   Rule rule_;
   const LdpcCode& code_;
   const uint32_t* outputs_;
-  std::vector<uint32_t> offsets_;  // of each edge's bit, in bytes
+  std::vector<uint32_t> offsets_;  // for each edge, the byte offset of its variable node
   std::vector<Signs> signs_, decisions_;
   Workspace memory_;
-  Vector *total_, *gathered_, *channel_, *replies_, *scratch_;
+  Vector *posterior_, *next_posterior_, *channel_, *check_messages_, *scratch_;
 };
 
 template <class Rule, bool LAYERED>
@@ -218,8 +226,8 @@ static auto with_schedule(const LdpcSettings& settings) {
 
 static void ldpc_decode(const LdpcCode& code, const LdpcSettings& settings, const uint32_t* outputs,
                         const Batch& batch) {
-  auto run = settings.precision == 8    ? with_schedule<MinSum<int8_t>>(settings)
+  auto decode = settings.precision == 8    ? with_schedule<MinSum<int8_t>>(settings)
              : settings.precision == 16 ? with_schedule<MinSum<int16_t>>(settings)
                                         : with_schedule<SumProduct>(settings);
-  run(code, settings, outputs, batch);
+  decode(code, settings, outputs, batch);
 }

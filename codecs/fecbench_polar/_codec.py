@@ -1,4 +1,4 @@
-"""The codec's parameters, and the choice of its code."""
+"""The `polar` codec: its parameters, and the choice of the frozen bits."""
 
 import math
 from typing import Literal
@@ -7,9 +7,9 @@ import numpy as np
 
 from fecbench import Bits, Codec, Decoded, InputError, LLRs
 from fecbench.support import as_bits, as_llr, check_choice, check_range
-from fecbench_polar._gaussian import gaussian_order, waterfall
+from fecbench_polar._gaussian import design_esn0, gaussian_order
 from fecbench_polar._kernels import Kernels
-from fecbench_polar._standard import GENERATORS, MAX_SIZE, match_rate, standard_order
+from fecbench_polar._standard import CRC_POLYNOMIALS, MAX_SIZE, match_rate, standard_order
 
 Algorithm = Literal["min-sum", "exact"]
 
@@ -17,37 +17,80 @@ _MAX_N, _MAX_LIST = 1 << 17, 256
 
 
 def _lengths(k: int | None, n: int | None, crc: int) -> tuple[int, int]:
+    """Check k, n and the CRC, and return k and n with their defaults filled in."""
     if k is not None:
         check_range("k", k, 1, _MAX_N if n else _MAX_N // 2)
     if n is None:
         n = 2 * k if k else 1024
     check_range("n", n, 2, _MAX_N)
     k = k or n // 2
-    if crc not in GENERATORS:
-        raise InputError(f"crc must be {' or '.join(map(str, GENERATORS))}, not {crc}")
+    if crc not in CRC_POLYNOMIALS:
+        raise InputError(f"crc must be {' or '.join(map(str, CRC_POLYNOMIALS))}, not {crc}")
     if k + crc > n:
         raise InputError(f"k={k} and crc={crc} do not fit in n={n}; lower one of them, or raise n")
     return k, n
 
 
 class Polar(Codec):
-    """Polar code as in 5G, or longer, decoded by successive cancellation with a list and a CRC.
+    """Polar code as in 5G, or longer, with CRC-aided successive cancellation list decoding.
+
+    A codeword is u G, where G is the Kronecker power of `[[1, 0], [1, 1]]`, without bit reversal.
+    The message and then its CRC take the most reliable positions of u, in ascending order. The
+    standard's input and channel interleavers, parity-check bits, segmentation, and the downlink's
+    CRC masks and limit of 512 bits are left out.
+
+    The decoder returns the most likely path that passes the CRC or, if none does, the most likely
+    path. `ok` means that the path passes, that no other path that passes is equally likely, and
+    that at least k bits were not erased. A wrong frame still passes with a probability of up to
+    `list` / 2^`crc`. Without a CRC there is no `ok`.
 
     Args:
-        k: Message bits in a frame, without the CRC. If not given, half of n.
-        n: Bits sent, up to 131072. If not a power of two, the code is punctured, shortened or
-            repeated as in 5G. If not given, twice k, or 1024.
-        list: The paths that the decoder keeps, up to 256. 1 is plain successive cancellation.
-        crc: Bits of the CRC that follows the message and picks a path: 0, 6, 8, 11, 16, 24 or 32.
-        algorithm: min-sum approximates the LLR of a sum of bits, and is faster than exact.
-        adaptive: Try one path first, and the list only if the CRC fails. It is much faster, but a
-            short CRC lets more wrong frames through.
-        design_snr: The Eb/N0 in dB for which the Gaussian approximation picks the frozen bits. If
-            not given, codes up to 1024 bits take 5G's order, and longer ones suit their waterfall.
+        k: The number of message bits, without the CRC. The default is half of n.
+        n: The number of bits sent, from 2 to 131,072. The default is twice k, or 1024 if k is not
+            given either. If n is not a power of two, the code is punctured, shortened or repeated
+            as in 3GPP TS 38.212, section 5.4.1.
+        list: The number of paths that the decoder keeps, from 1 to 256. `list=1,crc=0` is plain
+            successive cancellation. Above 32 the decoder is much slower.
+        crc: The length of the CRC that follows the message and selects a path. It is 0 for none; 6,
+            11, 16 or 24 (CRC24C) from TS 38.212; 8 from LTE; or 32 from IEEE 802.3. The register
+            starts at 0.
+        algorithm: The rule for the LLR of the XOR of two bits: `min-sum`, or `exact`, which takes
+            four times as long with a list. Both use floats.
+        adaptive: Whether to decode with one path first, and with the list only if the CRC fails. At
+            low noise that is nearly as fast as one path, but a short CRC then accepts more wrong
+            frames. It needs a CRC.
+        design_snr: The Eb/N0 in dB, from -10 to 30, for which the Gaussian approximation chooses
+            the frozen bits. By default, a code of up to 1024 bits before rate matching has the
+            reliability order of TS 38.212, table 5.3.1.2-1. A longer code is designed for the SNR
+            at which successive cancellation would have a frame error rate of 1%.
 
     Attributes:
-        positions: Where in u the message and then the CRC are. The other bits of u are 0.
-        sent: Where each bit of a codeword is in u G.
+        positions: The positions in u of the message and then the CRC. All others are frozen to 0.
+        sent: For each bit of a codeword, its position in u G.
+        design_snr: The design Eb/N0 in dB that was used, or None for the standard's order.
+
+    Examples:
+        >>> import numpy as np
+        >>> from fecbench_polar import Polar
+        >>> Polar(k=4, n=8, crc=0).positions.tolist()
+        [3, 5, 6, 7]
+        >>> codec = Polar(k=64, n=128, list=8, crc=11)
+        >>> message = np.ones((1, codec.k), np.uint8)
+        >>> llr = 4.0 - 8.0 * codec.encode(message)
+        >>> llr[0, [3, 50]] *= -1  # two bit errors
+        >>> decoded = codec.decode(llr)
+        >>> np.array_equal(decoded.bits, message), decoded.ok.tolist()
+        (True, [True])
+
+    References:
+        E. Arikan, "Channel polarization: a method for constructing capacity-achieving codes for
+            symmetric binary-input memoryless channels", IEEE Trans. Inf. Theory, 2009.
+
+        I. Tal and A. Vardy, "List decoding of polar codes", IEEE Trans. Inf. Theory, 2015.
+
+        P. Trifonov, "Efficient design and decoding of polar codes", IEEE Trans. Commun., 2012.
+
+        3GPP TS 38.212, "NR; Multiplexing and channel coding", sections 5.1, 5.3.1 and 5.4.1.
     """
 
     name = "polar"
@@ -76,7 +119,7 @@ class Polar(Codec):
         if design_snr is not None:
             check_range("design_snr", design_snr, -10, 30)
         elif matching.size > MAX_SIZE:
-            design_snr = waterfall(matching, payload) - rate_db
+            design_snr = design_esn0(matching, payload) - rate_db
         if design_snr is None:
             order = standard_order(matching)
         else:
@@ -88,7 +131,7 @@ class Polar(Codec):
             self.positions.tolist(),
             self.sent.tolist(),
             matching.shortened,
-            GENERATORS[crc],
+            CRC_POLYNOMIALS[crc],
         )
 
     def encode(self, bits: Bits) -> Bits:
@@ -97,6 +140,7 @@ class Polar(Codec):
     def decode(self, llr: LLRs) -> Decoded:
         llr = as_llr(llr, self.n)
         bits, ok = self._kernels.decode(llr, 1 if self._adaptive else self._list, self._exact)
-        if self._adaptive and len(hard := np.flatnonzero(~ok)):
-            bits[hard], ok[hard] = self._kernels.decode(llr[hard], self._list, self._exact)
+        if self._adaptive and not ok.all():
+            failed = np.flatnonzero(~ok)
+            bits[failed], ok[failed] = self._kernels.decode(llr[failed], self._list, self._exact)
         return Decoded(bits, ok if self._crc else None)

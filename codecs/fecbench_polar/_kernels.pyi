@@ -1,3 +1,5 @@
+"""The types of _kernels.pyx."""
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -5,7 +7,7 @@ from fecbench import Bits, LLRs
 
 class Kernels:
     def __init__(
-        self, size: int, free: list[int], sent: list[int], shortened: bool, generator: int
+        self, size: int, unfrozen: list[int], sent: list[int], shortened: bool, generator: int
     ) -> None: ...
     def encode(self, messages: Bits) -> Bits: ...
     def decode(self, llr: LLRs, paths: int, exact: bool) -> tuple[Bits, NDArray[np.bool_]]: ...

@@ -1,4 +1,4 @@
-"""The native side of the polar codec."""
+"""Cython bindings of the polar encoder and decoder."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
@@ -23,10 +23,12 @@ cdef extern from "polar.hpp" namespace "fec" nogil:
 
 
 cdef class Kernels:
+    """The native encoder and decoder of one code."""
+
     cdef PolarCode code
 
-    def __init__(self, size, free, sent, shortened, generator):
-        self.code = PolarCode(size, free, sent, shortened, generator)
+    def __init__(self, size, unfrozen, sent, shortened, generator):
+        self.code = PolarCode(size, unfrozen, sent, shortened, generator)
 
     def encode(self, messages):
         cdef uint8_t* words = NULL

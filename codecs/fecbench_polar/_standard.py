@@ -1,4 +1,4 @@
-"""What comes from 3GPP TS 38.212: CRCs, rate matching and the order of reliability."""
+"""The CRCs, rate matching and reliability order of the polar codes in 3GPP TS 38.212."""
 
 import functools
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ Indices = NDArray[np.int64]
 MAX_SIZE = 1024
 
 # Bit i is D^i. 6, 11, 16 and 24 (CRC24C) are from section 5.1, 8 from LTE, 32 from IEEE 802.3.
-GENERATORS = {0: 1, 6: 0x61, 8: 0x19B, 11: 0xE21, 16: 0x11021, 24: 0x1B2B117, 32: 0x104C11DB7}
+CRC_POLYNOMIALS = {0: 1, 6: 0x61, 8: 0x19B, 11: 0xE21, 16: 0x11021, 24: 0x1B2B117, 32: 0x104C11DB7}
 
-# Table 5.4.1.1-1.
+# The sub-block interleaver of table 5.4.1.1-1.
 _SUB_BLOCKS = (
     *(0, 1, 2, 4, 3, 5, 6, 7, 8, 16, 9, 17, 10, 18, 11, 19),
     *(12, 20, 13, 21, 14, 22, 15, 23, 24, 25, 26, 28, 27, 29, 30, 31),
@@ -22,8 +22,14 @@ _SUB_BLOCKS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Matching:
-    """Which bits of a codeword of `size` bits are sent. The others are 0 if it is `shortened`."""
+class RateMatching:
+    """The bits of the mother code that are sent.
+
+    Attributes:
+        size: The length of the mother code, a power of two.
+        sent: For each bit that is sent, its position in the mother codeword.
+        shortened: Whether the other bits are known zeros. If not, they are punctured.
+    """
 
     size: int
     sent: Indices
@@ -31,11 +37,12 @@ class Matching:
 
     @property
     def copies(self) -> Indices:
+        """Return how many times each bit of the mother codeword is sent."""
         return np.bincount(self.sent, minlength=self.size)
 
 
-def _size(payload: int, n: int) -> int:
-    """Section 5.3.1. Its limits, 1024 bits and rate 1/8, are lifted for frames beyond 1024."""
+def _mother_length(payload: int, n: int) -> int:
+    """Return N of section 5.3.1. Its limits, 1024 bits and rate 1/8, apply only to n <= 1024."""
     size = 1 << (n - 1).bit_length()
     if 16 * n <= 9 * size and 16 * payload < 9 * n:
         size //= 2
@@ -44,30 +51,33 @@ def _size(payload: int, n: int) -> int:
     return max(size, len(_SUB_BLOCKS))
 
 
-def match_rate(payload: int, n: int) -> Matching:
-    """Sections 5.4.1.1 and 5.4.1.2, unless n is a power of two. `payload` counts the CRC."""
+def match_rate(payload: int, n: int) -> RateMatching:
+    """Return the rate matching of sections 5.4.1.1 and 5.4.1.2. `payload` includes the CRC.
+
+    If n is a power of two, the mother codeword is sent as it is.
+    """
     if n.bit_count() == 1:
-        return Matching(n, np.arange(n))
-    size = _size(payload, n)
+        return RateMatching(n, np.arange(n))
+    size = _mother_length(payload, n)
     interleaved = np.arange(size).reshape(len(_SUB_BLOCKS), -1)[list(_SUB_BLOCKS)].ravel()
     if n > size:
-        return Matching(size, np.resize(interleaved, n))
+        return RateMatching(size, np.resize(interleaved, n))
     if 16 * payload <= 7 * n:
-        return Matching(size, interleaved[-n:])
-    return Matching(size, interleaved[:n], shortened=True)
+        return RateMatching(size, interleaved[-n:])
+    return RateMatching(size, interleaved[:n], shortened=True)
 
 
 @functools.cache
-def _sequence() -> Indices:
+def _reliability_sequence() -> Indices:
     table = np.loadtxt(Path(__file__).with_name("reliability_order.csv"), np.int64, delimiter=",")
     return table.ravel()
 
 
-def standard_order(matching: Matching) -> Indices:
-    """The places that section 5.4.1.1 leaves open, least reliable first."""
+def standard_order(matching: RateMatching) -> Indices:
+    """Return the positions of u that section 5.4.1.1 does not freeze, least reliable first."""
     size, n, usable = matching.size, len(matching.sent), matching.copies > 0
     if n < size and not matching.shortened:
         sixteenths = 12 * size - 8 * n if 4 * n >= 3 * size else 9 * size - 4 * n
         usable[: -(-sixteenths // 16)] = False
-    order = _sequence()[_sequence() < size]
+    order = _reliability_sequence()[_reliability_sequence() < size]
     return order[usable[order]]

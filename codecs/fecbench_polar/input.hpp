@@ -1,6 +1,8 @@
-// From frames to the LLRs of x = u G, with the frames side by side. Read once a target.
+// Converts received frames to the LLRs of x = u G, with several frames interleaved.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
-// Sums of either stay finite, and no sum of received LLRs outweighs a shortened bit.
+// Received LLRs are clipped at MAX_LLR, and a shortened bit gets the LLR SHORTENED. Sums of both
+// stay finite, and no sum of received LLRs exceeds SHORTENED.
 constexpr float MAX_LLR = 0x1p60f, SHORTENED = 0x1p90f;
 
 OUT_OF_LINE void copy_ends(const float* ends, size_t n, size_t frames, float (*padded)[FLOATS]) {
@@ -8,12 +10,12 @@ OUT_OF_LINE void copy_ends(const float* ends, size_t n, size_t frames, float (*p
     std::memcpy(padded[j], ends + j * n, n % FLOATS * sizeof(float));
 }
 
-// Writes LLR i of frame j to out[i * frames + j], up to a whole vector of each frame. `frames` is a
-// power of two. Where fewer are `present`, the last stands in for the rest.
+// Writes LLR i of frame j to out[i * frames + j], with each frame padded to a whole vector.
+// `frames` is a power of two. If only `present` frames exist, the last one is repeated.
 template <size_t FRAMES = FLOATS>
-static void side_by_side(const float* llr, size_t n, size_t present, size_t frames, float* out) {
+static void interleave_frames(const float* llr, size_t n, size_t present, size_t frames, float* out) {
   if constexpr (FRAMES > 1)
-    if (frames < FRAMES) return side_by_side<FRAMES / 2>(llr, n, present, frames, out);
+    if (frames < FRAMES) return interleave_frames<FRAMES / 2>(llr, n, present, frames, out);
   float padded[FRAMES][FLOATS] = {};
   i32 nan = {};
   for (size_t i = 0, stride = n; i < n; i += FLOATS, out += FRAMES * FLOATS) {
@@ -38,21 +40,22 @@ static void side_by_side(const float* llr, size_t n, size_t present, size_t fram
   if (sign_bits(nan)) refuse_nan();
 }
 
-// Copies of a bit add up. A bit that was not sent is erased, or if shortened a certain 0.
+// Adds the LLRs of repeated bits. A punctured bit is erased, and a shortened bit is a known 0.
 static void undo_rate_matching(const PolarCode& code, const float* __restrict received,
                                size_t frames, float* __restrict llr) {
   std::fill_n(llr, code.size * frames, code.shortened ? SHORTENED : 0);
-  for (Run run : code.sent) {
-    const float* from = received + run.from * frames;
-    float* to = llr + run.to * frames;
-    const float kept = run.from >= code.size;  // the first copy replaces the filling
-    for (size_t i = 0; i < run.length * frames; i++) to[i] = to[i] * kept + from[i];
+  for (BitRange range : code.sent) {
+    const float* from = received + range.from * frames;
+    float* to = llr + range.to * frames;
+    // 0 for the first copy, which replaces the fill value
+    const float kept = range.from >= code.size;
+    for (size_t i = 0; i < range.length * frames; i++) to[i] = to[i] * kept + from[i];
   }
 }
 
-// With fewer than k bits that are not erased, several messages fit equally well.
-static bool enough_arrived(const float* llr, size_t n, size_t k) {
-  uint32_t arrived = 0;
-  for (size_t i = 0; i < n; i++) arrived += llr[i] != 0;
-  return arrived >= k;
+// Tests whether at least k bits are not erased. With fewer, several messages are equally likely.
+static bool enough_unerased(const float* llr, size_t n, size_t k) {
+  uint32_t unerased = 0;
+  for (size_t i = 0; i < n; i++) unerased += llr[i] != 0;
+  return unerased >= k;
 }

@@ -1,4 +1,6 @@
-// Strings of packed bits, one in each lane. Read once a target.
+// Operations on packed bit strings, with one string in each lane: the polar transform, the CRC, and
+// packing.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 FEC_INLINE u32 parity(u32 word) {
   FEC_UNROLL
@@ -28,16 +30,17 @@ FEC_INLINE void copy_bits(const u32* source, size_t from, u32* target, size_t to
   target[to / WORD] |= (source[from / WORD] >> from % WORD & low_bits(length)) << to % WORD;
 }
 
-OUT_OF_LINE void scatter(const Runs& runs, const u32* source, u32* target, size_t words) {
+OUT_OF_LINE void scatter(const BitRanges& ranges, const u32* source, u32* target, size_t words) {
   std::memset(target, 0, words * FEC_BYTES);
-  for (Run run : runs) copy_bits(source, run.from, target, run.to, run.length);
+  for (BitRange range : ranges) copy_bits(source, range.from, target, range.to, range.length);
 }
 
-OUT_OF_LINE void gather(const Runs& runs, const u32* source, u32* target, size_t words) {
+OUT_OF_LINE void gather(const BitRanges& ranges, const u32* source, u32* target, size_t words) {
   std::memset(target, 0, words * FEC_BYTES);
-  for (Run run : runs) copy_bits(source, run.to, target, run.from, run.length);
+  for (BitRange range : ranges) copy_bits(source, range.to, target, range.from, range.length);
 }
 
+// Returns the CRC of the message in each lane. The bit that is sent first is the lowest.
 OUT_OF_LINE u32 crc_of(const PolarCode& code, const u32* message) {
   const uint32_t* taps = code.taps.data();
   u32 crc = {};
@@ -65,7 +68,7 @@ FEC_INLINE void unpack_word(uint32_t word, uint8_t* bits) {
   store(bits, _mm256_maskz_set1_epi8(word, 1));
 #else
   for (size_t i = 0; i < WORD; i += FEC_BYTES) {
-    u64 octets = {};  // each copied to 8 bytes, of which byte j keeps bit j
+    u64 octets = {};  // each octet is copied to 8 bytes, of which byte j keeps bit j
     for (size_t j = 0; j < FEC_BYTES / 8; j++)
       octets[j] = (word >> (i + 8 * j) & 255) * 0x0101010101010101u;
     store(bits + i, min((u8)(octets & 0x8040201008040201), u8{} + 1));

@@ -1,7 +1,9 @@
-// The list, with a path in each lane. Read once a target.
+// The list of a successive cancellation list decoder, with one path in each lane.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 //
-// A frame's paths take a group of lanes, whose size is a power of two. A row has a value for each
-// path: one vector with the groups of several frames, or several vectors, its columns, for one.
+// The paths of a frame occupy a group of lanes, whose size is a power of two. A row holds one value
+// for each path. It is either one vector with the groups of several frames, or several vectors (the
+// columns) with the group of one frame.
 
 FEC_INLINE size_t group_for(size_t list) { return 1u << (31 - __builtin_clz(2 * list - 1)); }
 FEC_INLINE size_t frames_in_row(size_t list) { return (FLOATS - 1) / group_for(list) + 1; }
@@ -9,23 +11,24 @@ FEC_INLINE size_t columns_for(size_t list) { return (group_for(list) - 1) / FLOA
 
 #define FOR_COLUMNS(c) for (size_t c = 0; c < this->columns(); c++)
 
-// COLUMNS is 0 where their number is known only at run time.
+// COLUMNS is the number of vectors in a row, or 0 if that is known only at run time.
 template <size_t COLUMNS>
 class Paths {
  public:
-  // Room for the narrowest vectors on every target: a lower bound has GCC unroll every loop whole.
+  // The run-time size suits the narrowest vectors, on every instruction set. With a smaller bound,
+  // GCC would unroll every loop completely.
   template <class V>
   using Row = V[COLUMNS ? COLUMNS : MAX_LIST / 4];
 
   explicit Paths(size_t list) : group_(group_for(list)), columns_(columns_for(list)) {
-    FOR_COLUMNS(c) in_list_[c] = (lanes(c) & place_mask()) < int(list);
+    FOR_COLUMNS(c) in_list_[c] = (lanes(c) & path_index_mask()) < int(list);
   }
 
   size_t columns() const { return COLUMNS ? COLUMNS : columns_; }
   FEC_INLINE i32 lanes(size_t column) { return lane_numbers() + int(column * FLOATS); }
 
   // Each frame begins with one path.
-  void start() { FOR_COLUMNS(c) metrics[c] = lanes(c) & place_mask() ? splat(INFINITY) : f32{}; }
+  void start() { FOR_COLUMNS(c) metrics[c] = lanes(c) & path_index_mask() ? splat(INFINITY) : f32{}; }
 
   // Lane i takes the value of lane from[i].
   template <class V>
@@ -35,55 +38,58 @@ class Paths {
     FOR_COLUMNS(c) row[c] = picked[c];
   }
 
-  // Only differences matter, and small metrics keep more of their digits.
-  void rebase() {
+  // Subtracts the best metric. Only differences matter, and small floats keep more precision.
+  void normalise_metrics() {
     f32 best = (f32)least(metrics);
     FOR_COLUMNS(c) metrics[c] -= best;
   }
 
   struct Fork {
-    Row<i32> parents, turned;  // each path's lane before, and whether it took the dearer way
+    // each path's previous lane, and whether it took the costlier branch
+    Row<i32> parents, flipped;
   };
 
-  // Each path may go on for nothing, or turn at a cost; the best of both kinds are kept. Few turns
-  // get in, so in place of a sort, the best turn ousts the worst path while it is better.
-  // Returns whether any did.
+  // Forks each path into a continuation with the same metric and a flipped candidate that costs
+  // `costs` more, and keeps the best of them all. Few candidates survive, so there is no sort: the
+  // best candidate replaces the worst path for as long as it is better. Returns whether any path
+  // was replaced.
   __attribute__((always_inline)) bool fork(const f32* costs, Fork& fork) {
-    // Floats of one sign are ordered as integers. With the path's place in their last bits, no two
-    // keys are equal. Those of the paths are inverted, so that the worst is the least.
-    const int place = place_mask();
-    Row<f32> turns;
-    Row<i32> rivals, holders;
+    // Non-negative floats have the same order as their bit patterns. The path index in the lowest
+    // bits makes all keys distinct. The keys of paths are inverted, so that the worst is the
+    // minimum.
+    const int index_mask = path_index_mask();
+    Row<f32> flipped_metrics;
+    Row<i32> candidate_keys, path_keys;
     FOR_COLUMNS(c) {
-      turns[c] = metrics[c] + costs[c];
-      rivals[c] = ((i32)turns[c] & ~place) | (lanes(c) & place);
-      holders[c] = ~((((i32)metrics[c] & ~place) | (lanes(c) & place)) & in_list_[c]);
-      fork.parents[c] = lanes(c), fork.turned[c] = i32{};
+      flipped_metrics[c] = metrics[c] + costs[c];
+      candidate_keys[c] = ((i32)flipped_metrics[c] & ~index_mask) | (lanes(c) & index_mask);
+      path_keys[c] = ~((((i32)metrics[c] & ~index_mask) | (lanes(c) & index_mask)) & in_list_[c]);
+      fork.parents[c] = lanes(c), fork.flipped[c] = i32{};
     }
     for (bool any = false;; any = true) {
-      i32 best = least(rivals), worst = least(holders);
-      i32 better = (best | place) < (~worst & ~place);
+      i32 best = least(candidate_keys), worst = least(path_keys);
+      i32 better = (best | index_mask) < (~worst & ~index_mask);
       if (!sign_bits(better)) {
         if (!any) return false;
         break;
       }
       FOR_COLUMNS(c) {
-        i32 ousted = (holders[c] == worst) & better;
-        fork.parents[c] = ousted ? (lanes(c) & ~place) | (best & place) : fork.parents[c];
-        fork.turned[c] |= ousted;
-        holders[c] = holders[c] == worst ? ~i32{} : holders[c];
-        rivals[c] = rivals[c] == best ? i32{} + INT32_MAX : rivals[c];
+        i32 evicted = (path_keys[c] == worst) & better;
+        fork.parents[c] = evicted ? (lanes(c) & ~index_mask) | (best & index_mask) : fork.parents[c];
+        fork.flipped[c] |= evicted;
+        path_keys[c] = path_keys[c] == worst ? ~i32{} : path_keys[c];
+        candidate_keys[c] = candidate_keys[c] == best ? i32{} + INT32_MAX : candidate_keys[c];
       }
     }
-    reorder(turns, fork.parents);
-    FOR_COLUMNS(c) metrics[c] = fork.turned[c] ? turns[c] : metrics[c];
+    reorder(flipped_metrics, fork.parents);
+    FOR_COLUMNS(c) metrics[c] = fork.flipped[c] ? flipped_metrics[c] : metrics[c];
     return true;
   }
 
   Row<f32> metrics;  // -ln of each path's likelihood; infinite where a lane has no path
 
  private:
-  int place_mask() const { return group_ - 1; }
+  int path_index_mask() const { return group_ - 1; }
 
   template <class V>
   __attribute__((always_inline)) i32 least(const V* row) const {
@@ -93,5 +99,5 @@ class Paths {
   }
 
   size_t group_, columns_;
-  Row<i32> in_list_;  // the lanes of a group beyond the list's size stay empty
+  Row<i32> in_list_;  // 0 in the lanes beyond the list size, which stay empty
 };

@@ -3,7 +3,7 @@
 
 #include "code.hpp"
 
-// For what is not worth compiling again at every call.
+// Marks a function that gains nothing from inlining, and would only lengthen the build.
 #define OUT_OF_LINE static __attribute__((noinline))
 
 #define FEC_KERNEL "polar_kernel.hpp"

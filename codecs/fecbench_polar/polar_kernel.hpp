@@ -1,6 +1,10 @@
-// The polar encoder, and the decoder's way from frames to messages. Read once a target.
+// The polar encoder, and the outer loop of the decoder with the CRC-aided choice of a path.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
+//
+// E. Arikan, "Channel polarization: a method for constructing capacity-achieving codes for
+// symmetric binary-input memoryless channels", IEEE Trans. Inf. Theory, 2009.
 
-// Looks for signals now and then, given the work done since it was last called.
+// Counts the vectors processed, and checks for signals such as Ctrl-C after every 2^20.
 struct Poll {
   bool (*interrupted)();
   size_t work = 0;
@@ -42,7 +46,7 @@ static void polar_encode(const PolarCode& code, const uint8_t* bits, size_t fram
   }
 }
 
-// Decodes as many frames at a time as have room for their lists in a vector, and at least one.
+// Decodes several frames at once if their lists fit in one vector, and otherwise one at a time.
 class PolarDecoder {
  public:
   PolarDecoder(const PolarCode& code, const PolarSettings& settings, const Batch& batch)
@@ -54,9 +58,9 @@ class PolarDecoder {
         columns_(columns_for(settings.list)),
         words_(words_for(code.size)),
         payload_words_(words_for(code.k) + 1),
-        memory_(FEC_BYTES * (room_for(code.size) + scratch_size() + words_ * (columns_ + 1) +
+        memory_(FEC_BYTES * (vectors_for(code.size) + scratch_size() + words_ * (columns_ + 1) +
                              payload_words_ * columns_)),
-        channel_(take<float>(memory_, room_for(code.size))),
+        channel_(take<float>(memory_, vectors_for(code.size))),
         scratch_(take<f32>(memory_, scratch_size())),
         bits_(take<u32>(memory_, words_ * columns_)),
         column_(take<u32>(memory_, words_)),
@@ -73,30 +77,30 @@ class PolarDecoder {
   }
 
  private:
-  // The vectors that side_by_side fills, and one to spare for a load at their end.
-  size_t room_for(size_t bits) const { return (bits + FLOATS - 1) / FLOATS * frames_ + 1; }
-  size_t scratch_size() const { return std::max(code_.size * columns_ + 1, room_for(code_.n)); }
+  // Returns the number of vectors that interleave_frames fills, plus one for a load at their end.
+  size_t vectors_for(size_t bits) const { return (bits + FLOATS - 1) / FLOATS * frames_ + 1; }
+  size_t scratch_size() const { return std::max(code_.size * columns_ + 1, vectors_for(code_.n)); }
 
   template <size_t COLUMNS, bool LIST>
   void run_with() {
     Poll poll = {batch_.interrupted};
-    Tree<COLUMNS, LIST> tree(code_, settings_, channel_, poll);
+    DecodingTree<COLUMNS, LIST> tree(code_, settings_, channel_, poll);
     for (size_t first = 0; first < batch_.frames; first += frames_) {
       const size_t count = std::min(frames_, batch_.frames - first);
-      receive(first, count);
-      tree.walk(scratch_, bits_);
-      deliver(first, count, tree.metrics);
+      load_frames(first, count);
+      tree.decode(scratch_, bits_);
+      write_messages(first, count, tree.metrics);
       poll(code_.n * columns_);
     }
   }
 
-  __attribute__((noinline)) void receive(size_t first, size_t count) {
+  __attribute__((noinline)) void load_frames(size_t first, size_t count) {
     float* received = code_.rate_matched ? (float*)scratch_ : channel_;
-    side_by_side(batch_.llr + first * code_.n, code_.n, count, frames_, received);
+    interleave_frames(batch_.llr + first * code_.n, code_.n, count, frames_, received);
     if (code_.rate_matched) undo_rate_matching(code_, received, frames_, channel_);
   }
 
-  __attribute__((noinline)) void deliver(size_t first, size_t count, const f32* metrics) {
+  __attribute__((noinline)) void write_messages(size_t first, size_t count, const f32* metrics) {
     float metric[MAX_LIST];
     int32_t passes[MAX_LIST];
     for (size_t c = 0; c < columns_; c++) {
@@ -113,17 +117,17 @@ class PolarDecoder {
       const size_t lane = j * group_ + choice.path;
       unpack_lane(payloads_ + lane / FLOATS * payload_words_, lane % FLOATS, code_.k,
                   batch_.bits + frame * code_.k);
-      batch_.ok[frame] = code_.crc && choice.sure &&
-                         enough_arrived(batch_.llr + frame * code_.n, code_.n, code_.k);
+      batch_.ok[frame] = code_.crc && choice.ok &&
+                         enough_unerased(batch_.llr + frame * code_.n, code_.n, code_.k);
     }
   }
 
   struct Choice {
     size_t path;
-    bool sure;  // it passes the CRC, and no other path that does is as likely
+    bool ok;  // the path passes the CRC, and no other path that passes is equally likely
   };
 
-  // The likeliest path that passes the CRC, or if none does, the likeliest.
+  // Returns the most likely path that passes the CRC or, if none passes, the most likely path.
   Choice choose(const float* metric, const int32_t* passes) const {
     size_t best = 0;
     bool tied = false;

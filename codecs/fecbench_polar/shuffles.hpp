@@ -1,16 +1,18 @@
-// Moving 32-bit values between lanes. Read once a target.
+// Shuffles that move 32-bit values between lanes.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 FEC_INLINE i32 lane_numbers() {
   static constexpr int32_t NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return load<i32>(NUMBERS);
 }
 
-// For each lane i, element from[i] of the vectors at `row`. COLUMNS is their number, or 0 where
-// that is even and known only at run time.
+// Returns, in lane i, element from[i] of the vectors at `row`. COLUMNS is the number of vectors, or
+// 0 if that number is even and known only at run time.
 template <size_t COLUMNS, class V>
 FEC_INLINE V pick(const V* row, i32 from, size_t columns = COLUMNS) {
 #if !defined(__clang__)
-  if (FEC_BYTES > 16 || (COLUMNS && __builtin_constant_p(from[0]))) {  // SSE2 has no others
+  // SSE2 has only constant shuffles
+  if (FEC_BYTES > 16 || (COLUMNS && __builtin_constant_p(from[0]))) {
     if constexpr (COLUMNS == 1) return __builtin_shuffle(row[0], from);
     V picked = __builtin_shuffle(row[0], row[1], from);
     for (size_t c = 2; c < (COLUMNS ? COLUMNS : columns); c += 2)
@@ -24,7 +26,7 @@ FEC_INLINE V pick(const V* row, i32 from, size_t columns = COLUMNS) {
   return (V)lanes;
 }
 
-// The least value of each group of lanes, in all its lanes. `group` is a power of two.
+// Returns the minimum of each group of lanes, in all lanes of the group. `group` is a power of two.
 FEC_INLINE i32 least_of_group(i32 values, size_t group) {
   FEC_UNROLL
   for (size_t step = 1; step < FLOATS; step *= 2)
@@ -32,7 +34,7 @@ FEC_INLINE i32 least_of_group(i32 values, size_t group) {
   return values;
 }
 
-// From `COUNT` vectors to their first elements, then their second, and so on.
+// Interleaves COUNT vectors in place: first element 0 of each, then element 1 of each, and so on.
 template <size_t COUNT>
 FEC_INLINE void interleave(f32 (&vectors)[COUNT]) {
   const i32 low = (lane_numbers() >> 1) + (lane_numbers() & 1) * int(FLOATS);

@@ -1,10 +1,13 @@
-// Successive cancellation, as a walk of the code's tree. Read once a target.
+// Successive cancellation (list) decoding, as a depth-first traversal of the decoding tree.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 //
-// A node's word is (left + right, right). When paths move, no LLRs are copied: a node learns from
-// its child where each path came from, and reads its own rows in that order.
+// The codeword of a node is (left XOR right, right). When paths change lanes, no LLRs are copied: a
+// child returns the previous lane of each path, and its parent reads its own rows in that order.
+//
+// I. Tal and A. Vardy, "List decoding of polar codes", IEEE Trans. Inf. Theory, 2015.
 
 template <size_t COLUMNS, bool LIST>
-class Tree : public Leaves<COLUMNS, LIST> {
+class DecodingTree : public Leaves<COLUMNS, LIST> {
   using Base = Leaves<COLUMNS, LIST>;
   template <class V>
   using Row = typename Paths<COLUMNS>::template Row<V>;
@@ -12,8 +15,8 @@ class Tree : public Leaves<COLUMNS, LIST> {
  public:
   using Base::columns, Base::reorder;
 
-  // `channel` is as side_by_side leaves it, and a walk may overwrite it.
-  Tree(const PolarCode& code, const PolarSettings& settings, float* channel, Poll& poll)
+  // `channel` holds the output of interleave_frames, and `decode` may overwrite it.
+  DecodingTree(const PolarCode& code, const PolarSettings& settings, float* channel, Poll& poll)
       : Base(settings.list),
         code_(code),
         exact_(settings.exact),
@@ -22,7 +25,7 @@ class Tree : public Leaves<COLUMNS, LIST> {
         poll_(poll) {}
 
   // `scratch` has a row for each bit of the code, and one more.
-  void walk(f32* scratch, u32* bits) {
+  void decode(f32* scratch, u32* bits) {
     Row<i32> origins;
     this->start();
     forked_ = false;
@@ -45,28 +48,28 @@ class Tree : public Leaves<COLUMNS, LIST> {
     }
   };
 
-  // Rate-0 nodes tell paths apart, and so do nothing while there is only one.
-  bool needs_llrs(size_t node) const { return code_.kinds[node] != RATE_0 || (LIST && forked_); }
+  // A rate-0 node only changes path metrics, so it needs no LLRs while there is only one path.
+  bool needs_llrs(size_t node) const { return code_.node_types[node] != RATE_0 || (LIST && forked_); }
 
-  // As for a leaf, except that `origins` is set only if paths have moved. `llr` and as many rows of
-  // `scratch` are overwritten.
+  // Decodes a node, with the arguments and result that leaves.hpp describes. `origins` is set only
+  // if a path changed its lane. `llr` and the same number of rows of `scratch` are overwritten.
   bool visit(size_t node, size_t size, f32* llr, f32* scratch, u32* bits, i32* origins) {
-    if (code_.kinds[node] != SPLIT) return leaf(node, size, llr, bits, origins);
+    if (code_.node_types[node] != SPLIT) return leaf(node, size, llr, bits, origins);
     return split(node, size, llr, scratch, bits, origins);
   }
 
   __attribute__((noinline)) bool leaf(size_t node, size_t size, f32* llr, u32* bits, i32* origins) {
-    const Kind kind = code_.kinds[node];
-    if (LIST && exact_ && forked_) add_doubt(llr, size, columns(), this->metrics);
-    if (kind == RATE_0) {
+    const NodeType type = code_.node_types[node];
+    if (LIST && exact_ && forked_) add_exact_metric_term(llr, size, columns(), this->metrics);
+    if (type == RATE_0) {
       if (needs_llrs(node)) this->rate_0(llr, size);
       for (size_t i = 0; i < words_for(size); i++) FOR_COLUMNS(c) *bits++ = u32{};
       return false;
     }
     forked_ = true;
-    const float* coins = code_.coins.data() + node * size - code_.size;
-    if (kind == REPETITION) return this->repetition(llr, size, *coins, bits, origins);
-    return this->high_rate(kind == PARITY, llr, size, coins, bits, origins);
+    const float* tie_breakers = code_.tie_breakers.data() + node * size - code_.size;
+    if (type == REPETITION) return this->repetition(llr, size, *tie_breakers, bits, origins);
+    return this->high_rate(type == SINGLE_PARITY, llr, size, tie_breakers, bits, origins);
   }
 
   __attribute__((noinline)) bool split(size_t node, size_t size, f32* llr, f32* scratch, u32* bits,
@@ -78,18 +81,18 @@ class Tree : public Leaves<COLUMNS, LIST> {
     u32* right = half < WORD ? short_word : bits + half / WORD * columns();
 
     if (shared)
-      check_root(half, scratch);
+      f_of_root(half, scratch);
     else if (needs_llrs(2 * node))
-      check_halves(llr, vectors * FLOATS, scratch);
+      f_of_halves(llr, vectors * FLOATS, scratch);
     const bool moved = visit(2 * node, half, scratch, scratch + vectors, bits, origins) && LIST;
 
     // The right child works in the node's own rows, which are in the cache and no longer needed.
     if (shared)
-      combine(root_, half, bits, llr = scratch);
+      g_step(root_, half, bits, llr = scratch);
     else if (moved)
-      combine(Moved(llr, columns(), origins), half, bits, llr);
+      g_step(Moved(llr, columns(), origins), half, bits, llr);
     else
-      combine(Unmoved{llr, columns()}, half, bits, llr);
+      g_step(Unmoved{llr, columns()}, half, bits, llr);
     const bool moved_later = visit(2 * node + 1, half, llr, llr + vectors, right, later) && LIST;
 
     if (moved_later) {
@@ -101,29 +104,29 @@ class Tree : public Leaves<COLUMNS, LIST> {
       FOR_COLUMNS(c) bits[c] ^= right[c] | right[c] << half;
     } else {
       for (size_t i = 0; i < half / WORD * columns(); i++) bits[i] ^= right[i];
-      if (LIST) this->rebase();
+      if (LIST) this->normalise_metrics();
       poll_(size * columns());
     }
     return moved || moved_later;
   }
 
-  // The LLRs of the left child, from two halves of so many floats.
-  __attribute__((always_inline)) void check_halves(const void* llr, size_t floats, f32* out) const {
+  // Computes the LLRs of the left child, from two halves of `floats` values each.
+  __attribute__((always_inline)) void f_of_halves(const void* llr, size_t floats, f32* out) const {
     const float* first = static_cast<const float*>(llr);
     const size_t count = (floats + FLOATS - 1) / FLOATS;
-    exact_ ? check<box_plus>(first, first + floats, count, out)
-           : check<min_sum>(first, first + floats, count, out);
+    exact_ ? f_step<box_plus>(first, first + floats, count, out)
+           : f_step<min_sum>(first, first + floats, count, out);
   }
 
-  // Once for each frame, and then copied to its paths.
-  void check_root(size_t half, f32* out) const {
+  // At the root all paths of a frame have the same LLRs, so f is computed once and then copied.
+  void f_of_root(size_t half, f32* out) const {
     Shared left = root_;
     left.llr = (float*)(out + half * columns());
-    check_halves(root_.llr, half * root_.frames, out + half * columns());
+    f_of_halves(root_.llr, half * root_.frames, out + half * columns());
     for (size_t i = 0; i < half; i++) FOR_COLUMNS(c) *out++ = left(i);
   }
 
-  // A node's LLRs, by row and column, in the order that the paths have now.
+  // Unmoved and Moved read a node's LLRs by row and column, in the current order of the paths.
   struct Unmoved {
     const f32* rows;
     size_t columns;
@@ -144,12 +147,12 @@ class Tree : public Leaves<COLUMNS, LIST> {
     }
   };
 
-  // Arikan's g: the LLRs of the right child, given the bits of the left.
+  // Applies Arikan's g, which gives the LLRs of the right child from the bits of the left child.
   template <class Source>
-  __attribute__((always_inline)) void combine(const Source llr, size_t half, const u32* bits,
+  __attribute__((always_inline)) void g_step(const Source llr, size_t half, const u32* bits,
                                               f32* out) const {
     const size_t count = std::min(half, WORD);
-    for (size_t end = half; end; end -= count) {  // backwards, so that each bit in turn is the sign
+    for (size_t end = half; end; end -= count) {  // backwards, to shift each bit into the sign
       Row<u32> words;
       FOR_COLUMNS(c) words[c] = bits[(end - 1) / WORD * columns() + c] << (WORD - count);
       for (size_t i = end; i-- > end - count;) {

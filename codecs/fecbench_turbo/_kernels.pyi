@@ -1,3 +1,5 @@
+"""The types of _kernels.pyx."""
+
 from typing import TypedDict
 
 from fecbench import Bits, Decoded, LLRs

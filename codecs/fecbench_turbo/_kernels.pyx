@@ -1,4 +1,4 @@
-"""The native side of the turbo codec."""
+"""Cython bindings of the turbo encoder and decoder."""
 
 from libc.stdint cimport uint8_t, uint32_t
 from libcpp.vector cimport vector
@@ -26,6 +26,8 @@ cdef extern from "turbo.hpp" namespace "fec" nogil:
 
 
 cdef class Kernels:
+    """The native encoder and decoder of one code."""
+
     cdef TurboCode code
     cdef TurboSettings settings
 

@@ -35,10 +35,21 @@ def _powers_of_least_root(prime: int) -> list[int]:
 
 
 def wcdma_interleaver(k: int) -> NDArray[np.uint32]:
-    """The interleaver of 3GPP TS 25.212, section 4.2.3.2.3.
+    """Return the turbo interleaver of WCDMA (3GPP TS 25.212, section 4.2.3.2.3).
 
-    The bits fill a table by rows; each row is shuffled by the powers of a primitive root, the rows
+    The bits fill a table by rows. Each row is permuted by the powers of a primitive root, the rows
     are reordered, and the table is read by columns.
+
+    Args:
+        k: The length, from 40 to 5114.
+
+    Returns:
+        The permutation p, which interleaves as `out[i] = in[p[i]]`.
+
+    Examples:
+        >>> from fecbench_turbo import wcdma_interleaver
+        >>> wcdma_interleaver(40)[:8].tolist()
+        [39, 25, 17, 9, 1, 35, 27, 21]
     """
     if not 40 <= k <= 5114:
         raise InputError(
@@ -75,7 +86,21 @@ def _lte_polynomials() -> dict[int, tuple[int, int]]:
 
 
 def lte_interleaver(k: int) -> NDArray[np.uint32]:
-    """The interleaver of 3GPP TS 36.212, section 5.1.3.2.3: p[i] = (f1 i + f2 i^2) mod k."""
+    """Return the turbo interleaver of LTE (3GPP TS 36.212, section 5.1.3.2.3).
+
+    It is the quadratic permutation polynomial `p[i] = (f1 i + f2 i^2) mod k`.
+
+    Args:
+        k: The length, which is one of the standard's 188 sizes from 40 to 6144.
+
+    Returns:
+        The permutation p, which interleaves as `out[i] = in[p[i]]`.
+
+    Examples:
+        >>> from fecbench_turbo import lte_interleaver
+        >>> lte_interleaver(40)[:8].tolist()
+        [0, 13, 6, 19, 12, 25, 18, 31]
+    """
     polynomials = _lte_polynomials()
     if k not in polynomials:
         near = sorted(sorted(polynomials, key=lambda size: abs(size - k))[:2])

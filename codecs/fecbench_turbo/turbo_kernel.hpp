@@ -1,4 +1,8 @@
-// The turbo encoder, and the iterations of its decoder. Read once a target.
+// The turbo encoder, and the iterative decoder with one frame in each vector lane.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
+//
+// C. Berrou, A. Glavieux and P. Thitimajshima, "Near Shannon limit error-correcting coding and
+// decoding: turbo-codes", ICC 1993.
 
 #include "quantise.hpp"
 #include "slices.hpp"
@@ -33,8 +37,8 @@ class TurboEncoder {
 
     Slice feedback() const { return d2 ^ d3; }
     Slice shift(Slice input) {
-      Slice fed = input ^ feedback(), parity = fed ^ d1 ^ d3;
-      d3 = d2, d2 = d1, d1 = fed;
+      Slice register_input = input ^ feedback(), parity = register_input ^ d1 ^ d3;
+      d3 = d2, d2 = d1, d1 = register_input;
       return parity;
     }
   };
@@ -49,6 +53,7 @@ static void turbo_encode(const TurboCode& code, const uint8_t* bits, size_t fram
   encode_sliced(encoder, bits, frames, code.permutation.size(), code.sent.size(), words);
 }
 
+// A is a semiring from arithmetic.hpp. lanes.hpp describes the public methods.
 template <class A>
 class TurboDecoder {
  public:
@@ -107,13 +112,15 @@ class TurboDecoder {
   using T = Trellis<A>;
   using Metrics = typename T::Metrics;
 
-  // The forward metrics of a whole frame would overflow the cache. One set a window is kept, and
-  // the backward pass works the others out again: the same numbers, as no window is cut short.
+  // The forward metrics of a whole frame would not fit in the cache. The forward pass stores them
+  // only at the start of each window, and the backward pass recomputes the others. Unlike a sliding
+  // window decoder, this is exact.
   static constexpr size_t WINDOW = 32;
 
-  // One constituent decoder. Replaces the other's extrinsic values with its own; to DECIDE, its
-  // decisions too, and returns the lanes in which one changed or is a tie. On a tie the first
-  // decoder's stands: unscaled max-log on the BSC ties on a tenth of a failed frame's bits.
+  // Runs one constituent decoder, which replaces the other decoder's extrinsic values by its own.
+  // With DECIDE it also replaces the hard decisions, and the second decoder returns the lanes in
+  // which a decision changed or a posterior is tied. On a tie the first decoder's decision is kept.
+  // Ties matter: unscaled max-log on the BSC ties on a tenth of the bits of a failed frame.
   template <bool SECOND, bool DECIDE>
   LaneSet run_constituent() {
     const A arithmetic = arithmetic_;
@@ -129,12 +136,12 @@ class TurboDecoder {
       FEC_PRAGMA(GCC unroll 4)
       for (size_t j = 0; j < WINDOW; j++) {
         size_t i = start + j;
-        alpha = T::forward(alpha, T::evidence(inputs[SECOND ? order[i] : i], parity[i]), j);
+        alpha = T::forward(alpha, T::branch_metrics(inputs[SECOND ? order[i] : i], parity[i]), j);
       }
       checkpoints_[start / WINDOW + 1] = alpha;
     }
 
-    Metrics beta = after_message(received_ + 3 * k_ + (SECOND ? 2 * TAIL_STEPS : 0));
+    Metrics beta = beta_after_message(received_ + 3 * k_ + (SECOND ? 2 * TAIL_STEPS : 0));
     for (size_t end = k_, start; end > 0; end = start) {
       start = (end - 1) / WINDOW * WINDOW;
       Metrics alphas[WINDOW];
@@ -143,19 +150,19 @@ class TurboDecoder {
         size_t bit = SECOND ? order[i] : i;
         __builtin_prefetch(systematic + bit);
         alphas[i - start] = alpha;
-        alpha = T::forward(alpha, T::evidence(inputs[bit], parity[i]), i);
+        alpha = T::forward(alpha, T::branch_metrics(inputs[bit], parity[i]), i);
       }
       for (size_t i = end; i-- > start;) {
         size_t bit = SECOND ? order[i] : i;
-        Vector input = inputs[bit], check = parity[i];
-        Vector news = T::extrinsic(alphas[i - start], beta, check);
-        inputs[bit] = A::both(systematic[bit], arithmetic.pass_on(news));
-        beta = T::backward(beta, T::evidence(input, check), i);
+        Vector input = inputs[bit], parity_value = parity[i];
+        Vector extrinsic = T::extrinsic(alphas[i - start], beta, parity_value);
+        inputs[bit] = A::times(systematic[bit], arithmetic.scale_extrinsic(extrinsic));
+        beta = T::backward(beta, T::branch_metrics(input, parity_value), i);
         if (!DECIDE) continue;
-        Vector belief = A::both(input, news);
-        LaneSet ones = sign_bits((Mask)(A::neutral() - belief));
+        Vector posterior = A::times(input, extrinsic);
+        LaneSet ones = sign_bits((Mask)(A::neutral() - posterior));
         if (SECOND) {
-          LaneSet tied = sign_bits(belief == A::neutral());
+          LaneSet tied = sign_bits(posterior == A::neutral());
           ones |= tied & decisions[bit];
           changed |= (ones ^ decisions[bit]) | tied;
         }
@@ -165,10 +172,10 @@ class TurboDecoder {
     return changed;
   }
 
-  FEC_INLINE Metrics after_message(const Vector* tail) {
+  FEC_INLINE Metrics beta_after_message(const Vector* tail) {
     Metrics beta = T::at_state_zero();
     for (int step = TAIL_STEPS; step-- > 0;)
-      beta = T::backward_in_tail(beta, T::evidence(tail[2 * step], tail[2 * step + 1]));
+      beta = T::backward_in_tail(beta, T::branch_metrics(tail[2 * step], tail[2 * step + 1]));
     return beta;
   }
 
@@ -178,10 +185,11 @@ class TurboDecoder {
   bool early_stop_;
   LaneSet agreed_ = 0;
   std::vector<Signs> decisions_;
-  std::vector<uint32_t> slots_;  // where in received_ each sent position goes
+  std::vector<uint32_t> slots_;  // the index in received_ of each sent position
   Workspace memory_;
   Vector* received_;  // k systematic values, k of each parity, then the tails
-  Vector* inputs_;  // follows received_: each systematic value with the latest extrinsic one
+  // stored after received_: each systematic value times the latest extrinsic value
+  Vector* inputs_;
   Metrics* checkpoints_;
 };
 
@@ -192,5 +200,5 @@ static void decode_with(const TurboCode& code, const TurboSettings& settings, co
 }
 
 static void turbo_decode(const TurboCode& code, const TurboSettings& settings, const Batch& batch) {
-  (settings.max_log ? decode_with<MaxLog> : decode_with<Map>)(code, settings, batch);
+  (settings.max_log ? decode_with<MaxLog> : decode_with<ExactMap>)(code, settings, batch);
 }

@@ -1,4 +1,4 @@
-"""The native side of the uncoded codec, by which the simulation loop's own speed is measured."""
+"""Native hard decisions, so that `uncoded` measures the speed of the simulation loop itself."""
 
 from libc.stdint cimport uint8_t
 
@@ -17,6 +17,7 @@ cdef extern from * nogil:
 
 
 def signs(llr):
+    """Return 1 where an LLR is negative, and 0 elsewhere. Raise ValueError on NaN."""
     cdef const float* values = <const float*>data_of(llr, "float32", llr.shape)
     cdef uint8_t* bits = NULL
     cdef size_t count = llr.size

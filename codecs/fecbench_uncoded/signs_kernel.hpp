@@ -1,4 +1,5 @@
-// Reads the signs of LLRs, and looks for NaN, in one pass. Read once a target.
+// Makes hard decisions on LLRs and checks them for NaN, in one pass.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 static void read_signs(const float* llr, size_t count, uint8_t* bits) {
   i32 nan = {};

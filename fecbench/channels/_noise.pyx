@@ -1,4 +1,4 @@
-"""The native noise source."""
+"""Cython bindings of the counter-based noise kernels, and a two-state Markov chain."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
@@ -27,9 +27,9 @@ cdef extern from "noise.hpp" namespace "fec" nogil:
 
 
 cdef class NoiseSource:
-    """The randomness of frames `first`, `first + 1`, ... under one key.
+    """The random values of frames `first`, `first + 1`, ... under one Philox key.
 
-    It has no state: a call gives the same values every time, so draw once for each key.
+    It has no state. A repeated call gives the same values, so use each key for only one draw.
     """
 
     cdef uint64_t key, first
@@ -42,7 +42,7 @@ cdef class NoiseSource:
         return Frames(self.key, self.first, count, length)
 
     def bits(self, size_t count, size_t length):
-        """Fair random bits, shape (count, length)."""
+        """Return uniform random bits of shape (count, length)."""
         cdef uint8_t* out = NULL
         result = new_array(&out, "uint8", (count, length))
         with nogil:
@@ -50,7 +50,7 @@ cdef class NoiseSource:
         return result
 
     def two_level(self, words, probability, float clean, float hit):
-        """BPSK at the level `hit` with the given probability, and at `clean` otherwise."""
+        """Return BPSK with the amplitude `hit` with this probability, and `clean` otherwise."""
         cdef Probability p
         p.coarse, p.fine = divmod(int(probability * 2.0**80), 0x1_0000_0000_0000_0000)
         cdef Frames frames = self.frames(len(words), words.shape[1])
@@ -62,7 +62,7 @@ cdef class NoiseSource:
         return result
 
     def gaussian(self, words, float mean, float deviation):
-        """BPSK at the level `mean`, plus normal noise."""
+        """Return BPSK with the amplitude `mean`, plus Gaussian noise of this standard deviation."""
         cdef Frames frames = self.frames(len(words), words.shape[1])
         cdef const uint8_t* sent = bits_of(words, frames.length)
         cdef float* out = NULL
@@ -73,8 +73,12 @@ cdef class NoiseSource:
 
 
 def follow_chain(before, entering, leaving):
-    """The state after each step, in each row. From false it takes `entering`, and from true the
-    opposite of `leaving`. All are C-contiguous bool, and `before` has one column."""
+    """Run a two-state Markov chain along each row, and return the state after each step.
+
+    A false state becomes true where `entering` is set, and a true state becomes false where
+    `leaving` is set. `before` has one column, with the initial states. All three arrays are
+    C-contiguous and of type bool.
+    """
     cdef size_t frame, at, count = len(entering), length = entering.shape[1]
     if not len(before) == len(leaving) == len(entering):
         raise ValueError("the arrays of a chain must have as many rows")

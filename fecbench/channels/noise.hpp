@@ -1,4 +1,4 @@
-// The counter-based noise source: what it is asked for, and the dispatch to its kernels.
+// The arguments of the counter-based noise kernels, and the dispatch to the kernels.
 #pragma once
 
 #include "common.hpp"
@@ -12,7 +12,7 @@ struct Frames {
   size_t count, length;
 };
 
-// An event of probability (coarse + fine / 2^64) / 2^16.
+// A probability with 80 bits of precision: (coarse + fine / 2^64) / 2^16.
 struct Probability {
   uint32_t coarse;
   uint64_t fine;

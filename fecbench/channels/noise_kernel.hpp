@@ -1,8 +1,12 @@
-// Random bits, events and normal deviates from Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011).
-// The counter is (index, stream, frame). Read once a target.
+// Random bits, Bernoulli events and Gaussian noise from the counter-based generator Philox4x32-10.
+// The four words of the counter are the index, the stream, and the two halves of the frame number.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
+//
+// J. Salmon, M. Moraes, R. Dror and D. Shaw, "Parallel random numbers: as easy as 1, 2, 3", SC
+// 2011.
 
-// COARSE serves every draw. FINE adds digits to the rare draw that needs more, so that small
-// probabilities and far tails are right without every draw paying for them.
+// Every draw reads the COARSE stream. The rare draw that needs more precision takes 64 more bits
+// from the FINE stream. Small probabilities and far tails are then accurate at almost no cost.
 enum Stream : uint32_t { COARSE, FINE };
 
 // The output of 32 consecutive counters: the first two words of each, then the last two of each.
@@ -44,7 +48,7 @@ class Philox {
     }
   }
 
-  uint64_t fine_digits(uint64_t frame, size_t position) const {
+  uint64_t fine_bits(uint64_t frame, size_t position) const {
     constexpr size_t PER_BLOCK = BLOCK_BYTES / 8;
     Block block;
     draw(frame, FINE, position / PER_BLOCK, block);
@@ -55,7 +59,7 @@ class Philox {
   // N independent vectors of counters hide the latency of the multiplications.
   static constexpr size_t ROUNDS = 10, WIDTH = FEC_BYTES / 8, N = FEC_BYTES == 64 ? 4 : 2;
 
-  // Each word rides in the low half of a 64-bit lane; the high half is ignored.
+  // Runs the ten rounds. Each word is in the low half of a 64-bit lane; the high half is ignored.
   __attribute__((always_inline)) void mix(u64 (&x)[N][4]) const {
     const u64 m0 = u64{} + 0xD2511F53, m1 = u64{} + 0xCD9E8D57;
     FEC_UNROLL
@@ -76,7 +80,8 @@ class Philox {
   u64 keys_[ROUNDS][2];
 };
 
-// A block yields bit 0 of each of its bytes, then bit 1 of each, and so on.
+// Writes uniform random bits. A block gives bit 0 of each of its bytes, then bit 1 of each, and so
+// on.
 static void random_bits(Frames frames, uint8_t* __restrict out) {
   const Philox philox(frames.key);
   Block block;
@@ -89,8 +94,8 @@ static void random_bits(Frames frames, uint8_t* __restrict out) {
     }
 }
 
-// `level` for a 0 and its negative for a 1. Adding zero turns -0 into +0, whose sign would
-// otherwise tell a decoder what an erased bit was.
+// Returns `level` for bit 0 and -`level` for bit 1. Adding zero turns -0 into +0, whose sign would
+// otherwise reveal an erased bit to the decoder.
 FEC_INLINE float modulate(uint8_t bit, float level) {
   uint32_t pattern = load<uint32_t>(&level) ^ uint32_t(bit) << 31;
   return load<float>(&pattern) + 0.0f;
@@ -100,7 +105,7 @@ FEC_INLINE f32 signed_by(const uint8_t* bits, f32 level) {
   return (f32)((u32)level ^ (u32)widen(bits) << 31);
 }
 
-// Each bit is sent at the level `hit` with probability p, and at `clean` otherwise.
+// Modulates each bit with the amplitude `hit` with probability p, and with `clean` otherwise.
 static void two_level(Frames frames, const uint8_t* __restrict words, Probability p, float clean,
                       float hit, float* __restrict out) {
   constexpr size_t DRAWS = BLOCK_BYTES / 2;
@@ -122,7 +127,7 @@ static void two_level(Frames frames, const uint8_t* __restrict words, Probabilit
       for (size_t i = sign_bits(tied) ? 0 : at; i < count; i++) {
         int32_t draw = load<uint16_t>(block.bytes + 2 * i);
         bool is_hit = draw < coarse;
-        if (draw == coarse) is_hit = philox.fine_digits(frames.first + f, start + i) < p.fine;
+        if (draw == coarse) is_hit = philox.fine_bits(frames.first + f, start + i) < p.fine;
         out[i] = modulate(words[i], is_hit ? hit : clean);
       }
       words += count;
@@ -130,20 +135,21 @@ static void two_level(Frames frames, const uint8_t* __restrict words, Probabilit
     }
 }
 
-// Uniform on (0, 2^31), from 31 bits; below 2^16, where the far tail is decided, from 95.
+// Returns values that are uniform on (0, 2^31), from 31 random bits. Values below 2^16 produce the
+// far tail of the Gaussian, and get 64 more bits.
 FEC_INLINE f32 radial_uniform(const uint8_t* bytes, const Philox& philox, uint64_t frame,
                               size_t position) {
   i32 whole = (i32)(load<u32>(bytes) >> 1);
   f32 uniform = __builtin_convertvector(whole, f32) + 0.5f;
   for (LaneSet small = sign_bits(whole - (1 << 16)); small; small &= small - 1) {
     int lane = __builtin_ctz(small);
-    uniform[lane] = whole[lane] + (philox.fine_digits(frame, position + lane) + 0.5) * 0x1p-64;
+    uniform[lane] = whole[lane] + (philox.fine_bits(frame, position + lane) + 0.5) * 0x1p-64;
   }
   return uniform;
 }
 
-// A uniform point on the unit circle: 24 bits give an angle within an eighth of a turn of zero,
-// where short series suffice; one bit swaps the axes and one negates the cosine.
+// Computes a uniform point on the unit circle. 24 bits give an angle between -pi/4 and pi/4, where
+// short Taylor series are accurate. One more bit swaps the axes, and one negates the cosine.
 FEC_INLINE void unit_circle(u32 draw, f32& x, f32& y) {
   f32 t = (__builtin_convertvector((i32)draw >> 8, f32) + 0.5f) * (0.785398163f * 0x1p-23f);
   f32 tt = t * t;
@@ -157,22 +163,23 @@ FEC_INLINE void unit_circle(u32 draw, f32& x, f32& y) {
 
 constexpr size_t NORMALS = BLOCK_BYTES / 4;
 
-// Sends one block's worth of bits at the level `mean`, plus normal noise by the Box-Muller transform.
-// It goes in two stages, because one pair's operations are a chain too long to overlap with the next.
+// Modulates NORMALS bits with the amplitude `mean`, and adds Gaussian noise (G. Box and M. Muller,
+// "A note on the generation of random normal deviates", Ann. Math. Statist., 1958). There are two
+// loops, because the dependency chain of one pair is too long to overlap with the next.
 FEC_INLINE void add_normals(const Philox& philox, uint64_t frame, size_t start, const uint8_t* words,
                             float mean, float deviation, float* out) {
   constexpr size_t PAIRS = NORMALS / 2, VECTORS = PAIRS / FLOATS;
   Block block;
   philox.draw(frame, COARSE, start / NORMALS, block);
-  Ratio rarity[VECTORS];
+  Ratio inverse_uniform[VECTORS];
   FEC_UNROLL
   for (size_t i = 0; i < VECTORS; i++) {
     f32 uniform = radial_uniform(block.bytes + i * FEC_BYTES, philox, frame, start + i * FLOATS);
-    rarity[i] = ratio(splat(0x1p31f), uniform);
+    inverse_uniform[i] = ratio(splat(0x1p31f), uniform);
   }
   FEC_UNROLL
   for (size_t i = 0, at = 0; i < VECTORS; i++, at += FLOATS) {
-    f32 radius = sqrt(log2(rarity[i]) * (2 * LN_2)) * deviation, x, y;
+    f32 radius = sqrt(log2(inverse_uniform[i]) * (2 * LN_2)) * deviation, x, y;
     unit_circle(load<u32>(block.bytes + (VECTORS + i) * FEC_BYTES), x, y);
     store(out + at, signed_by(words + at, splat(mean)) + radius * x);
     store(out + PAIRS + at, signed_by(words + PAIRS + at, splat(mean)) + radius * y);
@@ -182,15 +189,15 @@ FEC_INLINE void add_normals(const Philox& philox, uint64_t frame, size_t start, 
 static void gaussian(Frames frames, const uint8_t* __restrict words, float mean, float deviation,
                      float* __restrict out) {
   const Philox philox(frames.key);
-  uint8_t spare_words[NORMALS] = {};
-  float spare_out[NORMALS];
+  uint8_t padded_words[NORMALS] = {};
+  float padded_out[NORMALS];
   for (uint64_t f = 0; f < frames.count; f++)
     for (size_t start = 0, count; start < frames.length; start += count, words += count, out += count) {
       count = std::min(NORMALS, frames.length - start);
       bool whole = count == NORMALS;
-      if (!whole) std::memcpy(spare_words, words, count);
-      add_normals(philox, frames.first + f, start, whole ? words : spare_words, mean, deviation,
-                  whole ? out : spare_out);
-      if (!whole) std::memcpy(out, spare_out, count * sizeof(float));
+      if (!whole) std::memcpy(padded_words, words, count);
+      add_normals(philox, frames.first + f, start, whole ? words : padded_words, mean, deviation,
+                  whole ? out : padded_out);
+      if (!whole) std::memcpy(out, padded_out, count * sizeof(float));
     }
 }

@@ -1,7 +1,7 @@
-// What native code shares, whatever the instruction set.
+// Definitions that all native code shares, and that do not depend on the instruction set.
 //
-// Standard headers are included here, outside every target region, so that no library function
-// is ever compiled with instructions that the processor may lack.
+// Standard headers are included here, outside every target region of dispatch.hpp, so that no
+// library function is compiled with instructions that the processor may lack.
 #pragma once
 
 #include <algorithm>
@@ -34,6 +34,7 @@ namespace fec {
 
 enum Isa { BASELINE, AVX2, AVX512 };
 
+// Returns the widest instruction set that this processor supports.
 inline int best_isa() {
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
@@ -44,7 +45,9 @@ inline int best_isa() {
   return BASELINE;
 }
 
-// One call of a decoder. The arrays are C-contiguous, with one row a frame.
+// The input and output of one call of a decoder. The arrays are C-contiguous, with one row for each
+// frame: n LLRs, k decoded bits, a success flag, and a count of work such as iterations.
+// `interrupted` runs Python's signal handlers. If it returns true, the decoder must stop.
 struct Batch {
   size_t frames, n, k;
   const float* llr;
@@ -58,7 +61,7 @@ struct Batch {
   throw std::invalid_argument("the LLRs contain NaN; use 0 for a bit that nothing is known about");
 }
 
-// Decoders walk their memory at random, so they gain from pages that the TLB can cover.
+// Asks the kernel for huge pages. Decoders access memory at random, and gain from fewer TLB misses.
 inline void advise_huge_pages(void* memory, size_t bytes) {
 #if defined(MADV_HUGEPAGE)
   uintptr_t offset = reinterpret_cast<uintptr_t>(memory) % 4096;
@@ -66,7 +69,8 @@ inline void advise_huge_pages(void* memory, size_t bytes) {
 #endif
 }
 
-// Zeroed memory, aligned for any vector, that is handed out in pieces.
+// A zeroed block of memory, aligned for any vector. `take` returns consecutive pieces of it, and
+// does not check their total size.
 class Workspace {
  public:
   explicit Workspace(size_t bytes) {
@@ -90,7 +94,8 @@ class Workspace {
   char* next_;
 };
 
-// Products of small probabilities underflow, and a denormal costs a hundred cycles on x86.
+// Flushes denormal floats to zero for the lifetime of the object. Products of small probabilities
+// underflow, and an operation on a denormal costs about a hundred cycles on x86.
 class FlushDenormals {
  public:
 #if defined(__x86_64__)

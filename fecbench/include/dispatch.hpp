@@ -4,8 +4,9 @@
 //   #include "dispatch.hpp"
 //   void run(int isa, Arguments a) { FEC_DISPATCH(isa, run(a)); }
 //
-// The kernel's file is read once a target, inside that target's namespace and after vector.hpp.
-// It must therefore have no include guard, and include no standard header.
+// The kernel's file is included once per instruction set, inside that set's namespace and after
+// vector.hpp and elementary.hpp. It must therefore have no include guard, and must include no
+// standard header. FEC_BYTES is the width of a vector there: 16, 32 or 64.
 #include "common.hpp"
 
 #if defined(__clang__)

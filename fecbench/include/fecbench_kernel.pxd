@@ -1,4 +1,4 @@
-# The Cython side of common.hpp, and the way from arrays to pointers.
+# The Cython declarations of common.hpp, and functions that turn numpy arrays into checked pointers.
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int64_t, uint8_t
@@ -28,14 +28,15 @@ cdef extern from * nogil:
         return raised;
     }
     """
-    # Runs signal handlers. When one raises, its exception is left set for the caller to pass on.
+    # Both run Python's signal handlers. If a handler raises, `interrupted` returns true and leaves
+    # the exception set for the caller, and `check_signals` propagates it.
     bint interrupted "fec_interrupted"() noexcept
     bint check_signals "fec_interrupted"() except 1
 
 
-# Typed memoryviews would do the same, at eight seconds of compiling for each module.
+# Typed memoryviews would do the same, but add eight seconds to the build of each module.
 cdef inline void* data_of(object array, str dtype, tuple shape) except? NULL:
-    """The memory of a C-contiguous array, once its type and shape are checked. Keep it alive."""
+    """Check a C-contiguous array's type and shape, and return its data. Keep the array alive."""
     cdef Py_buffer view
     if array.dtype != dtype or array.shape != shape:
         raise ValueError(f"expected {dtype} of shape {shape}, not {array.dtype} of {array.shape}")
@@ -46,11 +47,12 @@ cdef inline void* data_of(object array, str dtype, tuple shape) except? NULL:
 
 
 cdef inline const uint8_t* bits_of(object array, size_t width) except? NULL:
+    """Return the data of a uint8 array with `width` columns. Keep the array alive."""
     return <const uint8_t*>data_of(array, "uint8", (len(array), width))
 
 
 cdef inline object new_array(void* data, str dtype, tuple shape):
-    """An uninitialised array. `data` is the address of a pointer, which is set to its memory."""
+    """Return an uninitialised array, and set the pointer at the address `data` to its memory."""
     import numpy
 
     array = numpy.empty(shape, dtype)
@@ -60,7 +62,7 @@ cdef inline object new_array(void* data, str dtype, tuple shape):
 
 
 cdef inline object open_batch(Batch* batch, object llr, size_t n, size_t k):
-    """Points `batch` at `llr` and at a new Decoded, which is returned. Keep both alive."""
+    """Point `batch` at `llr` and at a new Decoded, and return the Decoded. Keep both alive."""
     from fecbench import Decoded
 
     batch.frames, batch.n, batch.k = len(llr), n, k

@@ -1,22 +1,31 @@
-// Runs an iterative decoder with one frame in each vector lane. A lane that finishes takes the
-// next frame at once, and no frame's result depends on its neighbours. Read once a target.
+// Runs an iterative decoder with one frame in each vector lane. A lane that finishes takes the next
+// frame at once, and the result of a frame does not depend on the other lanes.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 //
-// A Decoder provides:
-//   Scalar, Vector, Mask            its element type, and vectors of it and of comparisons
-//   gain(llr)                       a factor for the frame, handed back to convert; refuses NaN
-//   convert(llr, gain)              a Vector's worth of floats, as Scalars
-//   already_decoded(llr, bits)      true, with the message written, if no iteration is needed
-//   loader()(position, value, fresh)  takes one received position, which is 0 in other lanes
-//   iterate(fresh, busy, last)      one iteration, which forgets the past of the fresh lanes and is
-//                                   the final one for `last`
-//   decisions()                     for each message bit, the lanes in which it is 1
+// A Decoder provides the following. `fresh` marks the lanes that have just taken a new frame.
+//   Scalar, Vector, Mask
+//       The element type, a vector of it, and the result of comparing two vectors.
+//   gain(llr)
+//       Returns a scale factor for one frame, which is passed to convert. Throws on NaN.
+//   convert(llr, gain)
+//       Converts as many floats as a Vector has lanes.
+//   already_decoded(llr, bits)
+//       If the frame needs no iteration, writes its message and returns true.
+//   loader()
+//       Returns a function (position, value, fresh) that stores one received position of the
+//       fresh lanes. `value` is 0 in the other lanes.
+//   iterate(fresh, busy, last)
+//       Resets the fresh lanes, runs one iteration and returns a Verdict. The `busy` lanes hold a
+//       frame, and the `last` lanes reach their iteration limit with this call.
+//   decisions()
+//       Returns, for each message bit, the set of lanes in which it is 1.
 
 struct Verdict {
-  LaneSet ok;    // the decoder believes these frames
-  LaneSet done;  // and has nothing more to do for these
+  LaneSet ok;    // the lanes whose frame the decoder reports as decoded
+  LaneSet done;  // the lanes that need no further iteration
 };
 
-// Transposes, within each 16-byte group, a square of N vectors.
+// Transposes the N by N matrix that N vectors have in each of their 16-byte groups.
 template <size_t N, class V>
 FEC_INLINE void transpose_groups(V (&rows)[N]) {
   FEC_UNROLL
@@ -74,6 +83,7 @@ class Lanes {
  private:
   const float* llr_of(size_t frame) const { return batch_.llr + frame * batch_.n; }
 
+  // Gives each idle lane the next frame that needs decoding, and returns the lanes that got one.
   LaneSet assign_frames() {
     LaneSet before = busy_;
     for (size_t lane = 0; lane < WIDTH; lane++)
@@ -88,8 +98,9 @@ class Lanes {
     return busy_ ^ before;
   }
 
-  // Each lane's values go into the tile 16 bytes at a time, so that transposing within groups,
-  // which is cheap on every instruction set, finishes the job.
+  // Transposes the new frames into their lanes. Values are copied into the tile 16 bytes at a time,
+  // so that only a transposition within 16-byte groups remains, which is cheap on every instruction
+  // set.
   __attribute__((noinline)) void load_frames(LaneSet fresh, Mask mask) {
     const auto take = decoder_.loader();
     Vector tile[TILE] = {};
@@ -126,6 +137,7 @@ class Lanes {
     }
   }
 
+  // Writes the results of the lanes that are done, and marks these lanes as idle.
   __attribute__((noinline)) void retire(LaneSet done, LaneSet ok) {
     const auto* decisions = decoder_.decisions();
     for (busy_ &= ~done; done; done &= done - 1) {

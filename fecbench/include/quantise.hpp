@@ -1,8 +1,9 @@
-// Fixed-point input for decoders that do not care about the scale of their LLRs (min-sum, max-log).
-// Each frame is scaled by its own typical magnitude, so one setting suits every channel and noise.
-// Read once a target.
+// Quantises LLRs for decoders that do not depend on their scale, such as min-sum and max-log-MAP.
+// Each frame is scaled by its own typical magnitude, so one setting suits every channel and noise
+// level.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
-// Where a typical LLR goes, and the largest level.
+// TYPICAL is the integer to which a frame's typical LLR is scaled, and TOP is the clipping level.
 template <class Scalar>
 struct Levels;
 
@@ -12,19 +13,21 @@ struct Levels<int16_t> {
   static constexpr int16_t TYPICAL = 48, TOP = 511;
 };
 
-// Fewer levels for a typical LLR cost errors in the waterfall, and more raise the error floor.
+// A lower TYPICAL adds errors in the waterfall region, and a higher one raises the error floor.
 template <>
 struct Levels<int8_t> {
   using Vector = i8;
   static constexpr int8_t TYPICAL = 20, TOP = 127;
 };
 
-// The factor that takes the frame's typical LLR to `level`. Typical is the geometric mean
-// over the bits that are neither erased nor as good as known, taken on the floats' bit patterns:
-// a sum of integers is the same in any order, and so on any instruction set. Refuses NaN.
+// Returns the factor that scales the frame's typical LLR to `level`, and throws on NaN. The typical
+// LLR is the geometric mean of the magnitudes between 2^-64 (erased) and 32 (practically known). It
+// is approximated by averaging the bit patterns of the floats, because a sum of integers is the
+// same in any order, and so on every instruction set.
 static inline float quantiser_gain(const float* llr, size_t n, float level) {
   constexpr int16_t ERASED = (127 - 64) << 7, KNOWN = (127 + 5) << 7;  // 2^-64 and 32
-  constexpr size_t WIDTH = 2 * FLOATS, RUN = WIDTH << 14;  // so many 15-bit terms fit a lane's sum
+  // RUN keeps a lane's sums from overflowing
+  constexpr size_t WIDTH = 2 * FLOATS, RUN = WIDTH << 14;
   uint64_t total = 0, count = 0;
   i32 nan = {};
   float padded[WIDTH] = {};
@@ -50,7 +53,7 @@ static inline float quantiser_gain(const float* llr, size_t n, float level) {
   return level / load<float>(&typical);
 }
 
-// Rounds a vector's worth of LLRs to levels.
+// Scales, clips and rounds as many LLRs as a vector of Scalar has lanes.
 template <class Scalar>
 FEC_INLINE typename Levels<Scalar>::Vector quantise(const float* llr, float gain) {
   const f32 top = splat(float(Levels<Scalar>::TOP));
@@ -63,8 +66,8 @@ FEC_INLINE typename Levels<Scalar>::Vector quantise(const float* llr, float gain
     return narrow(narrow(levels[0], levels[1]), narrow(levels[2], levels[3]));
 }
 
-// Multiplies magnitudes by a factor in (0, 1], to about the nearest level. 1 never becomes 0: on
-// the erasure channel a weak message is still a certain one.
+// Multiplies integer magnitudes by a factor in (0, 1], and rounds to about the nearest integer. 1
+// never becomes 0, because on the erasure channel even a message of magnitude 1 is certain.
 class Attenuator {
  public:
   explicit Attenuator(float factor) {

@@ -1,9 +1,10 @@
 // Bit slicing: one word holds the same bit of up to 32 frames, so that one XOR serves them all.
-// Read once a target.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 using Slice = uint32_t;
 constexpr size_t SLICE_FRAMES = 8 * sizeof(Slice);
 
+// Packs bit i of frame f into bit f of sliced[i].
 static inline void slice(const uint8_t* __restrict bits, size_t frames, size_t length,
                          Slice* __restrict sliced) {
   std::memset(sliced, 0, length * sizeof(Slice));
@@ -11,6 +12,7 @@ static inline void slice(const uint8_t* __restrict bits, size_t frames, size_t l
     for (size_t i = 0; i < length; i++) sliced[i] |= Slice(bits[i]) << frame;
 }
 
+// Unpacks one frame: bits[i] is bit `lane` of sliced[i].
 template <class Set>
 static inline void unslice_lane(const Set* __restrict sliced, size_t length, unsigned lane,
                                 uint8_t* __restrict bits) {
@@ -18,7 +20,7 @@ static inline void unslice_lane(const Set* __restrict sliced, size_t length, uns
   for (size_t i = 0; i < length; i++) bits[i] = Set(sliced[i] & mask) != 0;
 }
 
-// Encodes a batch by `encoder(message, word)`, which works on sliced bits.
+// Encodes a batch, 32 frames at a time, by calling `encoder(message, word)` on sliced bits.
 template <class Encoder>
 static void encode_sliced(Encoder& encoder, const uint8_t* bits, size_t frames, size_t k, size_t n,
                           uint8_t* words) {

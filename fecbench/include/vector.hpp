@@ -1,6 +1,6 @@
-// Vectors of FEC_BYTES bytes and the few operations that vector extensions cannot spell.
-// Read once a target by dispatch.hpp. Every operation is exact or correctly rounded, so that all
-// targets give the same bits.
+// Vector types of FEC_BYTES bytes, and the operations that the compiler's vector extensions lack.
+// Every operation is exact or correctly rounded, so all instruction sets give the same bits.
+// Included once per instruction set by dispatch.hpp, so it has no include guard.
 
 typedef float f32 __attribute__((vector_size(FEC_BYTES)));
 typedef int8_t i8 __attribute__((vector_size(FEC_BYTES)));
@@ -12,10 +12,10 @@ typedef uint64_t u64 __attribute__((vector_size(FEC_BYTES)));
 
 constexpr size_t FLOATS = FEC_BYTES / sizeof(float);
 
-// One bit a lane.
+// A set of lanes, with one bit for each lane.
 using LaneSet = uint64_t;
 
-// The same for vectors of T, in as few bytes as will do.
+// The smallest unsigned type that has one bit for each lane of a vector of T.
 template <class T, size_t N = FEC_BYTES / sizeof(T)>
 using LanesOf = std::conditional_t<N <= 16, std::conditional_t<N <= 8, uint8_t, uint16_t>,
                                    std::conditional_t<N <= 32, uint32_t, uint64_t>>;
@@ -35,15 +35,16 @@ FEC_INLINE void store(void* to, V v) {
 FEC_INLINE f32 splat(float x) { return x - f32{}; }
 FEC_INLINE i16 splat(int16_t x) { return x - i16{}; }
 
-// rounded:      the nearest integers, or the even ones on a tie.
-// mul_wide:     the 64-bit products of the low halves.
-// mul_high:     the upper halves of unsigned 16-bit products.
-// add_pairs:    the sums of neighbouring values.
-// add, subtract: on bytes they saturate.
-// narrow:       the values of a, then those of b, which must fit half the bits.
-// widen:        a vector's worth of uint8_t or uint16_t from memory.
-// sign_bits:    the lanes whose sign bit is set.
-// zip_low/high: the lower or upper halves of each 16-byte group of a and b, interleaved.
+// The header below defines these operations:
+//   rounded        Rounds to the nearest integers, with ties to even.
+//   mul_wide       Returns the 64-bit products of the low 32 bits of each lane.
+//   mul_high       Returns the upper halves of unsigned 16-bit products.
+//   add_pairs      Returns the 32-bit sums of adjacent 16-bit values.
+//   add, subtract  Saturate on 8-bit values, and on those only.
+//   narrow         Packs a and then b into lanes of half the width. The values must fit.
+//   widen          Loads FLOATS values of uint8_t or uint16_t into 32-bit lanes.
+//   sign_bits      Returns the set of lanes whose sign bit is set.
+//   zip_low/high   Interleaves the lower or upper halves of each 16-byte group of a and b.
 #if defined(__x86_64__)
 #include "vector_x86.hpp"
 #else
@@ -83,19 +84,20 @@ FEC_INLINE u8 abs(i8 a) {
   return min((u8)a, -(u8)a);
 }
 
-// `old`, with `value` in the lanes where `mask` is all ones. In the others, `value` must be 0.
+// Returns `value` in the lanes where `mask` is all ones, and `old` in the others. `value` must be 0
+// in those others.
 template <class V, class Mask>
 FEC_INLINE V replaced(V old, V value, Mask mask) {
   return (V)(((Mask)old & ~mask) | (Mask)value);
 }
 
-// `value`, negated where `sign` is negative. Where `sign` is 0, `value` must be too.
+// Returns `value`, negated where `sign` is negative. Where `sign` is 0, `value` must be 0 too.
 template <class V>
 FEC_INLINE V times_sign(V value, V sign) {
   return sign < 0 ? -value : value;
 }
 
-// `magnitude`, negated in the lanes where the sign bit of `sign` is set.
+// Returns `magnitude`, negated in the lanes where the sign bit of `sign` is set.
 FEC_INLINE f32 with_sign(f32 magnitude, i32 sign) {
   return (f32)((i32)magnitude ^ (sign & INT32_MIN));
 }

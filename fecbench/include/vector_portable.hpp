@@ -1,4 +1,4 @@
-// vector.hpp's operations on the 16-byte vectors of any other processor, lane by lane.
+// The operations of vector.hpp for processors other than x86-64, as loops over 16-byte vectors.
 
 template <class V>
 constexpr size_t LANES_IN = sizeof(V) / sizeof(V{}[0]);

@@ -1,4 +1,5 @@
-// vector.hpp's operations on x86-64. A function here takes the place of a template there.
+// The operations of vector.hpp for x86-64, with intrinsics. Where vector.hpp has a template of the
+// same name, overload resolution prefers the function here.
 
 #if FEC_BYTES == 64
 #define FEC_X86(name) _mm512_##name

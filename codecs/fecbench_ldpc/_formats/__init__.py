@@ -27,7 +27,7 @@ _BY_SUFFIX = {".alist": read_alist, ".qc": read_quasi_cyclic, ".mtx": read_marke
 _MAX_LINES = MAX_ONES + (1 << 20)  # Matrix Market has a line for each one
 
 # Published matrices have few redundant rows: 15% in that of 10GBASE-T, which is a lot.
-_MOST_REDUNDANCY = 0.2
+_MAX_REDUNDANCY = 0.2
 
 
 def _is_header(words: list[str]) -> bool:
@@ -57,7 +57,7 @@ def _read_with_header(request: Request, text: str) -> ParityChecks | None:
 
 
 def _read_without_header(request: Request, text: str) -> ParityChecks:
-    """Read a plain table. The file's name only picks whose error a bad file gets."""
+    """Read a plain table. The file's suffix only selects the error message for a bad file."""
     if request.lifting is None:
         for suffix in request.path.suffixes:
             if read := _BY_SUFFIX.get(suffix.lower()):
@@ -84,7 +84,7 @@ def _read_text(request: Request, text: str) -> ParityChecks:
 
 
 def _read_stored(request: Request) -> ParityChecks:
-    """Return the matrix the way up that the file has it."""
+    """Return the matrix as the file stores it, without transposing it."""
     data = read_bytes(request.path, max_lines=_MAX_LINES)
     refuse_other_formats(request.path, data)
     if is_numpy(data):
@@ -102,12 +102,12 @@ def _read_stored(request: Request) -> ParityChecks:
 
 
 def _seems_transposed(path: Path, stored: ParityChecks) -> bool:
-    """More rows than columns means a transposed file, or else a great many redundant checks."""
+    """Return whether a file with more rows than columns is transposed, or has redundant checks."""
     m, n = len(stored.rows), stored.n
     if m <= n or stored.punctured:
         return False
     slack = n - rank(stored.transposed())
-    transposed = slack <= _MOST_REDUNDANCY * n
+    transposed = slack <= _MAX_REDUNDANCY * n
     if slack:
         reading = "transposed" if transposed else f"{m} checks on {n} bits"
         warnings.warn(
@@ -125,12 +125,34 @@ def read_matrix(
     lifting: int | None = None,
     shifts: Shifts | None = None,
 ) -> ParityChecks:
-    """Return the parity-check matrix in a file. docs/matrices.md lists the formats.
+    """Read a parity-check matrix from a file.
+
+    The format is detected from the contents: alist, .qc, Matrix Market, .npz, .npy, .mat, Octave
+    text, .pchk, plain text, CSV, or a literal in square brackets. The file may be compressed with
+    gzip, bzip2 or xz.
 
     Args:
-        transposed: Whether the file has a row for each bit. If not given, its shape and rank tell.
-        lifting: The lifting size Z, if the file holds a base matrix of shifts.
-        shifts: How shifts of Z or more are reduced: modulo or scaled.
+        path: The file to read.
+        transposed: Whether the file has a row for each bit. By default this is inferred from the
+            shape and the rank.
+        lifting: The lifting size Z, if the file holds a base matrix of cyclic shifts.
+        shifts: How shifts of Z or more are reduced: `modulo` as in 5G, or `scaled` as in WiMAX.
+
+    Returns:
+        The matrix, with a row for each check.
+
+    Raises:
+        InputError: The file cannot be read, is malformed, or is over the size limits.
+
+    Examples:
+        >>> import tempfile
+        >>> from pathlib import Path
+        >>> from fecbench_ldpc import read_matrix
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = Path(folder, "h.csv")
+        ...     _ = path.write_text("1,1,0,1\\n0,1,1,1\\n")
+        ...     read_matrix(path).rows
+        ((0, 1, 3), (1, 2, 3))
     """
     return read_checks(path, transposed, Lifting.of(lifting, shifts))
 
@@ -149,5 +171,5 @@ def read_checks(
 def read_generator(
     path: str | os.PathLike[str], transposed: bool | None, lifting: Lifting | None
 ) -> ParityChecks:
-    """Return the generator matrix in a file, the way up that the file has it."""
+    """Return the generator matrix as the file stores it, without transposing it."""
     return _read_stored(Request(Path(path), "G", transposed, lifting))

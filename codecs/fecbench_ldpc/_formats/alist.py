@@ -18,7 +18,7 @@ from fecbench_ldpc._matrix import ParityChecks, transpose
 
 
 def _take(lines: Lines, count: int, what: str, padded: bool = False) -> list[int]:
-    """The next numbers. A list may run over several lines, but no line holds two lists."""
+    """Return the next list of numbers. It may span several lines, but it starts a new line."""
     numbers: list[int] = []
     while len(numbers) < count:
         if not (line := lines.integers()):

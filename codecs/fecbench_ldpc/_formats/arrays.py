@@ -1,4 +1,4 @@
-"""What numpy.save, numpy.savez and scipy.sparse.save_npz write. Nothing is unpickled."""
+"""The files of numpy.save, numpy.savez and scipy.sparse.save_npz. Nothing is unpickled."""
 
 import io
 import zipfile

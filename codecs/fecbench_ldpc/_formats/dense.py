@@ -12,7 +12,7 @@ _WRAPPING = str.maketrans("", "", "[]\"'")
 
 
 def cells_in(line: str) -> list[str]:
-    """Separated by semicolons, commas or blanks, or by nothing if all are 0 or 1."""
+    """Split a line at semicolons, commas or blanks, or into digits if all are 0 or 1."""
     line = line.translate(_WRAPPING).rstrip(",; \t")
     if re.fullmatch(r"[01]+", line):
         return list(line[: MAX_LENGTH + 1])
@@ -23,8 +23,7 @@ def cells_in(line: str) -> list[str]:
 
 
 def _table(lines: Lines, has_shifts: bool) -> Iterator[list[str]]:
-    """The rows, less a spreadsheet's `sep=` line, and the numbers that pandas gives its columns
-    and rows."""
+    """Read the rows, without a spreadsheet's `sep=` line and pandas' row and column numbers."""
     indexed, index = False, 0
     for count, line in enumerate(lines):
         if count > 2 * MAX_LENGTH:

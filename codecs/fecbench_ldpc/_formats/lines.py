@@ -18,7 +18,7 @@ _BITS = {"0": False, "1": True, "false": False, "true": True}
 
 
 class Lines:
-    """The lines that hold more than blanks and comments, with the latest's number for errors."""
+    """Reads the lines that are not blank or comments, and tracks the line number for errors."""
 
     def __init__(self, path: Path, text: str, remedy: str) -> None:
         self.path, self.line, self._remedy = path, 1, remedy

@@ -30,7 +30,7 @@ def _base_matrix(lines: Lines, height: int, width: int, z: int) -> list[list[int
 
 
 def _pattern(lines: Lines, base: list[list[int]], z: int) -> list[int]:
-    """For each column of the base matrix, whether it is sent."""
+    """Return, for each column of the base matrix, whether it is sent."""
     *others, last = base
     if pattern := lines.integers(least=-1):
         if len(pattern) != len(last) or not {1} <= set(pattern) <= {0, 1}:
