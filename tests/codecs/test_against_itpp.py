@@ -1,5 +1,7 @@
 """Error rates on the BSC against those of IT++ 4.3.1."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,12 @@ CONSTRUCTED = {
     "fecbench-20000": {"n": 20000},
     "regular-3-6": {"n": 4000},  # IT++'s is a random one that is not at hand, so ours stands in
 }
+
+
+@functools.lru_cache(maxsize=1)  # the cases of one code are consecutive
+def flooding_decoder(code):
+    given = CONSTRUCTED.get(code) or {"matrix": shared(f"matrices/{code}.alist")}
+    return fecbench.codec("ldpc:schedule=flooding", **given)
 
 
 def assert_agrees(errors, bits_a_frame, code, epsilon):
@@ -44,8 +52,7 @@ def assert_agrees(errors, bits_a_frame, code, epsilon):
     ],
 )
 def test_ldpc(code, epsilon, frames):
-    given = CONSTRUCTED.get(code) or {"matrix": shared(f"matrices/{code}.alist")}
-    codec = fecbench.codec("ldpc:schedule=flooding", **given)
+    codec = flooding_decoder(code)
     bits, llr = send(codec, "bsc", epsilon, frames)
     errors = (codec.decode_words(llr).bits != codec.encode(bits)).sum(axis=1)
     assert_agrees(errors, codec.n, code, epsilon)  # IT++ counts all n bits

@@ -11,14 +11,14 @@ from fecbench.checks.codec_under_test import whole
 from sampling import assert_binomial, build, send, trial
 from signals import assert_a_signal_ends
 
-TREE, LDPC, TURBO = "ctree:symbols=60,max_steps=20000", "ldpc:n=499", "turbo:k=211"
+CTREE, LDPC, TURBO = "ctree:symbols=60,max_steps=20000", "ldpc:n=499", "turbo:k=211"
 CODED = [
-    TREE,
-    f"{TREE},rate=1/3,ending=side",
-    f"{TREE},rate=0.6,direction=forward",
-    f"{TREE},ending=none",
-    f"{TREE},rate=0.55,symbol_bits=13,search=paper",
-    f"{TREE},symbol_bits=3",
+    CTREE,
+    f"{CTREE},rate=1/3,ending=side",
+    f"{CTREE},rate=0.6,direction=forward",
+    f"{CTREE},ending=none",
+    f"{CTREE},rate=0.55,symbol_bits=13,search=paper",
+    f"{CTREE},symbol_bits=3",
     *[
         f"{LDPC},algorithm={algorithm},schedule={schedule}"
         for algorithm in ("sum-product", "min-sum,precision=8", "min-sum,precision=16")
@@ -51,21 +51,31 @@ LISTED = [
 SPECS = sorted({*registry.codecs().names()} - {spec.partition(":")[0] for spec in LISTED}) + LISTED
 
 
-@pytest.fixture(params=SPECS)
+@pytest.fixture(params=SPECS, scope="module")
 def codec(request):
     return build(request.param)
 
 
-@pytest.fixture(params=CODED)
+@pytest.fixture(params=CODED, scope="module")
 def coded(request):
     return fecbench.codec(request.param)
 
 
 def mixed_frames(codec):
-    """Easy, hard and hopeless frames of every channel, shuffled together."""
+    """Return easy, hard and undecodable frames of every channel, shuffled together."""
     points = [("bsc", 0), ("bsc", 0.07), ("bsc", 0.2), ("bec", 0.45), ("awgn", 1.5), ("awgn", -3)]
     llr = np.vstack([send(codec, *point, frames=17)[1] for point in points])
     return np.random.default_rng(1).permutation(llr)
+
+
+@pytest.fixture(scope="module")
+def expected(codec):
+    """The output for `mixed_frames`, decoded in one batch from a read-only array."""
+    llr = mixed_frames(codec)
+    llr.flags.writeable = False
+    output = whole(codec.decode(llr))
+    assert (llr == mixed_frames(codec)).all(), "decode changed its input"
+    return output
 
 
 @pytest.mark.parametrize("spec", [*SPECS, *registry.channels().names()])
@@ -96,7 +106,7 @@ def test_clean_frames_decode_at_any_size_of_llr(codec, size):
     assert (codec.decode(np.sign(llr) * np.float32(size)).bits == bits).all()
 
 
-def test_known_bits_do_not_drown_soft_ones(coded):
+def test_infinite_llrs_do_not_mask_finite_ones(coded):
     bits, llr = send(coded, "awgn", 3, 50)
     known = np.random.default_rng(1).random(llr.shape) < 0.7
     known[:, -80:] = True
@@ -104,7 +114,7 @@ def test_known_bits_do_not_drown_soft_ones(coded):
     assert (coded.decode(llr).bits == bits).all()
 
 
-def test_contradictory_infinities_are_survived(coded):
+def test_contradictory_infinities_cause_few_bit_errors(coded):
     bits, llr = send(coded, "bsc", 0.002, 50)
     out = coded.decode(np.sign(llr) * np.inf)
     assert (out.bits != bits).mean() < 0.01
@@ -128,25 +138,23 @@ def test_wrong_shapes_are_refused(codec):
         codec.encode(np.full((2, codec.k), 2, np.uint8))
 
 
-def test_any_layout_is_taken_and_left_unchanged(codec):
-    llr = mixed_frames(codec)
-    before = llr.copy()
-    llr.flags.writeable = False
-    assert (whole(codec.decode(llr)) == whole(codec.decode(np.asfortranarray(llr, float)))).all()
-    assert (llr == before).all()
+def test_any_layout_is_taken_and_left_unchanged(codec, expected):
+    llr = np.asfortranarray(mixed_frames(codec), float)
+    assert (whole(codec.decode(llr)) == expected).all()
+    assert (llr == mixed_frames(codec)).all()
 
 
-def test_a_frame_does_not_depend_on_its_batch(codec):
+def test_a_frame_does_not_depend_on_its_batch(codec, expected):
     llr = mixed_frames(codec)
     alone = np.vstack([whole(codec.decode(frame[None])) for frame in llr])
-    assert (whole(codec.decode(llr)) == alone).all()
+    assert (alone == expected).all()
 
 
-def test_threads_may_share_a_codec(codec):
+def test_threads_may_share_a_codec(codec, expected):
     llr = mixed_frames(codec)
     with ThreadPoolExecutor(3) as threads:
         results = list(threads.map(codec.decode, [llr] * 3))
-    assert all((whole(out) == whole(codec.decode(llr))).all() for out in results)
+    assert all((whole(out) == expected).all() for out in results)
 
 
 def test_every_instruction_set_gives_the_same_bits(codec, on_every_instruction_set):
@@ -155,7 +163,7 @@ def test_every_instruction_set_gives_the_same_bits(codec, on_every_instruction_s
 
 
 @pytest.mark.parametrize(("channel", "noise"), [("bsc", 0.5), ("bec", 1)])
-def test_nothing_comes_of_nothing(coded, channel, noise):
+def test_pure_noise_gives_a_bit_error_rate_of_one_half(coded, channel, noise):
     bits, llr = send(coded, channel, noise, 100)
     out = coded.decode(llr)
     kept = coded.k - coded.side_bits  # side bits do tell of the end of the message

@@ -1,4 +1,4 @@
-"""Plain linear algebra over GF(2)."""
+"""Simple linear algebra over GF(2), and parity-check matrices for tests."""
 
 import itertools
 
@@ -17,10 +17,12 @@ def rank(matrix):
 
 
 def every_message(k):
+    """Return all 2^k messages of k bits, one in each row."""
     return np.array(list(itertools.product((0, 1), repeat=k)), np.uint8)
 
 
 def alist_text(matrix, padded=False):
+    """Return the matrix in MacKay's alist format. If `padded`, short lists end in zeros."""
     halves = [[list(np.flatnonzero(line) + 1) for line in side] for side in (matrix.T, matrix)]
     widest = [max(map(len, half)) for half in halves]
     lines = [matrix.shape[::-1], widest, *([len(line) for line in half] for half in halves)]

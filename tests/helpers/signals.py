@@ -1,4 +1,4 @@
-"""Whether native code heeds a signal."""
+"""Checks that native code stops when a signal handler raises."""
 
 import signal
 import time
@@ -7,7 +7,7 @@ import pytest
 
 
 def assert_a_signal_ends(decode, frames):
-    """For frames that would take minutes if they were left alone."""
+    """Assert that a signal interrupts `decode(frames)`, which would otherwise take minutes."""
 
     def give_up(*_):
         raise TimeoutError
@@ -18,5 +18,7 @@ def assert_a_signal_ends(decode, frames):
         with pytest.raises(TimeoutError):
             decode(frames)
     finally:
+        # If `decode` returned early, the alarm is still set, and would kill the process.
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
     assert time.monotonic() - began < 10

@@ -106,10 +106,10 @@ def test_quantising_loses_no_more_frames_than_it_gains(code, noise):
     bits, llr = send(codec, "awgn", noise, 1000)
     ours = (codec.decode(llr).bits != bits).any(axis=1)
     exact = (plain_viterbi(codec, llr) != bits).any(axis=1)
-    lost, gained = (ours & ~exact).sum(), (exact & ~ours).sum()
+    worse, better = (ours & ~exact).sum(), (exact & ~ours).sum()
     assert exact.sum() > 100
-    assert lost + gained < exact.sum() / 20
-    assert stats.binom.sf(lost - 1, lost + gained, 0.5) > ALPHA
+    assert worse + better < exact.sum() / 20
+    assert stats.binom.sf(worse - 1, worse + better, 0.5) > ALPHA
 
 
 def test_bit_errors_approach_the_union_bound():
@@ -123,7 +123,7 @@ def test_bit_errors_approach_the_union_bound():
 
 
 @pytest.mark.parametrize(
-    ("code", "channel", "noise", "lost", "frames"),
+    ("code", "channel", "noise", "frame_errors", "frames"),
     [
         ("171,133", "awgn", 2, 1888, 4000),
         ("171,133", "bsc", 0.04, 265, 2000),
@@ -131,10 +131,10 @@ def test_bit_errors_approach_the_union_bound():
         ("133,171,165", "awgn", 2, 615, 2000),
     ],
 )
-def test_frames_are_lost_as_often_as_by_itpp(code, channel, noise, lost, frames):
+def test_the_frame_error_rate_is_that_of_itpp(code, channel, noise, frame_errors, frames):
     """The counts are from `decode_tail` of IT++ 4.3.1, on other frames."""
     errors, out = trial(build(code, 1024), channel, noise, 2000, seed=2)
-    assert_same_rate(np.count_nonzero(errors), 2000, lost, frames)
+    assert_same_rate(np.count_nonzero(errors), 2000, frame_errors, frames)
     assert out.ok is None
 
 

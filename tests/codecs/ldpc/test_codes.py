@@ -1,3 +1,5 @@
+"""LDPC codes: construction, encoding, puncturing and parameters."""
+
 import hashlib
 import itertools
 
@@ -13,6 +15,15 @@ from fecbench_ldpc import LDPC, ParityChecks
 from gf2 import HAMMING, rank
 from reference import shared
 from sampling import assert_below, assert_same_rate, send, trial
+
+
+def sparse_matrix(codec):
+    return scipy.sparse.csr_array(codec.checks.to_array()).astype(int)
+
+
+def largest_overlap(matrix):
+    """Return the most columns that two rows share. Two shared columns make a 4-cycle."""
+    return scipy.sparse.triu(matrix @ matrix.T, 1).max()
 
 
 @given(
@@ -38,10 +49,10 @@ def test_any_matrix_gets_an_encoder_for_its_whole_code(matrix):
 @given(st.integers(300, 900), st.fractions("1/10", "4/5", max_denominator=20), st.integers(0, 9))
 def test_a_constructed_code_has_its_rate_and_no_4_cycle(n, rate, seed):
     codec = fecbench.codec("ldpc", n=n, rate=rate, seed=seed)
-    matrix = codec.checks.to_array().astype(float)
+    matrix = sparse_matrix(codec)
     assert (codec.k, codec.n) == (round(n * rate), n)
     assert (matrix.sum(axis=0) == 3).all()
-    assert np.triu(matrix @ matrix.T, 1).max() == 1
+    assert largest_overlap(matrix) == 1
     assert not (codec.encode(send(codec, "bsc", 0, 40)[0]) @ matrix.T % 2).any()
 
 
@@ -57,10 +68,10 @@ def test_a_constructed_code_has_its_rate_and_no_4_cycle(n, rate, seed):
     ],
 )
 def test_tight_constructions_have_no_4_cycle(code):
-    matrix = fecbench.codec(f"ldpc:{code}").checks.to_array().astype(float)
-    assert np.triu(matrix @ matrix.T, 1).max() == 1
+    matrix = sparse_matrix(fecbench.codec(f"ldpc:{code}"))
+    assert largest_overlap(matrix) == 1
     assert matrix.sum(axis=0).min() >= 2
-    assert rank(matrix) == len(matrix)
+    assert rank(matrix.toarray()) == matrix.shape[0]
 
 
 @pytest.mark.parametrize("degrees", ["2:1,3:2", "3:1280, 2:640", "2:0.5,3"])
@@ -81,7 +92,7 @@ def test_the_seed_picks_the_code():
 
 
 def test_a_constructed_code_is_as_good_as_a_random_one():
-    # IT++ 4.3.1 loses 300 of 936 frames on a random (3,6) code of this length.
+    # IT++ 4.3.1 has 300 frame errors in 936 on a random (3,6) code of this length.
     errors, _ = trial(fecbench.codec("ldpc:n=4000,schedule=flooding"), "bsc", 0.08, 500)
     assert_same_rate(np.count_nonzero(errors), 500, 300, 936)
 
@@ -190,14 +201,14 @@ def test_a_large_gap_is_solved():
 def test_a_punctured_column_is_an_erased_one(algorithm, schedule):
     spec = f"ldpc:n=400,algorithm={algorithm},schedule={schedule}"
     full, short = fecbench.codec(spec), fecbench.codec(f"{spec},punctured=0,7, 150-179,399")
-    lost = [0, 7, *range(150, 180), 399]
-    assert short.checks == fecbench.codec(spec, punctured=np.array(lost)).checks
+    punctured = [0, 7, *range(150, 180), 399]
+    assert short.checks == fecbench.codec(spec, punctured=np.array(punctured)).checks
     assert (short.k, short.n) == (200, 367)
     bits, llr = send(full, "awgn", 2.2, 300)
     llr[0] = 9 - 18.0 * full.encode(bits[:1])
-    assert (short.encode(bits) == np.delete(full.encode(bits), lost, axis=1)).all()
-    llr[:, lost] = 0
-    ours, theirs = short.decode_words(np.delete(llr, lost, axis=1)), full.decode_words(llr)
+    assert (short.encode(bits) == np.delete(full.encode(bits), punctured, axis=1)).all()
+    llr[:, punctured] = 0
+    ours, theirs = short.decode_words(np.delete(llr, punctured, axis=1)), full.decode_words(llr)
     assert 20 < np.count_nonzero(~ours.ok) < 280
     assert (ours.bits == theirs.bits).all()
     assert (ours.work == theirs.work).all()

@@ -1,42 +1,53 @@
+"""The LDPC decoders, against textbook belief propagation and the peeling decoder."""
+
+import functools
+
 import numpy as np
 import pytest
+import scipy.sparse
 
 import fecbench
 from reference import shared
 from sampling import assert_below, assert_same_rate, send, trial
 
 
-def tanh_rule(others):
-    return 2 * np.arctanh(np.prod(np.tanh(others / 2), axis=-1).clip(-1 + 1e-15, 1 - 1e-15))
+@functools.cache
+def other_edges(degree):
+    """Return a row for each edge of a check, with the indices of all the other edges."""
+    return (np.arange(degree)[:, None] + np.arange(1, degree)) % degree
+
+
+def tanh_rule(inputs):
+    product = np.tanh(inputs / 2)[other_edges(len(inputs))].prod(axis=1)
+    return 2 * np.arctanh(product.clip(-1 + 1e-15, 1 - 1e-15))
 
 
 def min_rule(normalisation, cap):
-    """Min-sum on whole numbers. The normalised reply is the nearest, or the larger on a tie."""
+    """Return min-sum on integers. A message is rounded to the nearest, or the larger on a tie."""
 
-    def rule(others):
-        least = np.abs(others).min(axis=-1).clip(max=cap)
-        return np.prod(np.sign(others), axis=-1) * np.floor(least * normalisation + 0.5)
+    def rule(inputs):
+        others = other_edges(len(inputs))
+        least = np.minimum(np.abs(inputs)[others].min(axis=1), cap)
+        return np.sign(inputs)[others].prod(axis=1) * np.floor(least * normalisation + 0.5)
 
     return rule
 
 
 def textbook(checks, llr, rule, layered, iterations, limits=(-np.inf, np.inf)):
-    """Belief propagation in doubles. The totals of every frame after each iteration."""
-    total, history = llr.astype(float), []
-    replies = [np.zeros((len(llr), len(row))) for row in checks.rows]
-    order = sorted(range(len(replies)), key=lambda i: 0 if layered else len(checks.rows[i]))
+    """Run belief propagation in doubles, and return the posteriors by iteration, frame and bit."""
+    channel = np.ascontiguousarray(llr.T, float)  # with frames on the last axis, numpy is faster
+    posterior, history = channel.copy(), []
+    rows = [np.array(row) for row in (checks.rows if layered else sorted(checks.rows, key=len))]
+    check_messages = [np.zeros((len(row), len(llr))) for row in rows]
     for _ in range(iterations):
-        source, total = total, total if layered else llr.astype(float)
-        for index in order:
-            row, reply = checks.rows[index], replies[index]
-            inputs = (source[:, row] - reply).clip(*limits)
-            others = (np.arange(len(row))[:, None] + np.arange(1, len(row))) % len(row)
-            new = rule(inputs[:, others])
-            before = inputs if layered else total[:, row]
-            total[:, row] = (before + new).clip(*limits)
-            reply[:] = total[:, row] - before
-        history.append(total.copy())
-    return np.array(history)
+        source, posterior = posterior, posterior if layered else channel.copy()
+        for row, message in zip(rows, check_messages, strict=True):
+            inputs = (source[row] - message).clip(*limits)
+            before = inputs if layered else posterior[row]
+            posterior[row] = after = (before + rule(inputs)).clip(*limits)
+            message[:] = after - before
+        history.append(posterior.copy())
+    return np.array(history).swapaxes(1, 2)
 
 
 def meets_every_check(codec, bits):
@@ -73,12 +84,12 @@ def test_min_sum_is_the_textbook_algorithm(
     hard = np.sign(send(codec, "bsc", noise, 150)[1])  # which the decoder scales to `level`
     limits = (-128, 127) if precision == 8 else (-np.inf, np.inf)
     rule = min_rule(normalisation, cap)
-    totals = textbook(codec.checks, level * hard, rule, schedule == "layered", 8, limits)
-    solved = meets_every_check(codec, totals < 0) & totals.all(axis=2)
+    posteriors = textbook(codec.checks, level * hard, rule, schedule == "layered", 8, limits)
+    solved = meets_every_check(codec, posteriors < 0) & posteriors.all(axis=2)
     out = codec.decode_words(hard)
-    assert np.abs(totals).max() >= 127
+    assert np.abs(posteriors).max() >= 127
     assert (out.work == np.where(solved.any(axis=0), solved.argmax(axis=0) + 1, 8)).all()
-    assert (out.bits == (totals < 0)[out.work - 1, np.arange(150)]).all()
+    assert (out.bits == (posteriors < 0)[out.work - 1, np.arange(150)]).all()
 
 
 @pytest.mark.parametrize(
@@ -133,13 +144,13 @@ def test_min_sum_is_blind_to_the_scale_of_soft_input():
 def test_on_erasures_it_is_the_peeling_decoder(algorithm):
     codec = fecbench.codec(f"ldpc:n=300,iterations=300,algorithm={algorithm}")
     bits, llr = send(codec, "bec", 0.41, 300)
-    matrix, lost = codec.checks.to_array().astype(int), llr == 0
-    while (freed := ((lost @ matrix.T == 1) @ matrix > 0) & lost).any():
-        lost &= ~freed
+    matrix, erased = scipy.sparse.csr_array(codec.checks.to_array().astype(int)), llr == 0
+    while (recovered := ((erased @ matrix.T == 1) @ matrix > 0) & erased).any():
+        erased &= ~recovered
     out = codec.decode(llr)
     assert 30 < out.ok.sum() < 270
-    assert (out.ok == ~lost.any(axis=1)).all()
-    assert not ((out.bits != bits) & ~lost[:, codec.message_positions]).any()
+    assert (out.ok == ~erased.any(axis=1)).all()
+    assert not ((out.bits != bits) & ~erased[:, codec.message_positions]).any()
 
 
 def test_llr_scale_multiplies_the_llrs():
@@ -164,7 +175,7 @@ def test_min_sum_suits_its_factor_to_an_irregular_code(rate, noise):
 
 
 def test_min_sum_buys_no_speed_with_errors():
-    # AFF3CT 3.0.2's 16-bit min-sum loses 61 of 14,752 frames here.
+    # AFF3CT 3.0.2's 16-bit min-sum has 61 frame errors in 14,752 here.
     codec = fecbench.codec(
         "ldpc:algorithm=min-sum", matrix=shared("matrices/8000.4000.3.483.alist")
     )

@@ -1,3 +1,5 @@
+"""Reading parity-check matrices from valid, damaged and published files."""
+
 import bz2
 import gzip
 import io

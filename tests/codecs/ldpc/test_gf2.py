@@ -1,3 +1,5 @@
+"""Row reduction over GF(2), against a simple implementation."""
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st

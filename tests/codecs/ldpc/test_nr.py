@@ -234,14 +234,14 @@ def plain_sum_product(codec, llr, iterations):
     total[selected(places, codec.n)], total[fillers] = llr.T, np.inf
     matrix = whole_matrix(graph, z)
     layers = [matrix[i * z : (i + 1) * z].indices.reshape(z, -1).T for i in range(rows)]
-    replies = [0] * rows
+    check_messages = [0] * rows
     for _ in range(iterations):
         for i, bits in enumerate(layers):
-            inputs = total[bits] - replies[i]
+            inputs = total[bits] - check_messages[i]
             tanh = np.tanh(inputs / 2)
             others = np.array([np.delete(tanh, j, axis=0).prod(axis=0) for j in range(len(bits))])
-            replies[i] = 2 * np.arctanh(others.clip(-1 + 1e-15, 1 - 1e-15))
-            total[bits] = inputs + replies[i]
+            check_messages[i] = 2 * np.arctanh(others.clip(-1 + 1e-15, 1 - 1e-15))
+            total[bits] = inputs + check_messages[i]
     return total[:k].T
 
 
@@ -255,7 +255,7 @@ def plain_sum_product(codec, llr, iterations):
         (100, 115, 2, "awgn", 4),
     ],
 )
-def test_it_loses_the_frames_that_a_plain_decoder_does(k, n, graph, channel, noise):
+def test_it_fails_on_the_same_frames_as_a_plain_decoder(k, n, graph, channel, noise):
     codec = NRLDPC(k, n, graph, iterations=10)
     bits, llr = send(codec, channel, noise, 120)
     plain = ((plain_sum_product(codec, llr, 10) < 0) != bits).any(axis=1)
@@ -273,8 +273,8 @@ def test_it_loses_the_frames_that_a_plain_decoder_does(k, n, graph, channel, noi
 )
 def test_error_rates_are_the_published_ones(spec, noise, frames, published):
     # AFF3CT's error_rate_references, for sum-product on the 5G codes of rate 1/2.
-    lost = failures(fecbench.codec(f"nr-ldpc:{spec}"), "awgn", noise, frames)
-    assert_same_rate(lost, frames, *published)
+    frame_errors = failures(fecbench.codec(f"nr-ldpc:{spec}"), "awgn", noise, frames)
+    assert_same_rate(frame_errors, frames, *published)
 
 
 @pytest.mark.parametrize(

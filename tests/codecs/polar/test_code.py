@@ -36,7 +36,7 @@ def by_the_standard(payload, n):
         sent, frozen = order[size - n :], {*order[: size - n], *range(math.ceil(first))}
     else:
         sent, frozen = order[:n], set(order[n:])
-    free = [i for i in _standard._sequence().tolist() if i < size and i not in frozen]
+    free = [i for i in _standard._reliability_sequence().tolist() if i < size and i not in frozen]
     return sorted(free[-payload:]), sent
 
 

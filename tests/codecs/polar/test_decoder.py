@@ -41,24 +41,24 @@ def test_erasures_meet_the_bhattacharyya_bounds(k, n, erasure):
     while len(z) < n:
         z = np.column_stack([2 * z - z * z, z * z]).ravel()
     frames = 4_000_000 // n
-    lost = np.count_nonzero(trial(codec, "bec", erasure, frames)[0])
+    failed = np.count_nonzero(trial(codec, "bec", erasure, frames)[0])
     low, high = z[codec.positions].max() / 2, z[codec.positions].sum() / 2
-    assert_binomial(lost, frames, np.clip(lost / frames, low, high))
-    assert lost > 0.6 * high * frames  # failures are rare, and so seldom overlap
+    assert_binomial(failed, frames, np.clip(failed / frames, low, high))
+    assert failed > 0.6 * high * frames  # failures are rare, and so seldom overlap
 
 
 def test_erasures_against_every_pattern():
     codec = Polar(8, 16, 1, 0)
     erased = (np.arange(1 << 16)[:, None] >> np.arange(16) & 1).astype(bool)
     bits, llr = send(codec, "bec", 0, 1 << 16)
-    lost = (codec.decode(np.where(erased, 0, llr)).bits != bits).any(axis=1)
+    failed = (codec.decode(np.where(erased, 0, llr)).bits != bits).any(axis=1)
     nodes = erased[:, None]
     while nodes.shape[2] > 1:
         a, b = np.split(nodes, 2, axis=2)
         nodes = np.concatenate([a | b, a & b], axis=2).reshape(1 << 16, -1, a.shape[2])
     guesses = nodes[:, codec.positions, 0].sum(axis=1)
     for count in range(5):
-        assert_binomial(lost[guesses == count].sum(), (guesses == count).sum(), 1 - 0.5**count)
+        assert_binomial(failed[guesses == count].sum(), (guesses == count).sum(), 1 - 0.5**count)
 
 
 @pytest.mark.parametrize(

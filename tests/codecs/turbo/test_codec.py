@@ -1,3 +1,5 @@
+"""The turbo codec, against a textbook BCJR decoder and the codewords of IT++."""
+
 from fractions import Fraction
 
 import numpy as np
@@ -34,31 +36,33 @@ def bcjr(inputs, parities, combine):
     branches = [(s, bit, *shift(r, bit)) for s, r in enumerate(registers) for bit in (0, 1)]
     source, bit, target, parity = map(np.array, zip(*branches, strict=True))
     target = target @ [4, 2, 1]
-    gamma = -(inputs.T[:, :, None] * bit + parities.T[:, :, None] * parity)
-    alpha = np.full((len(gamma) + 1, len(inputs), 8), -1e9)
-    alpha[0, :, 0] = 0
+    # The axes are step, then state or branch, then frame.
+    gamma = -(inputs.T[:, None] * bit[:, None] + parities.T[:, None] * parity[:, None])
+    gamma = np.ascontiguousarray(gamma)
+    alpha = np.full((len(gamma) + 1, 8, len(inputs)), -1e9)
+    alpha[0, 0] = 0
     beta = alpha[::-1].copy()
     for t in range(len(gamma)):
-        into = (alpha[t][:, source] + gamma[t])[:, np.argsort(target)]
-        alpha[t + 1] = combine.reduce(into.reshape(-1, 8, 2), axis=2)
-        out_of = beta[-1 - t][:, target] + gamma[-1 - t]
-        beta[-2 - t] = combine.reduce(out_of.reshape(-1, 8, 2), axis=2)
-    paths = alpha[:-1][:, :, source] + gamma + beta[1:][:, :, target]
-    zero, one = (combine.reduce(paths[:, :, bit == value], axis=2) for value in (0, 1))
+        into = (alpha[t, source] + gamma[t])[np.argsort(target)]
+        alpha[t + 1] = combine(into[::2], into[1::2])
+        out_of = beta[-1 - t, target] + gamma[-1 - t]
+        beta[-2 - t] = combine(out_of[::2], out_of[1::2])
+    paths = alpha[:-1, source] + gamma + beta[1:, target]
+    zero, one = (combine.reduce(paths[:, bit == value], axis=1) for value in (0, 1))
     return (zero - one).T
 
 
 def textbook(llr, k, combine, iterations, scale):
     llr = llr.astype(float)
-    extrinsic, belief = np.zeros((2, len(llr), k))
+    extrinsic, posterior = np.zeros((2, len(llr), k))
     for _ in range(iterations):
         for side, order in enumerate([np.arange(k), wcdma_interleaver(k)]):
             tail = llr[:, 3 * k + 6 * side :][:, :6]
             inputs = (llr[:, : 3 * k : 3] + extrinsic)[:, order]
             parities = np.hstack([llr[:, 1 + side : 3 * k : 3], tail[:, 1::2]])
-            belief[:, order] = bcjr(np.hstack([inputs, tail[:, ::2]]), parities, combine)[:, :k]
-            extrinsic[:, order] = scale * (belief[:, order] - inputs)
-    return belief
+            posterior[:, order] = bcjr(np.hstack([inputs, tail[:, ::2]]), parities, combine)[:, :k]
+            extrinsic[:, order] = scale * (posterior[:, order] - inputs)
+    return posterior
 
 
 @pytest.mark.parametrize(
@@ -116,9 +120,9 @@ def test_punctured_codes_work_within_a_decibel_and_a_bit_of_the_limit(interleave
 def test_log_map_is_exact(k, scale):
     codec = fecbench.codec("turbo:iterations=4,early_stop=false", k=k, extrinsic_scale=scale)
     bits, llr = send(codec, "awgn", -0.5, 300)
-    belief = textbook(llr, k, np.logaddexp, 4, scale)
-    assert ((belief < 0) != bits).any(axis=1).sum() > 100
-    assert (codec.decode(llr).bits == (belief < 0))[np.abs(belief) > 1e-3].all()
+    posterior = textbook(llr, k, np.logaddexp, 4, scale)
+    assert ((posterior < 0) != bits).any(axis=1).sum() > 100
+    assert (codec.decode(llr).bits == (posterior < 0))[np.abs(posterior) > 1e-3].all()
 
 
 def test_unscaled_max_log_is_exact_on_hard_input():
@@ -126,11 +130,11 @@ def test_unscaled_max_log_is_exact_on_hard_input():
         "turbo:k=97,iterations=3,algorithm=max-log,extrinsic_scale=1,early_stop=false"
     )
     hard = np.sign(send(codec, "bsc", 0.18, 300)[1])
-    belief = textbook(hard, 97, np.maximum, 3, 1)
-    assert (codec.decode(hard).bits == (belief < 0))[belief != 0].all()
+    posterior = textbook(hard, 97, np.maximum, 3, 1)
+    assert (codec.decode(hard).bits == (posterior < 0))[posterior != 0].all()
 
 
-def test_scaled_max_log_loses_as_many_frames_as_it_does_in_doubles():
+def test_scaled_max_log_fails_as_often_as_it_does_in_doubles():
     codec = fecbench.codec("turbo:k=200,iterations=4,algorithm=max-log,early_stop=false")
     bits, llr = send(codec, "awgn", 0.7, 1000)
     ours = (codec.decode(llr).bits != bits).any(axis=1)
@@ -140,7 +144,7 @@ def test_scaled_max_log_loses_as_many_frames_as_it_does_in_doubles():
 
 
 @pytest.mark.parametrize("algorithm", ["log-map", "max-log"])
-def test_stopping_early_saves_iterations_and_loses_no_frames(algorithm):
+def test_stopping_early_saves_iterations_and_adds_no_frame_errors(algorithm):
     (early, early_out), (late, late_out) = (
         trial(fecbench.codec("turbo:k=500", algorithm=algorithm, early_stop=stop), "awgn", 1, 4000)
         for stop in (True, False)

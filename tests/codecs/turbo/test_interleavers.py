@@ -1,3 +1,5 @@
+"""The WCDMA, LTE and S-random interleavers."""
+
 import hashlib
 import math
 
@@ -19,9 +21,11 @@ def test_every_wcdma_interleaver_is_a_permutation():
 def test_every_wcdma_interleaver_is_that_of_itpp():
     rows = reference_rows("itpp-wcdma-interleaver.csv")
     assert len(rows) == 5075
+    # Calling str 13 million times is slow. numpy pads these words with null bytes.
+    words = np.array([f"{position} ".encode() for position in range(5114)])
     for row in rows:
-        text = " ".join(map(str, wcdma_interleaver(int(row["k"])).tolist()))
-        assert hashlib.sha256(text.encode()).hexdigest()[:16] == row["sha256_16"], row["k"]
+        text = words[wcdma_interleaver(int(row["k"]))].tobytes().translate(None, b"\0").rstrip()
+        assert hashlib.sha256(text).hexdigest()[:16] == row["sha256_16"], row["k"]
 
 
 def test_every_lte_interleaver_is_that_of_itpp():

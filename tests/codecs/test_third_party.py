@@ -1,4 +1,4 @@
-"""commpy and pyldpc: as oracles for our decoders, and when they are missing."""
+"""commpy and pyldpc: as references for the built-in decoders, and when they are missing."""
 
 import sys
 import types
@@ -11,7 +11,7 @@ from gf2 import HAMMING
 from sampling import assert_binomial, build, send, trial
 
 
-@pytest.mark.parametrize("peer", ["commpy-ldpc", "pyldpc"])
+@pytest.mark.parametrize("library", ["commpy-ldpc", "pyldpc"])
 @pytest.mark.parametrize(
     ("code", "channel", "noise"),
     [
@@ -21,8 +21,8 @@ from sampling import assert_binomial, build, send, trial
         ("n=300,rate=1/3,profile=irregular,punctured=0-9", "awgn", 1),
     ],
 )
-def test_ldpc_decides_as_they_do(peer, code, channel, noise):
-    theirs = build(f"{peer}:{code},iterations=15")
+def test_ldpc_decides_as_they_do(library, code, channel, noise):
+    theirs = build(f"{library}:{code},iterations=15")
     ours = fecbench.codec(f"ldpc:{code},iterations=15,schedule=flooding")
     bits, llr = send(ours, channel, noise, 100)
     assert (theirs.encode(bits) == ours.encode(bits)).all()
@@ -59,9 +59,9 @@ def test_turbo_decides_as_commpy_does(code, channel, noise):
     assert np.count_nonzero((a.bits != b.bits).any(axis=1)[compared]) <= 1
 
 
-@pytest.mark.parametrize("peer", ["commpy-ldpc", "pyldpc"])
-def test_empty_rows_and_columns_are_survived(peer):
-    codec = build(peer, matrix=np.pad(HAMMING, (0, 1)))
+@pytest.mark.parametrize("library", ["commpy-ldpc", "pyldpc"])
+def test_empty_rows_and_columns_are_accepted(library):
+    codec = build(library, matrix=np.pad(HAMMING, (0, 1)))
     bits, llr = send(codec, "bsc", 0, 20)
     llr[:, 0] = 0
     assert (codec.decode(llr).bits == bits).all()
@@ -70,7 +70,7 @@ def test_empty_rows_and_columns_are_survived(peer):
 @pytest.mark.parametrize(
     "spec", ["commpy-ldpc:n=200", "commpy-turbo:k=100,iterations=1", "pyldpc:n=200"]
 )
-def test_nothing_comes_of_nothing(spec):
+def test_pure_noise_gives_a_bit_error_rate_of_one_half(spec):
     assert_binomial(trial(build(spec), "bsc", 0.5, 40)[0].sum(), 4000, 0.5)
 
 
