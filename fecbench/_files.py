@@ -1,4 +1,4 @@
-"""Reads, unpacks and decodes users' data files, and writes files whole."""
+"""Reads, unpacks and decodes users' data files, and writes files atomically."""
 
 import bz2
 import codecs
@@ -21,7 +21,7 @@ StrPath = str | os.PathLike[str]
 
 _MAX_BYTES = 1 << 28
 _PIECE_BYTES = 1 << 20
-_HEAD_BYTES = 1000  # in which a coding is looked for
+_HEAD_BYTES = 1000  # a declared encoding is looked for in this many bytes
 _DECLARED = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")  # as in a Python file
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
@@ -53,8 +53,21 @@ def read_bytes(path: StrPath, *, max_bytes: int = _MAX_BYTES, max_lines: float =
     """Return the contents of a file, unpacked if it is gzip, bzip2 or xz.
 
     Args:
+        path: The file. Its first bytes, and not its name, tell whether it is packed.
         max_bytes: A larger file, packed or unpacked, is refused. The default is 256 MB.
         max_lines: A file with more lines is refused.
+
+    Raises:
+        InputError: If the file cannot be read or unpacked, or is over a limit.
+
+    Examples:
+        >>> import gzip, pathlib, tempfile
+        >>> from fecbench.support import read_bytes
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "matrix.gz")
+        ...     _ = path.write_bytes(gzip.compress(b"1 0 1"))
+        ...     read_bytes(path)
+        b'1 0 1'
     """
     try:
         with Path(path).open("rb") as file:
@@ -73,8 +86,23 @@ def read_bytes(path: StrPath, *, max_bytes: int = _MAX_BYTES, max_lines: float =
 
 
 def as_text(data: bytes, path: StrPath) -> str:
-    """A file's text as editors save it: UTF-8 or UTF-16, and any line ending. Other text is
-    Windows-1252, unless a first line such as `# coding: cp1250` says what it is."""
+    r"""Decode the contents of a text file, and turn every line ending into a line feed.
+
+    UTF-8 and UTF-16 are recognised. Other text is read as Windows-1252, with a warning, unless one
+    of its first two lines is a comment such as `# coding: cp1250`.
+
+    Args:
+        data: The contents of the file.
+        path: The name of the file, for messages.
+
+    Raises:
+        InputError: If the data is not text, or declares an unknown encoding.
+
+    Examples:
+        >>> from fecbench.support import as_text
+        >>> as_text("1 0\r\n0 1".encode("utf-16"), "matrix.txt")
+        '1 0\n0 1'
+    """
     declared = _DECLARED.match(data[:_HEAD_BYTES])
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
@@ -100,16 +128,33 @@ def as_text(data: bytes, path: StrPath) -> str:
 
 
 def read_text(path: StrPath) -> str:
-    """`read_bytes`, then `as_text`."""
+    """Return the text of a file, as `read_bytes` unpacks it and `as_text` decodes it.
+
+    Args:
+        path: The file, of at most 256 MB.
+
+    Raises:
+        InputError: If the file cannot be read, or is not text.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> from fecbench.support import read_text
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "matrix.txt")
+        ...     _ = path.write_text("1 0 1", encoding="utf-16")
+        ...     read_text(path)
+        '1 0 1'
+    """
     return as_text(read_bytes(path), path)
 
 
 def unwritable(folder: Path, error: OSError) -> InputError:
+    """Return the error to raise for a folder that cannot be written to."""
     return InputError(f"cannot write to {folder}: {error.strerror}; choose another")
 
 
 def check_writable(folder: Path) -> None:
-    """Refuse a folder that could not be made or written to. It leaves no trace."""
+    """Refuse a folder that cannot be created or written to. The check leaves no file behind."""
     try:
         nearest = next(path for path in [folder, *folder.absolute().parents] if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
@@ -118,14 +163,14 @@ def check_writable(folder: Path) -> None:
 
 
 def write_atomic(path: Path, data: bytes, remedy: str) -> None:
-    """Write all of a file or none, so that a full disk leaves the old one."""
-    draft = path.parent / f".{path.name}.{os.getpid()}.part"
+    """Write all of a file or none of it, so that a full disk leaves the old file intact."""
+    temporary = path.parent / f".{path.name}.{os.getpid()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(data)
-        draft.replace(path)
+        temporary.write_bytes(data)
+        temporary.replace(path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; {remedy}") from None
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            temporary.unlink()

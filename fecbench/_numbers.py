@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from fecbench._errors import InputError
 
-MAX_DIGITS = 3500  # Python prints a whole number of this many hex digits, and not many more
+MAX_DIGITS = 3500  # Python refuses to print an integer that has many more hex digits than this
 _MAX_EXPONENT_DIGITS = 3
 _NUMBER = re.compile(r"[-+]?(0x[\da-f_]+|[\d_./box]+(e[-+]?[0_]*+(?P<exponent>[\d_]*))?)", re.I)
 

@@ -1,4 +1,4 @@
-"""Optional help for authors of codecs: checked input, text files and native code."""
+"""Optional helpers for authors of codecs: checks of arrays and parameters, files, native code."""
 
 import os
 from dataclasses import replace
@@ -41,7 +41,7 @@ __all__ = [
 _INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
 
 
-def _frames(array: NDArray[Any], what: str, width: int | None) -> NDArray[Any]:
+def _check_batch(array: NDArray[Any], what: str, width: int | None) -> NDArray[Any]:
     if array.ndim != 2 or width not in (None, array.shape[1]):
         raise InputError(f"{what} must have shape (frames, {width or 'n'}), not {array.shape}")
     if array.dtype.kind not in "biuf":
@@ -50,8 +50,22 @@ def _frames(array: NDArray[Any], what: str, width: int | None) -> NDArray[Any]:
 
 
 def as_bits(bits: ArrayLike, width: int | None = None, what: str = "bits") -> Bits:
-    """`bits` as C-contiguous uint8 of shape (frames, width), all 0 or 1. Copies only if needed."""
-    array = _frames(np.asarray(bits), what, width)
+    """Check a batch of bits, and return it as C-contiguous uint8. It is copied only if needed.
+
+    Args:
+        bits: 0s and 1s of shape (frames, width), of any real or boolean type.
+        width: The number of bits that a frame must have, or None for any number.
+        what: The name of the array in an error message.
+
+    Raises:
+        InputError: If the shape is wrong, or a value is neither 0 nor 1.
+
+    Examples:
+        >>> from fecbench.support import as_bits
+        >>> as_bits([[True, False, True]], 3)
+        array([[1, 0, 1]], dtype=uint8)
+    """
+    array = _check_batch(np.asarray(bits), what, width)
     if array.dtype == bool:
         array = array.view(np.uint8)
     binary = array.max(initial=0) <= 1 if array.dtype == np.uint8 else np.isin(array, (0, 1)).all()
@@ -61,23 +75,52 @@ def as_bits(bits: ArrayLike, width: int | None = None, what: str = "bits") -> Bi
 
 
 def as_llr(llr: ArrayLike, width: int | None) -> LLRs:
-    """`llr` as C-contiguous float32 of shape (frames, width). Copies only if needed."""
+    """Check a batch of LLRs, and return it as C-contiguous float32. It is copied only if needed.
+
+    Args:
+        llr: Real numbers of shape (frames, width). Infinity and NaN are left as they are.
+        width: The number of LLRs that a frame must have, or None for any number.
+
+    Raises:
+        InputError: If the shape or the type is wrong, or `llr` is an `Unaligned`.
+
+    Examples:
+        >>> from fecbench.support import as_llr
+        >>> as_llr([[2, -0.5]], 2)
+        array([[ 2. , -0.5]], dtype=float32)
+    """
     if isinstance(llr, Unaligned):
         raise InputError(
             "this codec cannot decode frames that have lost or gained bits; use one that sets "
             "takes_unaligned, or a channel that keeps the length"
         )
-    array = _frames(np.asarray(llr), "LLRs", width)
+    array = _check_batch(np.asarray(llr), "LLRs", width)
     with np.errstate(over="ignore"):  # a huge double becomes infinity, which means the same
         return np.ascontiguousarray(array, np.float32)
 
 
 def as_unaligned(frames: Unaligned) -> Unaligned:
-    """`frames` with C-contiguous float32 LLRs, and int64 lengths that fit in their rows."""
+    """Check an `Unaligned`, and return it with C-contiguous float32 LLRs and int64 lengths.
+
+    Native code can then trust that each length fits in its row.
+
+    Args:
+        frames: The batch to check.
+
+    Raises:
+        InputError: If a length does not fit in its row, or a probability is not from 0 to 1.
+
+    Examples:
+        >>> from fecbench import Unaligned
+        >>> from fecbench.support import as_unaligned
+        >>> checked = as_unaligned(Unaligned([[4, -4, 0]], [2], deletion=0.1))
+        >>> checked.llr.dtype, checked.lengths.dtype
+        (dtype('float32'), dtype('int64'))
+    """
     llr, lengths = as_llr(frames.llr, None), np.asarray(frames.lengths)
     count, width = llr.shape
-    whole = lengths.shape == (count,) and (lengths.dtype.kind in "iu" or not count)
-    if not whole or ((lengths < 0) | (lengths > width)).any():
+    integers = lengths.shape == (count,) and (lengths.dtype.kind in "iu" or not count)
+    if not integers or ((lengths < 0) | (lengths > width)).any():
         raise InputError(f"lengths must be {count} whole numbers, each from 0 to {width}")
     check_range("deletion", frames.deletion, 0, 1)
     check_range("duplication", frames.duplication, 0, 1)
@@ -85,7 +128,21 @@ def as_unaligned(frames: Unaligned) -> Unaligned:
 
 
 def as_doubles(llr: ArrayLike, width: int, limit: float) -> NDArray[np.float64]:
-    """`llr` for a decoder that takes neither infinity nor NaN: float64, at most `limit` in size."""
+    """Return a batch of LLRs as clipped float64, for a decoder that needs finite values.
+
+    Args:
+        llr: Real numbers of shape (frames, width).
+        width: The number of LLRs that a frame must have.
+        limit: The largest magnitude that the result may have.
+
+    Raises:
+        InputError: If the shape or the type is wrong, or an LLR is NaN.
+
+    Examples:
+        >>> from fecbench.support import as_doubles
+        >>> as_doubles([[float("inf"), -1.5]], 2, limit=30)
+        array([[30. , -1.5]])
+    """
     doubles = as_llr(llr, width).astype(np.float64).clip(-limit, limit)
     if np.isnan(doubles).any():
         raise InputError("the LLRs contain NaN; use 0 for a bit that nothing is known about")
@@ -93,7 +150,20 @@ def as_doubles(llr: ArrayLike, width: int, limit: float) -> NDArray[np.float64]:
 
 
 def as_rate(rate: Fraction | float | str) -> Fraction:
-    """A code rate from 1/2, "1/2" or 0.5. A decimal such as 0.333 means the fraction it rounds."""
+    """Return a code rate as an exact fraction.
+
+    Args:
+        rate: A fraction, a number, or the text of either. A decimal within 0.0005 of a fraction
+            whose denominator is at most 16 means that fraction, so 0.333 is 1/3.
+
+    Raises:
+        InputError: If the rate is not a number above 0 and at most 1.
+
+    Examples:
+        >>> from fecbench.support import as_rate
+        >>> as_rate("7/8"), as_rate(0.333)
+        (Fraction(7, 8), Fraction(1, 3))
+    """
     try:
         exact = as_fraction(str(rate))
     except InputError:
@@ -107,19 +177,63 @@ def as_rate(rate: Fraction | float | str) -> Fraction:
 
 
 def check_choice(name: str, value: str, choices: object) -> None:
-    """Refuse a parameter that is not among `choices`, a `Literal[...]`."""
+    """Refuse a parameter that is not one of the values of a `Literal` type.
+
+    Args:
+        name: The name of the parameter, for the error message.
+        value: Its value.
+        choices: A `Literal[...]` of strings.
+
+    Raises:
+        InputError: If the value is not among the choices.
+
+    Examples:
+        >>> from typing import Literal
+        >>> from fecbench.support import check_choice
+        >>> check_choice("schedule", "serial", Literal["flooding", "layered"])
+        Traceback (most recent call last):
+        fecbench._errors.InputError: schedule must be flooding or layered, not 'serial'
+    """
     if value not in get_args(choices):
         raise InputError(f"{name} must be {' or '.join(get_args(choices))}, not {value!r}")
 
 
 def check_range(name: str, value: float, low: float, high: float) -> None:
-    """Refuse a parameter that is outside [low, high], or NaN."""
+    """Refuse a parameter that is outside a closed interval, or is NaN.
+
+    Args:
+        name: The name of the parameter, for the error message.
+        value: Its value.
+        low: The smallest value allowed.
+        high: The largest value allowed.
+
+    Raises:
+        InputError: If the value is not from `low` to `high`.
+
+    Examples:
+        >>> from fecbench.support import check_range
+        >>> check_range("iterations", 0, 1, 100)
+        Traceback (most recent call last):
+        fecbench._errors.InputError: iterations must be from 1 to 100, not 0
+    """
     if not low <= value <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {value}")
 
 
 def instruction_set() -> str:
-    """The kernels in use: the best that the processor runs, unless FECBENCH_ISA names another."""
+    """Return the instruction set that the native kernels use: "baseline", "avx2" or "avx512".
+
+    It is the best one that the processor runs, unless the environment variable `FECBENCH_ISA`
+    names another. There, "sse2" and "neon" mean "baseline".
+
+    Raises:
+        InputError: If `FECBENCH_ISA` names a set that is unknown, or that the processor lacks.
+
+    Examples:
+        >>> from fecbench.support import instruction_set
+        >>> instruction_set() in ("baseline", "avx2", "avx512")
+        True
+    """
     usable = _INSTRUCTION_SETS[: best_level() + 1]
     name = os.environ.get("FECBENCH_ISA", "").strip().lower() or usable[-1]
     name = {"sse2": "baseline", "neon": "baseline"}.get(name, name)
@@ -131,10 +245,25 @@ def instruction_set() -> str:
 
 
 def isa_level() -> int:
-    """`instruction_set()` as the number that FEC_DISPATCH takes."""
+    """Return `instruction_set()` as the number that the C++ macro `FEC_DISPATCH` takes.
+
+    Examples:
+        >>> from fecbench.support import instruction_set, isa_level
+        >>> ("baseline", "avx2", "avx512")[isa_level()] == instruction_set()
+        True
+    """
     return _INSTRUCTION_SETS.index(instruction_set())
 
 
 def get_include() -> str:
-    """The folder of the C++ headers and Cython declarations that the built-in kernels use."""
+    """Return the folder of the C++ headers and Cython declarations that the built-in kernels use.
+
+    Add it to the include path of your own extension to use them.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from fecbench.support import get_include
+        >>> Path(get_include(), "dispatch.hpp").is_file()
+        True
+    """
     return str(Path(__file__).parent / "include")

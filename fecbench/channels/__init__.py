@@ -1,1 +1,1 @@
-"""The channels, one a file, and the noise source that they share. Private."""
+"""The built-in channels, one in each file, with their base class and their random numbers."""

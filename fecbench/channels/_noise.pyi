@@ -1,3 +1,5 @@
+"""The types of the native noise source, which `_noise.pyx` defines."""
+
 import numpy as np
 from numpy.typing import NDArray
 

@@ -15,8 +15,19 @@ Ratio = Literal["ebn0", "esn0"]
 class Gaussian(Channel):
     """BPSK in additive white Gaussian noise; `noise` is the signal-to-noise ratio in dB.
 
+    The LLRs are exact.
+
     Args:
-        snr: ebn0 is the energy of a message bit, at the codec's true rate; esn0 of a sent bit.
+        noise: Eb/N0 in dB, or Es/N0 if `snr` says so, from -100 to 100.
+        snr: What `noise` measures. With `ebn0` it is Eb/N0, the energy per message bit at the
+            codec's true rate k/n. With `esn0` it is Es/N0, the energy per sent bit.
+
+    Examples:
+        >>> import fecbench
+        >>> round(fecbench.channel("awgn", 2).shannon_limit(1 / 2), 3)
+        0.187
+        >>> round(fecbench.channel("awgn:snr=esn0", 2).shannon_limit(1 / 2), 3)
+        -2.823
     """
 
     name = "awgn"
@@ -42,7 +53,7 @@ class Gaussian(Channel):
         vars(self)["bounds"] = value
 
     def _limit(self, rate: float) -> float | None:
-        """As Eb/N0."""
+        """Return the Shannon limit as Eb/N0 in dB."""
         return limits.awgn_limit(rate)
 
     def shannon_limit(self, rate: float) -> float | None:
@@ -50,7 +61,7 @@ class Gaussian(Channel):
         return limit if self._per_message_bit or limit is None else limit + 10 * math.log10(rate)
 
     def _mean_llr(self, rate: float) -> float:
-        """The LLR of a sent 0 is normal, with mean 4 Es/N0 and variance twice that."""
+        """Return 4 Es/N0. The LLR of a sent 0 is normal with this mean, and twice this variance."""
         return 4 * math.pow(10, self.noise / 10) * (rate if self._per_message_bit else 1)
 
     def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:

@@ -1,4 +1,4 @@
-"""What every channel has in common."""
+"""The base class of every channel, and the text from which its random numbers are keyed."""
 
 import enum
 import functools
@@ -39,29 +39,31 @@ _POSITIONAL_OPTIONS = frozenset(
         *["deletion.duplication", "deletion.flips"],
     ]
 )
-_BOUNDS = ("bsc", "bec", "bi-awgn-ebn0", "bi-awgn-esn0")  # the values of `Channel.bounds`, but ""
-_PER_MESSAGE_BIT = re.compile(r"(?i)E_?b\s*/?\s*N_?[0o]")
+_BOUNDS = ("bsc", "bec", "bi-awgn-ebn0", "bi-awgn-esn0")  # what `Channel.bounds` may name
+_EBN0_LABEL = re.compile(r"(?i)E_?b\s*/?\s*N_?[0o]")
 
 
 class _DefaultRate(float):
-    """The type of a rate of 1 that can be told from one which the caller gave."""
+    """The type of the default rate of 1, which tells it from a 1 that the caller gave."""
 
 
 _DEFAULT_RATE = _DefaultRate(1)
 
 
 class Stream(NamedTuple):
-    """What a channel's random numbers depend on, besides its noise and the seed."""
+    """The name and the options of a channel. With its noise and a seed, they key its frames."""
 
     name: str
     options: tuple[str, ...]
 
     def at(self, noise: float) -> str:
+        """Return the text that identifies the channel's frames at one noise level."""
         level = repr(float(noise) + 0.0)  # -0.0 must name the same frames as 0.0
         return " ".join([str(_STREAM_VERSION), self.name, level, *self.options])
 
 
 def is_built_in(cls: type[Any]) -> bool:
+    """Return whether a channel class is defined in this package."""
     return cls.__module__.startswith(f"{__package__}.")
 
 
@@ -79,16 +81,17 @@ def _as_text(name: str, value: object) -> str:
 
 
 def llr_of(flips: float) -> float:
-    """The LLR of a received 0 where bits are flipped with this probability."""
+    """Return the LLR of a received 0 on a BSC with this flip probability, within ±`CERTAIN`."""
     least = math.exp(-CERTAIN)
     return math.log(max(1 - flips, least) / max(flips, least))
 
 
-def _known(bits: Bits) -> LLRs:
+def _certain_llrs(bits: Bits) -> LLRs:
     return np.where(bits, np.float32(-CERTAIN), np.float32(CERTAIN))
 
 
 def _as_llr(received: Any, shape: tuple[int, ...]) -> LLRs:
+    """Check the LLRs that a plugin returned, and return a finite float32 copy of them."""
     if isinstance(received, Unaligned):
         raise PluginError("a channel that returns an Unaligned must set unaligned = True")
     array = np.asarray(received)
@@ -96,7 +99,7 @@ def _as_llr(received: Any, shape: tuple[int, ...]) -> LLRs:
         found = f"{array.dtype} of shape {array.shape}"
         raise PluginError(f"the channel must return LLRs of shape {shape}, not {found}")
     with np.errstate(over="ignore"):
-        llr: LLRs = np.array(array, np.float32, order="C")  # a copy: it may use its own again
+        llr: LLRs = np.array(array, np.float32, order="C")  # a copy: the channel may reuse it
     if not np.isfinite(llr).all():
         if np.isnan(llr).any():
             raise PluginError("the channel returned NaN; use 0 for a bit that nothing is known of")
@@ -105,7 +108,7 @@ def _as_llr(received: Any, shape: tuple[int, ...]) -> LLRs:
 
 
 def _as_unaligned(received: Any, side: Bits) -> Unaligned:
-    """What a channel returned, checked, with the side bits after the end of each frame."""
+    """Check the `Unaligned` that a channel returned, and append the side bits to each frame."""
     frames, count = side.shape
     if not isinstance(received, Unaligned) or len(received) != frames:
         raise PluginError(f"the channel must return an Unaligned of {frames} frames")
@@ -113,21 +116,49 @@ def _as_unaligned(received: Any, side: Bits) -> Unaligned:
     llr = _as_llr(checked.llr, checked.llr.shape)
     if count:
         llr = np.pad(llr, [(0, 0), (0, count)])
-        np.put_along_axis(llr, checked.lengths[:, None] + np.arange(count), _known(side), axis=1)
+        np.put_along_axis(
+            llr, checked.lengths[:, None] + np.arange(count), _certain_llrs(side), axis=1
+        )
     return replace(checked, llr=llr, lengths=checked.lengths + count)
 
 
 class Channel(RecordsInitArgs, ABC):
-    """A channel at one level of noise. Arguments of the constructor after `noise` are its options.
+    """The base class of a channel at one noise level. It turns codewords into LLRs.
+
+    A subclass sets `name` and defines `receive`. If it has a constructor, the arguments after
+    `noise` are the channel's options, as in the spec `awgn:snr=esn0`, and the constructor calls
+    `super().__init__(noise)`.
+
+    Args:
+        noise: The channel parameter, such as a flip probability or an Eb/N0 in dB.
 
     Attributes:
-        name: What specs call the channel.
-        noise: Its level of noise.
+        name: The name of the channel in specs. It may not be that of an installed channel.
+        noise: The noise level that it was built with.
         noise_label: What that number is, for the axis of a figure.
-        noise_range: The cleanest level and the noisiest. Searches look between them, and this
-            constructor refuses others.
-        unaligned: Whether frames lose or gain bits, so that `receive` returns an `Unaligned`.
+        noise_range: The cleanest level and the noisiest, in that order, so `(100, -100)` suits an
+            SNR in dB. Searches stay between them, and this constructor refuses other levels.
+        unaligned: Whether bits are deleted or inserted, so that `receive` returns an `Unaligned`.
+        bounds: Which finite-length bounds apply to the channel, for the report to draw. It is
+            "bsc" if `noise` is the flip probability of a BSC, "bec" if it is the erasure
+            probability of a BEC, and "bi-awgn-ebn0" or "bi-awgn-esn0" if it is the Eb/N0 or the
+            Es/N0 in dB of BPSK in AWGN. The default, "", means none. A subclass that overrides
+            `receive` has none unless it sets this itself.
         depends_on: Further files or folders that decide what it does, as for a `Codec`.
+
+    Examples:
+        >>> import fecbench
+        >>> import numpy as np
+        >>> class Erasures(fecbench.Channel):
+        ...     name = "erasures"
+        ...     noise_label = "Erasure probability"
+        ...     bounds = "bec"
+        ...
+        ...     def receive(self, words, random, rate):
+        ...         erased = random.chance(words.shape[1], self.noise)
+        ...         return np.where(erased, 0.0, np.where(words, -64.0, 64.0))
+        >>> Erasures(0.3).transmit([[0, 0, 0, 1, 1, 1]], seed=1).tolist()
+        [[0.0, 0.0, 64.0, -64.0, -64.0, -64.0]]
     """
 
     name: ClassVar[str]
@@ -143,30 +174,81 @@ class Channel(RecordsInitArgs, ABC):
 
     @classmethod
     def noise_range_for(cls, options: Mapping[str, Any]) -> tuple[float, float]:
-        """`noise_range`. Override this if it depends on the options, which come by name."""
+        """Return the cleanest noise level and the noisiest, for a channel with these options.
+
+        By default this is `noise_range`. Override it if the range depends on the options.
+
+        Args:
+            options: The arguments of the constructor by name, without `noise`.
+
+        Examples:
+            >>> import fecbench
+            >>> fecbench.channel("burst", 0.1).noise_range_for({"good": 0.01, "bad": 0.3})
+            (0.01, 0.3)
+        """
         return cls.noise_range
 
     @abstractmethod
     def receive(self, words: Bits, random: Randomness, rate: float) -> NDArray[Any] | Unaligned:
-        """Turn codewords of shape (frames, n) into LLRs, ln P(0)/P(1), of the same shape.
+        """Return the LLRs that the receiver computes for a batch of codewords.
+
+        This is the channel together with its demapper. A subclass defines it, and users call
+        `send` or `transmit`, which check its result.
 
         Args:
+            words: The codewords: read-only uint8 of shape (frames, n). A channel that sets
+                `unaligned` is not given the side bits.
             random: The only source of randomness that the channel may use.
             rate: The code's k/n.
+
+        Returns:
+            The LLRs, ln P(0)/P(1), of the same shape as `words`. An infinity becomes ±64, and NaN
+            is refused. A channel that sets `unaligned` returns an `Unaligned`.
+
+        Examples:
+            >>> import fecbench
+            >>> class Noiseless(fecbench.Channel):
+            ...     def receive(self, words, random, rate):
+            ...         return 10.0 - 20.0 * words
+            >>> Noiseless(0).transmit([[0, 1]], seed=1).tolist()
+            [[10.0, -10.0]]
         """
 
     def shannon_limit(self, rate: float) -> float | None:
-        """The noise at which the channel's capacity equals `rate`, if that is known."""
+        """Return the noise level at which the capacity equals `rate`, or None if it is not known.
+
+        If a channel defines it, the report shows the limit and each codec's gap to it, and
+        searches start there.
+
+        Args:
+            rate: The code's k/n.
+
+        Examples:
+            >>> import fecbench
+            >>> round(fecbench.channel("bsc", 0.05).shannon_limit(1 / 2), 4)
+            0.11
+        """
         return None
 
     def send(self, codec: Codec, bits: ArrayLike, seed: int, *, start: int = 0) -> Any:
-        """Encode messages of shape (frames, k), and return what `codec.decode` is to be given.
-
-        This is `transmit` with the codec's own rate and side bits, as in a run.
+        """Encode and transmit messages as a run does, with the codec's own rate and side bits.
 
         Args:
-            seed: With the channel and its noise, fixes the noise of every frame.
+            codec: The codec that encodes them.
+            bits: The messages: 0s and 1s of shape (frames, k).
+            seed: With the channel and its noise level, it fixes the noise of every frame.
             start: The index of the first frame.
+
+        Returns:
+            The input for `codec.decode`: float32 LLRs of shape (frames, n), or an `Unaligned`.
+
+        Examples:
+            >>> import fecbench
+            >>> codec, channel = fecbench.codec("ldpc:n=96"), fecbench.channel("awgn", 5)
+            >>> bits = channel.messages(10, codec.k, seed=1)
+            >>> llr = channel.send(codec, bits, seed=1)
+            >>> llr.shape, bool((codec.decode(llr).bits == bits).all())
+            ((10, 96), True)
         """
         words, rate = codec.encode(as_bits(bits, codec.k, "messages")), codec.k / codec.n
         return self.transmit(words, seed, start=start, rate=rate, side_bits=codec.side_bits)
@@ -180,28 +262,39 @@ class Channel(RecordsInitArgs, ABC):
         rate: float = _DEFAULT_RATE,
         side_bits: int = 0,
     ) -> Any:
-        """Send codewords of shape (frames, n). Returns their LLRs, or else an `Unaligned`.
+        """Transmit codewords, and return what the receiver gets. Frames are independent.
 
         Args:
-            seed: With the channel and its noise, fixes the noise of every frame.
-            start: The index of the first frame. A frame's noise depends on its index alone.
-            rate: The code's k/n, for channels whose noise is stated per message bit. On such a
-                channel, leaving it out gives rate 1 and a warning.
+            words: The codewords: 0s and 1s of shape (frames, n).
+            seed: With the channel and its noise level, it fixes the noise of every frame.
+            start: The index of the first frame. The noise of a frame depends on its index, and
+                not on the batch that it is in.
+            rate: The code's k/n, for a channel whose noise is an Eb/N0. On such a channel,
+                leaving it out gives rate 1 and a warning.
             side_bits: How many of the last bits of a frame arrive undamaged.
+
+        Returns:
+            The LLRs, ln P(0)/P(1), as finite float32 of shape (frames, n), or an `Unaligned` if
+            the channel sets `unaligned`.
+
+        Examples:
+            >>> import fecbench
+            >>> fecbench.channel("bec", 0.5).transmit([[0, 0, 0, 1, 1, 1]], seed=1).tolist()
+            [[0.0, 0.0, 0.0, -64.0, 0.0, -64.0]]
         """
         sent = as_bits(words, what="codewords").view()
         sent.flags.writeable = False
         check_range("side_bits", side_bits, 0, sent.shape[1])
         if not 0 < rate <= 1:
             raise InputError(f"rate must be above 0 and at most 1, not {rate}")
-        if rate is _DEFAULT_RATE and _PER_MESSAGE_BIT.search(self.noise_label):
+        if rate is _DEFAULT_RATE and _EBN0_LABEL.search(self.noise_label):
             warnings.warn(
                 "this channel's noise is Eb/N0, and transmit was given no rate, so it takes 1: a "
                 "code of rate 1/2 gets 3 dB too little noise; call channel.send(codec, bits, "
                 "seed), or pass rate=codec.k / codec.n",
                 stacklevel=2,
             )
-        random = Randomness(self._keyed("noise", seed, start), int(start), sent)
+        random = Randomness(self._key_text("noise", seed, start), int(start), sent)
         body, side = sent[:, : sent.shape[1] - side_bits], sent[:, sent.shape[1] - side_bits :]
         if self.unaligned:
             return _as_unaligned(self.receive(body, random, float(rate)), side)
@@ -209,12 +302,30 @@ class Channel(RecordsInitArgs, ABC):
         if not is_built_in(type(self)):
             llr = _as_llr(llr, sent.shape)
         if side_bits:
-            llr[:, -side_bits:] = _known(side)
+            llr[:, -side_bits:] = _certain_llrs(side)
         return llr
 
     def messages(self, frames: int, k: int, seed: int, *, start: int = 0) -> Bits:
-        """The random messages that a run with this seed sends here, from frame `start` on."""
-        return NoiseSource(key_of(self._keyed("messages", seed, start)), start).bits(frames, k)
+        """Return the random messages that a run with this seed sends on this channel.
+
+        Args:
+            frames: The number of messages.
+            k: The number of bits in each.
+            seed: With the channel and its noise level, it fixes every message.
+            start: The index of the first frame.
+
+        Returns:
+            uint8 of shape (frames, k).
+
+        Examples:
+            >>> import fecbench
+            >>> channel = fecbench.channel("bsc", 0.05)
+            >>> channel.messages(2, 6, seed=1).tolist()
+            [[0, 0, 1, 1, 1, 1], [1, 0, 1, 0, 1, 0]]
+            >>> channel.messages(1, 6, seed=1, start=1).tolist()
+            [[1, 0, 1, 0, 1, 0]]
+        """
+        return NoiseSource(key_of(self._key_text("messages", seed, start)), start).bits(frames, k)
 
     @functools.cached_property
     def _stream(self) -> Stream:
@@ -232,12 +343,13 @@ class Channel(RecordsInitArgs, ABC):
                     texts.append(f"{key}={text}")
         return Stream(name, tuple(texts))
 
-    def _keyed(self, purpose: str, seed: int, start: int) -> str:
+    def _key_text(self, purpose: str, seed: int, start: int) -> str:
         check_range("start", start, 0, 2**63)
         return f"{self._stream.at(self.noise)} {purpose} {operator.index(seed)}"
 
 
 def options_of(channel: Channel) -> dict[str, Any]:
+    """Return the arguments of a channel's constructor by name, without `noise`."""
     return {name: value for name, value in arguments_of(channel).items() if name != "noise"}
 
 

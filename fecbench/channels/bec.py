@@ -7,7 +7,22 @@ from fecbench.interface import Bits, LLRs
 
 
 class BinaryErasure(Channel):
-    """Binary erasure channel, also `erasure`: each bit is lost with probability `noise`."""
+    """Binary erasure channel, also `erasure`: each bit is erased with probability `noise`.
+
+    The LLR is 0 for an erased bit, and ±64 for any other.
+
+    Args:
+        noise: The erasure probability, from 0 to 1.
+
+    Examples:
+        >>> import fecbench
+        >>> fecbench.channel("bec", 0.5).transmit([[0, 0, 0, 1, 1, 1]], seed=1).tolist()
+        [[0.0, 0.0, 0.0, -64.0, 0.0, -64.0]]
+
+    References:
+        P. Elias, "Coding for Two Noisy Channels", Third London Symposium on Information Theory,
+        1955.
+    """
 
     name = "bec"
     noise_label = "Erasure probability"

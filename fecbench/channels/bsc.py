@@ -8,7 +8,20 @@ from fecbench.support import check_range
 
 
 class BinarySymmetric(Channel):
-    """Binary symmetric channel: each bit is flipped with probability `noise`."""
+    """Binary symmetric channel: each bit is flipped with probability `noise`.
+
+    At flip probability p, the LLRs are ±ln((1 - p)/p), with a magnitude of at most 64.
+
+    Args:
+        noise: The flip probability, from 0 to 1. Above 1/2 the receiver inverts what it gets.
+            Searches stay at or below 1/2.
+
+    Examples:
+        >>> import fecbench
+        >>> llr = fecbench.channel("bsc", 0.1).transmit([[0] * 10_000], seed=1)
+        >>> round(float(llr.max()), 3), round(float((llr < 0).mean()), 1)
+        (2.197, 0.1)
+    """
 
     name = "bsc"
     noise_label = "Flip probability"
@@ -16,7 +29,9 @@ class BinarySymmetric(Channel):
     bounds = "bsc"
 
     def __init__(self, noise: float) -> None:
-        check_range("noise", noise, 0, 1)  # more than searches need
+        # Unlike other channels, this does not call `super().__init__`, which would refuse a level
+        # outside `noise_range`. Searches stop at 1/2, but any probability may be measured.
+        check_range("noise", noise, 0, 1)
         self.noise = float(noise)
 
     def shannon_limit(self, rate: float) -> float:

@@ -17,12 +17,34 @@ from fecbench.support import check_choice, check_range
 class Burst(Channel):
     """Gilbert-Elliott channel: bits are flipped in bursts, with probability `noise` overall.
 
+    It is a Markov chain of two states, each with its own flip probability. A frame starts in the
+    steady state, in which the share s = (noise - good)/(bad - good) of the bits is in bursts. A
+    burst ends with probability 1/length, and one begins with probability s/(1 - s)/length. Where
+    that would exceed 1, the bursts grow longer instead.
+
     Args:
+        noise: The mean flip probability, from `good` to `bad`.
         length: The mean length of a burst, in bits.
-        bad: The flip probability within a burst.
-        good: The flip probability between bursts.
-        interleaver: Reorders the bits of a frame before they are sent, and back on arrival.
-        known: Whether the receiver knows where the bursts are. If not, all LLRs have one size.
+        bad: The flip probability within a burst, at most 1/2.
+        good: The flip probability between bursts, below `bad`.
+        interleaver: Reorders the bits of a frame before the channel, and restores their order
+            after it, so any codec can use it. `block` writes rows of ⌈√n⌉ bits and sends the
+            columns. `random` is one fixed permutation for each n.
+        known: Whether the receiver knows the state of each bit. If so, the LLRs follow `bad` and
+            `good`, and there is a Shannon limit. If not, they are those of a BSC at the mean flip
+            probability. No built-in decoder estimates the states by itself.
+
+    Examples:
+        >>> import fecbench
+        >>> llr = fecbench.channel("burst:length=8", 0.1).transmit([[0] * 60], seed=1)
+        >>> "".join("x" if value < 0 else "." for value in llr[0])
+        '..xx..xx....................................................'
+
+    References:
+        E. N. Gilbert, "Capacity of a Burst-Noise Channel", Bell System Technical Journal, 1960.
+
+        E. O. Elliott, "Estimates of Error Rates for Codes on Burst-Noise Channels", Bell System
+        Technical Journal, 1963.
     """
 
     name = "burst"
@@ -41,7 +63,7 @@ class Burst(Channel):
         super().__init__(noise)
         check_range("length", length, 1, 1e9)
         check_choice("interleaver", interleaver, Interleaver)
-        share = (noise - good) / (bad - good)  # of the bits, in bursts
+        share = (noise - good) / (bad - good)  # the share of the bits that is in bursts
         if share <= length / (length + 1):
             self._enter, self._leave = min(1, share / (1 - share) / length), 1 / length
         else:  # the gaps are down to one bit, so the bursts grow
@@ -57,7 +79,7 @@ class Burst(Channel):
         return good, bad
 
     def shannon_limit(self, rate: float) -> float | None:
-        """Only with known states is there a closed form: the mean of their two capacities."""
+        """Return the limit if the states are known. The capacity is then the mean of two BSCs'."""
         good, bad = limits.bsc_capacity(self._good), limits.bsc_capacity(self._bad)
         if not (self._known and good >= rate > bad):
             return None

@@ -9,11 +9,29 @@ from fecbench.support import check_range
 
 
 class Deletion(Channel):
-    """Each bit vanishes, leaving no gap, with probability `noise`. A codec must opt in.
+    """Deletion channel: each bit is deleted with probability `noise`. A codec must opt in.
+
+    A deleted bit leaves no gap, so the receiver does not know where it was. It does know where
+    each frame begins and ends. The bits that arrive have the LLRs of a BSC at `flips`. The
+    capacity is not known, so there is no Shannon limit.
+
+    `transmit` returns an `Unaligned`. A run skips the codecs that do not set `takes_unaligned`.
 
     Args:
+        noise: The deletion probability, from 0 to 1.
         duplication: The probability that a bit which is not deleted arrives twice.
-        flips: The probability that a bit which arrives is flipped. Each copy has its own chance.
+        flips: The probability that a bit which arrives is flipped, at most 1/2. The two copies of
+            a duplicated bit are flipped independently.
+
+    Examples:
+        >>> import fecbench
+        >>> channel = fecbench.channel("deletion:duplication=0.01", 0.1)
+        >>> channel.transmit([[0, 1] * 50] * 3, seed=1).lengths.tolist()
+        [96, 86, 85]
+
+    References:
+        M. Mitzenmacher, "A Survey of Results for Deletion Channels and Related Synchronization
+        Channels", Probability Surveys, 2009.
     """
 
     name = "deletion"

@@ -1,4 +1,4 @@
-"""Orders in which a channel can send the bits of a frame, whatever the codec."""
+"""The interleavers that a channel can apply to the bits of a frame, with any codec."""
 
 import functools
 import hashlib
@@ -13,7 +13,7 @@ Interleaver = Literal["none", "block", "random"]
 
 @functools.lru_cache(maxsize=4)
 def send_times(n: int, interleaver: Interleaver) -> NDArray[np.intp]:
-    """When each bit of a frame is sent."""
+    """Return, for each of the n bits of a frame, its position in the order of transmission."""
     if interleaver == "none":
         return np.arange(n)
     if interleaver == "block":  # written in rows of a square, and read in columns

@@ -1,4 +1,4 @@
-"""A frame dealt out over packets, of which some are lost and others damaged."""
+"""The packet-erasure channel, in which the packets that arrive may also have flipped bits."""
 
 from typing import Literal
 
@@ -14,21 +14,37 @@ from fecbench.support import check_choice, check_range
 
 Losses = Literal["independent", "fixed"]
 
-_Marks = NDArray[np.bool_]
+_Mask = NDArray[np.bool_]
 
 
 class Packets(Channel):
-    """Bit i of every symbol travels in packet i, and a packet is lost with probability `noise`.
+    """Packet-erasure channel: each packet of a frame is erased with probability `noise`.
 
-    The receiver knows which packets are missing and which are damaged, but not where.
+    The receiver knows which packets are erased and which are damaged, as a checksum would tell
+    it, but not which bits of a damaged packet are wrong. The LLRs are 0 in an erased packet, ±64
+    in an intact one, and those of a BSC at `flips` in a damaged one. No header or checksum counts
+    in the rate.
 
     Args:
-        count: Packets in a frame: bit j is in packet j mod count. For ctree, its symbol_bits.
-        losses: With fixed, every frame loses noise x count packets, chosen at random, and the
-            share `damaged` of the rest is damaged. A fraction is rounded up with that probability.
-        flips: The flip probability within a damaged packet.
+        noise: The probability that a packet is erased, from 0 to 1.
+        count: The number of packets in a frame. Bit j travels in packet j mod `count`. For
+            `ctree`, use its `symbol_bits`: packet i then holds bit i of every symbol.
+        losses: With `independent`, each packet is erased or damaged independently. With `fixed`,
+            `noise` x `count` packets of each frame are erased, chosen at random, and the share
+            `damaged` of the rest is damaged. A fraction of a packet is rounded up with that
+            fraction as the probability. Only `fixed` has a Shannon limit: with independent
+            erasures, some frames keep too few packets at any noise level.
+        flips: The flip probability within a damaged packet, at most 1/2.
         damaged: The probability that a packet which arrives is damaged.
-        interleaver: Reorders the bits before they are dealt out, for codes that a stride upsets.
+        interleaver: Reorders the bits before they are put into packets, as for `burst`. Use
+            `random` for a 5G LDPC, polar or turbo code, whose structure can align with the
+            packets.
+
+    Examples:
+        >>> import fecbench
+        >>> channel = fecbench.channel("packets:count=4,losses=fixed", 0.25)
+        >>> channel.transmit([[0] * 8], seed=1).tolist()
+        [[64.0, 64.0, 64.0, 0.0, 64.0, 64.0, 64.0, 0.0]]
     """
 
     name = "packets"
@@ -53,25 +69,24 @@ class Packets(Channel):
         self._flips, self._damaged, self._interleaver = flips, damaged, interleaver
 
     def shannon_limit(self, rate: float) -> float | None:
-        """Independent losses have none: at any noise, some frames keep too few packets."""
+        """Return the limit for fixed losses. Independent losses have none."""
         capacity = 1 - self._damaged * (1 - limits.bsc_capacity(self._flips))
         return 1 - rate / capacity if self._fixed and capacity >= rate else None
 
-    def _fates(self, random: Randomness) -> tuple[_Marks, _Marks]:
-        """Which packets are lost, and which are damaged if they are not."""
+    def _packet_states(self, random: Randomness) -> tuple[_Mask, _Mask]:
+        """Return two masks of shape (frames, count): erased, and damaged unless erased."""
         count = self._count
         if not self._fixed:
             return random.chance(count, self.noise), random.chance(count, self._damaged)
         ranks, rounding = random.uniform(count).argsort(axis=1), random.uniform(2)
-        lost = np.floor(self.noise * count + rounding[:, :1])
-        return ranks < lost, ranks < lost + np.floor(
-            self._damaged * (count - lost) + rounding[:, 1:]
-        )
+        erased = np.floor(self.noise * count + rounding[:, :1])
+        damaged = np.floor(self._damaged * (count - erased) + rounding[:, 1:])
+        return ranks < erased, ranks < erased + damaged
 
     def receive(self, words: Bits, random: Randomness, rate: float) -> LLRs:
         packet = send_times(words.shape[1], self._interleaver) % self._count
         level = llr_of(self._flips)
-        lost, damaged = (marks.take(packet, axis=1) for marks in self._fates(random))
-        whole = random.two_level(words, 0, CERTAIN, CERTAIN)
-        llr = np.where(damaged, random.two_level(words, self._flips, level, -level), whole)
-        return np.where(lost, np.float32(0), llr)
+        erased, damaged = (mask.take(packet, axis=1) for mask in self._packet_states(random))
+        intact = random.two_level(words, 0, CERTAIN, CERTAIN)
+        llr = np.where(damaged, random.two_level(words, self._flips, level, -level), intact)
+        return np.where(erased, np.float32(0), llr)

@@ -14,8 +14,25 @@ from fecbench.support import check_range
 class Rayleigh(Gaussian):
     """BPSK in Rayleigh fading that the receiver knows; `noise` is the mean SNR in dB.
 
+    The power gain is exponential with mean 1, and the LLRs are exact, given each fade. Without
+    coding, the BER is (1 - √(g/(1 + g)))/2 at a mean Es/N0 of g.
+
     Args:
-        coherence: How many bits in a row share a fade. Fades are independent of each other.
+        noise: The mean Eb/N0 in dB, or the mean Es/N0 if `snr` says so, from -100 to 100.
+        snr: What `noise` measures. With `ebn0` it is Eb/N0, the energy per message bit at the
+            codec's true rate k/n. With `esn0` it is Es/N0, the energy per sent bit.
+        coherence: The number of consecutive bits that share a fade. Fades are independent of each
+            other. The Shannon limit is that of the mean (ergodic) capacity, and a frame with few
+            fades stays far from it.
+
+    Examples:
+        >>> import fecbench
+        >>> round(fecbench.channel("rayleigh", 5).shannon_limit(1 / 2), 2)
+        1.83
+
+    References:
+        D. Tse and P. Viswanath, "Fundamentals of Wireless Communication", Cambridge University
+        Press, 2005.
     """
 
     name = "rayleigh"

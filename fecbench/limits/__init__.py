@@ -1,4 +1,14 @@
-"""What no code can beat, and what the best codes of a given length reach."""
+"""Theoretical limits: capacities, Shannon limits, finite-length bounds and Pareto rates.
+
+A capacity or a rate is in bits per channel use. A signal-to-noise ratio is in dB.
+
+Examples:
+    At rate 1/2 and n = 1000, the FER of the best code on a BSC lies between two bounds.
+
+    >>> from fecbench import limits
+    >>> print(f"{limits.bsc_converse(1000, 500, 0.08):.1e} {limits.bsc_rcu(1000, 500, 0.08):.1e}")
+    2.1e-04 2.8e-04
+"""
 
 from fecbench.limits._finite import (
     awgn_normal_approximation,

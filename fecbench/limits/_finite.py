@@ -1,7 +1,10 @@
-"""Frame error rates of the best codes with k message bits in n, after Polyanskiy, Poor and Verdu,
-"Channel Coding Rate in the Finite Blocklength Regime" (2010).
+"""Bounds on the frame error rate of the best code with k message bits and length n.
 
-Each bound is the chance of failure with t bits hit, averaged over the binomial t.
+They follow Y. Polyanskiy, H. V. Poor and S. Verdú, "Channel Coding Rate in the Finite Blocklength
+Regime", IEEE Transactions on Information Theory, 2010.
+
+Each bound is a probability of failure given t flipped or erased bits, averaged over the binomial
+distribution of t. The private functions return that probability for every t from 0 to n.
 """
 
 import functools
@@ -31,92 +34,172 @@ def _check_size(n: int, k: int) -> None:
 
 
 @functools.lru_cache(maxsize=2)
-def _log_patterns(n: int) -> _Vector:
-    """ln of n choose t."""
+def _log_binomials(n: int) -> _Vector:
+    """Return ln(n choose t) for every t."""
     from scipy.special import gammaln  # slow to import, and workers never need it
 
-    factorials: _Vector = gammaln(np.arange(1.0, n + 2))
-    return np.asarray(factorials[-1] - factorials - factorials[::-1])
+    log_factorials: _Vector = gammaln(np.arange(1.0, n + 2))
+    return np.asarray(log_factorials[-1] - log_factorials - log_factorials[::-1])
 
 
-def _log_rivals(k: int) -> float:
-    """ln of 2^k - 1."""
+def _log_m_minus_1(k: int) -> float:
+    """Return ln(M - 1), where M = 2^k is the number of codewords."""
     return k * _LN2 + math.log1p(-(2.0**-k))
 
 
 @functools.lru_cache(maxsize=2)
-def _flips_union(n: int, k: int) -> _Vector:
-    """A random rival wins if it lies within t flips of what arrived."""
-    log_ball = np.logaddexp.accumulate(_log_patterns(n))
-    return np.exp(np.minimum(0, _log_rivals(k) + log_ball - n * _LN2))
+def _bsc_union(n: int, k: int) -> _Vector:
+    """Bound the chance that another random codeword is within distance t of the received word."""
+    log_ball = np.logaddexp.accumulate(_log_binomials(n))
+    return np.exp(np.minimum(0, _log_m_minus_1(k) + log_ball - n * _LN2))
 
 
 @functools.lru_cache(maxsize=2)
-def _flips_packing(n: int, k: int) -> _Vector:
-    """A codeword owns 2^(n-k) words, which are at best those nearest to it."""
-    shells = np.exp(np.minimum(_log_patterns(n) - (n - k) * _LN2, 700))  # in units of that share
+def _bsc_sphere_packing(n: int, k: int) -> _Vector:
+    """Return the share of the error patterns of weight t that a perfect code cannot correct.
+
+    A decoding region holds 2^(n-k) words, which are at best those nearest to its codeword.
+    """
+    # `shells` is the number of words at distance t, and `room` is what the nearer shells leave of
+    # the region. Both are in units of one region.
+    shells = np.exp(np.minimum(_log_binomials(n) - (n - k) * _LN2, 700))
     room = np.maximum(0, 1 - np.append(0, np.cumsum(np.minimum(shells, 1))[:-1]))
-    lost = 1 - np.divide(room, shells, out=np.ones(n + 1), where=shells > room)
-    return np.where(lost > 1e-15 * n * math.log(n + 1), lost, 0)  # the rounding of the factorials
+    uncorrected = 1 - np.divide(room, shells, out=np.ones(n + 1), where=shells > room)
+    rounding_error = 1e-15 * n * math.log(n + 1)  # of the factorials
+    return np.where(uncorrected > rounding_error, uncorrected, 0)
 
 
-def _erasures_union(n: int, k: int) -> _Vector:
-    """A random rival is as likely if it agrees in the n - t bits that are left."""
-    return np.exp(np.minimum(0, _log_rivals(k) - np.arange(n, -1, -1) * _LN2))
+def _bec_union(n: int, k: int) -> _Vector:
+    """Bound the chance that another random codeword agrees in the n - t bits not erased."""
+    return np.exp(np.minimum(0, _log_m_minus_1(k) - np.arange(n, -1, -1) * _LN2))
 
 
-def _erasures_counting(n: int, k: int) -> _Vector:
-    """The n - t bits that are left tell at most 2^(n-t) messages apart."""
+def _bec_counting(n: int, k: int) -> _Vector:
+    """Return the least chance of failure when n - t bits can tell 2^(n-t) messages apart."""
     return 1 - np.exp2(np.minimum(0.0, np.arange(n, -1, -1) - k))
 
 
 def _average(failure: Callable[[int, int], _Vector], n: int, k: int, p: float) -> float:
+    """Average the probability of failure over t, which is binomial with parameters n and p."""
     _check_size(n, k)
     n, k = int(n), int(k)
     if p in (0, 1):
         return float(failure(n, k)[n * int(p)])
-    hits = np.arange(n + 1)
-    chances = np.exp(_log_patterns(n) + hits * math.log(p) + (n - hits) * math.log1p(-p))
-    return float((chances * failure(n, k)).sum() / chances.sum())
+    error_weight = np.arange(n + 1)
+    probabilities = np.exp(
+        _log_binomials(n) + error_weight * math.log(p) + (n - error_weight) * math.log1p(-p)
+    )
+    return float((probabilities * failure(n, k)).sum() / probabilities.sum())
 
 
 def bsc_rcu(n: int, k: int, p: float) -> float:
-    """The random-coding union bound at flip probability p: some code has at most this FER.
+    """Return the random-coding union (RCU) bound on the BSC: some code has at most this FER.
 
-    >>> f"{bsc_rcu(1000, 500, 0.08):.3e}"
-    '2.822e-04'
+    Args:
+        n: The length of the code, at most 10^7.
+        k: The number of message bits, from 1 to n.
+        p: The flip probability.
+
+    Examples:
+        >>> from fecbench import limits
+        >>> f"{limits.bsc_rcu(1000, 500, 0.08):.3e}"
+        '2.822e-04'
+
+    References:
+        Y. Polyanskiy, H. V. Poor and S. Verdú, "Channel Coding Rate in the Finite Blocklength
+        Regime", IEEE Transactions on Information Theory, 2010.
     """
     check_range("p", p, 0, 1)
-    return _average(_flips_union, n, k, min(p, 1 - p))
+    return _average(_bsc_union, n, k, min(p, 1 - p))
 
 
 def bsc_converse(n: int, k: int, p: float) -> float:
-    """The sphere-packing bound at flip probability p: every code has at least this FER."""
+    """Return the sphere-packing bound on the BSC: every code has at least this FER.
+
+    Args:
+        n: The length of the code, at most 10^7.
+        k: The number of message bits, from 1 to n.
+        p: The flip probability.
+
+    Examples:
+        >>> from fecbench import limits
+        >>> f"{limits.bsc_converse(1000, 500, 0.08):.3e}"
+        '2.139e-04'
+
+    References:
+        Y. Polyanskiy, H. V. Poor and S. Verdú, "Channel Coding Rate in the Finite Blocklength
+        Regime", IEEE Transactions on Information Theory, 2010.
+    """
     check_range("p", p, 0, 1)
-    return _average(_flips_packing, n, k, min(p, 1 - p))
+    return _average(_bsc_sphere_packing, n, k, min(p, 1 - p))
 
 
 def bec_rcu(n: int, k: int, p: float) -> float:
-    """The random-coding union bound at erasure probability p: some code has at most this FER."""
+    """Return the random-coding union (RCU) bound on the BEC: some code has at most this FER.
+
+    Args:
+        n: The length of the code, at most 10^7.
+        k: The number of message bits, from 1 to n.
+        p: The erasure probability.
+
+    Examples:
+        >>> from fecbench import limits
+        >>> f"{limits.bec_rcu(1000, 500, 0.45):.3e}"
+        '1.102e-03'
+
+    References:
+        Y. Polyanskiy, H. V. Poor and S. Verdú, "Channel Coding Rate in the Finite Blocklength
+        Regime", IEEE Transactions on Information Theory, 2010.
+    """
     check_range("p", p, 0, 1)
-    return _average(_erasures_union, n, k, p)
+    return _average(_bec_union, n, k, p)
 
 
 def bec_converse(n: int, k: int, p: float) -> float:
-    """The converse bound at erasure probability p: every code has at least this FER."""
+    """Return the converse bound on the BEC: every code has at least this FER.
+
+    Args:
+        n: The length of the code, at most 10^7.
+        k: The number of message bits, from 1 to n.
+        p: The erasure probability.
+
+    Examples:
+        >>> from fecbench import limits
+        >>> f"{limits.bec_converse(1000, 500, 0.45):.3e}"
+        '5.670e-04'
+
+    References:
+        Y. Polyanskiy, H. V. Poor and S. Verdú, "Channel Coding Rate in the Finite Blocklength
+        Regime", IEEE Transactions on Information Theory, 2010.
+    """
     check_range("p", p, 0, 1)
-    return _average(_erasures_counting, n, k, p)
+    return _average(_bec_counting, n, k, p)
 
 
 def awgn_normal_approximation(n: int, k: int, ebn0_db: float) -> float:
-    """About the least FER with BPSK in Gaussian noise, from capacity and dispersion.
+    """Return the normal approximation of the FER of the best code, for BPSK in AWGN.
 
-    It is no bound: short codes may beat it, above all at very low or very high rates.
+    It is Q((nC - k + log2(n)/2) / sqrt(nV)), with the capacity C and the dispersion V. It is not a
+    bound: short codes may beat it, above all at very low or very high rates.
+
+    Args:
+        n: The length of the code, at most 10^7.
+        k: The number of message bits, from 1 to n.
+        ebn0_db: Eb/N0 in dB, at the rate k/n.
+
+    Examples:
+        >>> from fecbench import limits
+        >>> f"{limits.awgn_normal_approximation(128, 64, 2.5):.2e}"
+        '8.95e-04'
+
+    References:
+        Y. Polyanskiy, H. V. Poor and S. Verdú, "Channel Coding Rate in the Finite Blocklength
+        Regime", IEEE Transactions on Information Theory, 2010.
     """
     _check_size(n, k)
     check_range("ebn0_db", ebn0_db, -300, 300)
     capacity, dispersion = information_moments(ebn0_db + 10 * math.log10(k / n))
-    spare = n * capacity - k + math.log2(n) / 2
+    margin = n * capacity - k + math.log2(n) / 2
     if dispersion == 0:
-        return float(spare < 0)
-    return math.erfc(spare / math.sqrt(2 * n * dispersion)) / 2
+        return float(margin < 0)
+    return math.erfc(margin / math.sqrt(2 * n * dispersion)) / 2

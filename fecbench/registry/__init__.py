@@ -1,4 +1,4 @@
-"""From a spec, a plugin file or an object, to a codec or a channel."""
+"""Builds a codec or a channel from a spec, a plugin file or an object."""
 
 from pathlib import Path
 from typing import Any
@@ -50,13 +50,48 @@ def _noted(resolved: Resolved) -> Resolved:
 
 
 def codec(spec: str, /, **parameters: Any) -> Codec:
-    """Build a codec: `codec("ctree:rate=1/2")` or `codec("ctree", rate="1/2")`."""
+    """Build an installed codec from its spec.
+
+    Args:
+        spec: A name with optional parameters, as in `ctree:rate=1/2`. `fecbench list` shows the
+            names, and `fecbench list NAME` shows the parameters of one.
+        **parameters: More parameters, as Python values or as text. They override the spec.
+
+    Raises:
+        InputError: If the name is unknown, or a parameter cannot be used.
+        UnavailableError: If the codec needs a library that is not installed.
+
+    Examples:
+        >>> import fecbench
+        >>> codec = fecbench.codec("ldpc:n=96,rate=1/2")
+        >>> codec.k, codec.n
+        (48, 96)
+        >>> fecbench.codec("ldpc", n=96, rate="1/3").k
+        32
+    """
     factory = CodecFactory(spec)
     return factory.build(_noted(factory.resolve(**parameters)))
 
 
 def channel(spec: str, /, noise: float, **options: Any) -> Channel:
-    """Build a channel at one level of noise: `channel("bsc", 0.07)`."""
+    """Build an installed channel from its spec, at one noise level.
+
+    Args:
+        spec: A name with optional options, as in `awgn:snr=esn0`. `fecbench list` shows the
+            names, and `fecbench list NAME` shows the options of one.
+        noise: The channel parameter, such as a flip probability or an Eb/N0 in dB.
+        **options: More options, as Python values or as text. They override the spec.
+
+    Raises:
+        InputError: If the name is unknown, or the noise or an option cannot be used.
+
+    Examples:
+        >>> import fecbench
+        >>> fecbench.channel("bsc", 0.07).noise
+        0.07
+        >>> fecbench.channel("awgn", 2.5, snr="esn0").noise_label
+        'Es/N0 (dB)'
+    """
     try:
         level = float(noise)
     except (TypeError, ValueError):

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from fecbench._init_args import RecordsInitArgs, call_of
+from fecbench._init_args import RecordsInitArgs, init_args
 
 # Python adds these to a class or a function, and none bears on what it does.
 _INCIDENTAL = ("__firstlineno__", "__slotnames__", "__static_attributes__")
@@ -67,7 +67,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def _rebuilt(self, made: RecordsInitArgs) -> tuple[Any, ...]:
         """The constructor makes again what cannot travel, such as a native decoder. The rest is
         then put back as it is now."""
-        positional, named = call_of(made)
+        positional, named = init_args(made)
         state = {name: v for name, v in vars(made).items() if self._travels(v, made)}
         constructor = functools.partial(type(made), *positional, **named)
         return constructor, (), state
