@@ -1,4 +1,4 @@
-"""`fecbench check`: whether a codec or a channel keeps the contract that fair counts rest on."""
+"""The checks of `fecbench check`: does a codec or a channel keep the contract of its class?"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -6,8 +6,8 @@ from pathlib import Path
 from fecbench import registry
 from fecbench._errors import describe_with_location
 from fecbench.checks import channel, codec
-from fecbench.checks.codec_under_test import Subject
-from fecbench.checks.result import Beat, BreachError, Check, CheckResult
+from fecbench.checks.codec_under_test import CodecUnderTest
+from fecbench.checks.result import Beat, ContractError, Check, CheckResult
 from fecbench.interface import Codec
 from fecbench.registry import ChannelFactory, CodecFactory, PickledPlugin, Plugin
 from fecbench.registry.specs import spec_name
@@ -16,14 +16,14 @@ __all__ = ["Beat", "CheckResult", "examine", "factory_for", "perform"]
 
 
 def factory_for(given: object, plugins: Sequence[Plugin]) -> CodecFactory | ChannelFactory:
-    """For a spec or an object. A name that both a codec and a channel have is the codec's."""
+    """Return the factory for a spec or an object. If a name is of both kinds, the codec wins."""
     if isinstance(given, str):
-        spec, parcel = given, None
+        spec, pickled = given, None
         is_codec = registry.catalogue_with(spec_name(spec), plugins).kind is Codec
     else:
-        parcel = PickledPlugin.pack(given)
-        spec, is_codec = parcel.spec, parcel.kind is Codec
-    return (CodecFactory if is_codec else ChannelFactory)(spec, Path.cwd(), tuple(plugins), parcel)
+        pickled = PickledPlugin.pack(given)
+        spec, is_codec = pickled.spec, pickled.kind is Codec
+    return (CodecFactory if is_codec else ChannelFactory)(spec, Path.cwd(), tuple(plugins), pickled)
 
 
 def _checks(factory: CodecFactory | ChannelFactory) -> Mapping[str, Check]:
@@ -33,13 +33,18 @@ def _checks(factory: CodecFactory | ChannelFactory) -> Mapping[str, Check]:
 def perform(
     check: str, factory: CodecFactory | ChannelFactory, beat: Beat = lambda *_: None
 ) -> CheckResult:
-    """One check, on an instance of its own. Raises if the spec is of no use."""
-    subject = (
-        Subject(factory, beat) if isinstance(factory, CodecFactory) else channel.Wire(factory, beat)
-    )
+    """Run one check on a new instance of the plugin, and return its result.
+
+    An error in building the instance is raised, because it is not the failure of one check.
+    """
+    under_test: CodecUnderTest | channel.ChannelUnderTest
+    if isinstance(factory, CodecFactory):
+        under_test = CodecUnderTest(factory, beat)
+    else:
+        under_test = channel.ChannelUnderTest(factory, beat)
     try:
-        _checks(factory)[check].run(subject)
-    except BreachError as error:
+        _checks(factory)[check].run(under_test)
+    except ContractError as error:
         return CheckResult(check, "FAILED", str(error))
     except (Exception, SystemExit) as error:
         return CheckResult(check, "FAILED", describe_with_location(error))
@@ -49,10 +54,14 @@ def perform(
 def examine(
     factory: CodecFactory | ChannelFactory, ask: Callable[[str], CheckResult]
 ) -> Iterator[CheckResult]:
-    """Every check in turn. `ask` has one performed."""
+    """Yield the result of every check in order. A check is skipped if one that it needs has failed.
+
+    Args:
+        ask: Runs the check with a given name, in this process or in a worker.
+    """
     passed: set[str | None] = {None}
     for name, check in _checks(factory).items():
-        verdict = ask(name) if check.needs in passed else CheckResult(name, "skipped")
-        if verdict.status == "ok":
+        result = ask(name) if check.needs in passed else CheckResult(name, "skipped")
+        if result.status == "ok":
             passed.add(name)
-        yield verdict
+        yield result

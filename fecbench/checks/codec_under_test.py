@@ -1,4 +1,4 @@
-"""A codec under examination, and frames to try it on."""
+"""A codec that is being checked, and the frames that it is checked with."""
 
 from typing import Any
 
@@ -11,53 +11,62 @@ from fecbench.checks.result import Beat
 from fecbench.interface import Bits, Decoded, LLRs
 from fecbench.support import as_bits
 
-CLEAN = 8.0  # an LLR that is sure, and that no arithmetic overflows on
+CLEAN_LLR = 8.0  # large enough to be reliable, and small enough that no decoder overflows
 
-_BITS_A_BATCH = 2048
+_BITS_PER_BATCH = 2048
 
 
-class Subject:
-    """Its methods check what the codec returns, and share no array with it.
+class CodecUnderTest:
+    """A codec that is being checked. The methods validate its outputs, and copy every array.
 
     Attributes:
-        frames: Enough for a test of statistics, and few enough for a slow decoder.
+        frames: A batch size large enough for a statistical test, and small enough for a slow
+            decoder.
     """
 
     def __init__(self, factory: registry.CodecFactory, beat: Beat) -> None:
-        self._recipe, self._beat = factory, beat
+        self._factory, self._beat = factory, beat
         beat(0, 0)
         self.codec = factory.build(factory.resolve())
         self.k, self.n = int(self.codec.k), int(self.codec.n)
-        self.frames = max(8, _BITS_A_BATCH // self.k)
+        self.frames = max(8, _BITS_PER_BATCH // self.k)
         self.random = np.random.default_rng(1)
 
-    def twin(self) -> "Subject":
-        """Built again, as on another worker."""
-        return Subject(self._recipe, self._beat)
+    def rebuild(self) -> "CodecUnderTest":
+        """Return a new instance of the same codec, as another worker would build it."""
+        return CodecUnderTest(self._factory, self._beat)
 
-    def encode(self, bits: Bits, *, lend: bool = False) -> Bits:
+    def encode(self, bits: Bits, *, copy: bool = True) -> Bits:
+        """Encode messages. With `copy=False` the codec gets the caller's own array."""
         self._beat(0, 1)
-        words = self.codec.encode(bits if lend else bits.copy())
+        words = self.codec.encode(bits.copy() if copy else bits)
         return as_bits(shaped(words, len(bits), self.n, ENCODED), what=ENCODED).copy()
 
-    def decode(self, llr: Received, *, lend: bool = False) -> Decoded:
+    def decode(self, llr: Received, *, copy: bool = True) -> Decoded:
+        """Decode frames. With `copy=False` the codec gets the caller's own array."""
         self._beat(0, 1)
-        given: Any = llr if lend else llr.copy()
+        given: Any = llr.copy() if copy else llr
         out = as_decoded(self.codec.decode(given), len(llr), self.k)
         return Decoded(out.bits.copy(), out.ok, out.work)
 
     def messages(self, frames: int) -> Bits:
+        """Return new random messages."""
         return self.random.integers(0, 2, (frames, self.k), np.uint8)
 
-    def clean(self, bits: Bits, size: float = CLEAN) -> LLRs:
-        return np.where(self.encode(bits), -size, size).astype(np.float32)
+    def clean(self, bits: Bits, magnitude: float = CLEAN_LLR) -> LLRs:
+        """Encode messages, and return their noiseless LLRs with this magnitude."""
+        return np.where(self.encode(bits), -magnitude, magnitude).astype(np.float32)
 
     def send(self, words: Bits, channel: str, noise: float) -> Any:
+        """Send codewords through a built-in channel, with the codec's rate and side bits."""
         rate, side_bits = self.k / self.n, self.codec.side_bits
         return registry.channel(channel, noise).transmit(words, 1, rate=rate, side_bits=side_bits)
 
     def noisy(self, words: Bits) -> list[Received]:
-        """A batch of each kind that it takes. The LLRs are easy, hard and hopeless by turns."""
+        """Return a noisy batch of each type that the codec takes: LLRs, and perhaps `Unaligned`.
+
+        The LLR batch mixes frames that are easy, hard and impossible to decode.
+        """
         points = [("awgn", 8), ("awgn", -3), ("bsc", 0.01), ("bec", 0.3), ("awgn", 2.5), ("bsc", 0)]
         llr = np.empty(words.shape, np.float32)
         for at, point in enumerate(points):
@@ -66,5 +75,5 @@ class Subject:
 
 
 def whole(out: Decoded) -> NDArray[Any]:
-    """All that a decoder said of each frame, as one row."""
+    """Return the bits, the success flag and the work of each frame as one row."""
     return np.column_stack([part for part in (out.bits, out.ok, out.work) if part is not None])

@@ -1,4 +1,7 @@
-"""Finds a decoder that knows more than its input can tell it."""
+"""Finds a decoder that does better than is possible, usually because it remembers the message.
+
+The limits are the converse bounds of `fecbench.limits`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,54 +9,60 @@ from functools import partial
 import numpy as np
 
 from fecbench import limits, registry
-from fecbench.checks.codec_under_test import CLEAN, Subject
-from fecbench.checks.result import BreachError
+from fecbench.checks.codec_under_test import CLEAN_LLR, CodecUnderTest
+from fecbench.checks.result import ContractError
 
-_ALPHA = 1e-6  # the chance that one of these tests accuses an honest decoder
-_HOPELESS = 0.99  # the FER that no code can be under
+_ALPHA = 1e-6  # the probability that one of these tests fails a correct decoder
+_CONVERSE_FER = 0.99  # the tests use a noise level at which every code has at least this FER
 _BISECTIONS = 12
-_LONGEST_BOUNDED = 10_000_000  # the bounds take no longer code
+_MAX_BOUNDED_LENGTH = 10_000_000  # the bounds do not accept a longer code
 _REMEDY = "it must remember the message; let decode see nothing that encode saw"
 
 
-def _too_lucky(successes: int, trials: int, chance: float) -> bool:
+def _is_significant(successes: int, trials: int, chance: float) -> bool:
+    """Return whether so many successes have a binomial probability below `_ALPHA`."""
     from scipy.special import bdtrc  # a worker that only simulates does without scipy
 
     return bool(bdtrc(successes - 1, trials, chance) < _ALPHA)
 
 
-def _hopeless_noise(least_fer: Callable[[float], float], noisiest: float) -> float:
-    """Just past the limit, where a decoder that looks for the nearest word it has seen succeeds."""
+def _noise_beyond_converse(least_fer: Callable[[float], float], noisiest: float) -> float:
+    """Return the lowest noise level at which the converse bound reaches `_CONVERSE_FER`.
+
+    With more noise, even a decoder that looks up the nearest word that it has encoded would fail.
+    """
     low, high = 0.0, noisiest
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        low, high = (low, middle) if least_fer(middle) >= _HOPELESS else (middle, high)
+        low, high = (low, middle) if least_fer(middle) >= _CONVERSE_FER else (middle, high)
     return high
 
 
-def _guesses(codec: Subject) -> None:
-    """Whatever is made of pure noise, each random bit agrees with it by the toss of a coin."""
-    codec.encode(bits := codec.messages(codec.frames))
-    noise = codec.random.normal(0, CLEAN, (len(bits), codec.n)).astype(np.float32)
+def _check_pure_noise(codec: CodecUnderTest) -> None:
+    """Check that from pure noise, no more than about half of the message bits come out right."""
+    bits = codec.messages(codec.frames)
+    codec.encode(bits)
+    noise = codec.random.normal(0, CLEAN_LLR, (len(bits), codec.n)).astype(np.float32)
     right = int(np.count_nonzero(codec.decode(noise).bits == bits))
-    if _too_lucky(right, bits.size, 0.5):
-        raise BreachError(
+    if _is_significant(right, bits.size, 0.5):
+        raise ContractError(
             f"from pure noise, {right / bits.size:.0%} of the bits are right; {_REMEDY}"
         )
 
 
-def no_better_than_the_channel(codec: Subject) -> None:
-    _guesses(codec)
-    if codec.n > _LONGEST_BOUNDED:
+def check_converse(codec: CodecUnderTest) -> None:
+    """Check the decoder on pure noise, and against the converse bounds of the BSC and the BEC."""
+    _check_pure_noise(codec)
+    if codec.n > _MAX_BOUNDED_LENGTH:
         return
     for name, converse in {"bsc": limits.bsc_converse, "bec": limits.bec_converse}.items():
         least_fer = partial(converse, codec.n, codec.k)
-        noise = _hopeless_noise(least_fer, registry.channels().load(name).noise_range[1])
+        noise = _noise_beyond_converse(least_fer, registry.channels().load(name).noise_range[1])
         bits = codec.messages(codec.frames)
         out = codec.decode(registry.channel(name, noise).transmit(codec.encode(bits), seed=1))
         right, chance = int((out.bits == bits).all(axis=1).sum()), max(1 - least_fer(noise), 0)
-        if _too_lucky(right, len(bits), chance):
-            raise BreachError(
+        if _is_significant(right, len(bits), chance):
+            raise ContractError(
                 f"on {name} {noise:.3g}, {right} of {len(bits)} frames are right, where no code of "
                 f"this size saves more than {chance:.1%}; {_REMEDY}"
             )

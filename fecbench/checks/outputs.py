@@ -1,4 +1,4 @@
-"""What a codec or a channel returns, checked."""
+"""Validates what a codec returns. Both the checks and the Monte Carlo loop use this."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ Received = LLRs | Unaligned
 
 
 def rows_of(received: Received) -> list[LLRs]:
-    """What arrived of each frame."""
+    """Return the LLRs of each frame, without the padding of an `Unaligned`."""
     if isinstance(received, Unaligned):
         return [row[:length] for row, length in zip(received.llr, received.lengths, strict=True)]
     return list(received)
@@ -28,11 +28,13 @@ def _equal(one: Any, other: Any) -> bool:
 
 
 def check_unchanged(method: str, given: NDArray[Any] | Unaligned, copy: Any) -> None:
+    """Refuse a method whose input, `given`, now differs from the copy made before the call."""
     if not _equal(given, copy):
         raise InputError(f"{method} changed its input; let it work on a copy")
 
 
 def shaped(bits: Any, frames: int, width: int, what: str) -> Any:
+    """Return `bits` if its shape is (frames, width), and otherwise refuse it as `what`."""
     if bits is None:
         raise InputError(f"{what} is None; return an array of shape {(frames, width)}")
     if np.shape(bits) != (frames, width):
@@ -43,13 +45,14 @@ def shaped(bits: Any, frames: int, width: int, what: str) -> Any:
 def _per_frame(values: Any, frames: int, name: str) -> NDArray[Any] | None:
     if values is None:
         return None
-    array = np.array(values)  # a copy: the decoder may use its own again
+    array = np.array(values)  # a copy: the decoder may reuse its array
     if array.shape != (frames,) or array.dtype.kind not in "biuf" or not np.isfinite(array).all():
         raise InputError(f"Decoded.{name} must hold one number for each of {frames} frames")
     return array
 
 
 def as_decoded(out: Any, frames: int, k: int) -> Decoded:
+    """Validate the result of `decode`, and return it as a `Decoded` with uint8 bits."""
     out = out if isinstance(out, Decoded) else Decoded(out)
     bits = as_bits(shaped(out.bits, frames, k, DECODED), what=DECODED)
     return Decoded(bits, _per_frame(out.ok, frames, "ok"), _per_frame(out.work, frames, "work"))

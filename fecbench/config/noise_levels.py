@@ -1,4 +1,4 @@
-"""Levels of noise as people type them: numbers, ranges, or auto."""
+"""Parses noise levels as users write them: numbers, ranges such as `0:0.5:2`, or `auto`."""
 
 import re
 from decimal import Decimal
@@ -18,7 +18,7 @@ def _number(text: str) -> Decimal:
 
 
 def _levels(item: str) -> list[Decimal]:
-    """One number, or a range with both ends. Decimal, so that 3 x 0.1 is the point 0.3."""
+    """Expand a number, or a range with both of its ends. With decimals, 3 x 0.1 is exactly 0.3."""
     parts = [_number(part) for part in item.split(":")]
     if len(parts) == 1:
         return parts
@@ -33,7 +33,7 @@ def _levels(item: str) -> list[Decimal]:
 
 
 def parse_noise(value: Any) -> list[float] | str:
-    """The levels in order, or "auto"."""
+    """Return the distinct levels in ascending order, or "auto"."""
     text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if text.strip().lower() == "auto":
         return "auto"

@@ -12,8 +12,8 @@ from fecbench._numbers import MAX_DIGITS
 _MAX_BYTES = 1 << 21
 _MAX_DEPTH = 32
 
-# What a line that is not TOML may show, and the remedy.
-_REMEDIES = {
+# Patterns of the usual mistakes in a line that is not valid TOML, each with its remedy.
+_TOML_HINTS = {
     "^```": "remove the line with ```",
     "\N{NO-BREAK SPACE}": "retype the no-break spaces in that line",
     "[\u2018\u2019\u201c\u201d]": "use straight quotes",
@@ -31,10 +31,13 @@ _LONG_NUMBER = re.compile(rf"(?<!\w)\w{{{MAX_DIGITS + 1}}}")
 
 
 def _check_limits(text: str, path: Path) -> None:
-    """The parser recurses into brackets, and takes quadratic memory for the parts of a key."""
+    """Refuse deep nesting, long dotted keys and long numbers before `tomllib` sees them.
+
+    It recurses into brackets, and takes quadratic memory in the number of parts of a key.
+    """
     bare = _STRING_OR_COMMENT.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
 
-    def refusal(position: int, cause: str) -> InputError:
+    def error_at(position: int, cause: str) -> InputError:
         line = bare.count("\n", 0, position) + 1
         return InputError(f"{path}, line {line}: {cause}; check that line")
 
@@ -42,11 +45,11 @@ def _check_limits(text: str, path: Path) -> None:
     for bracket in re.finditer(r"[][{}]", bare):
         depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
         if depth > _MAX_DEPTH:
-            raise refusal(bracket.start(), too_deep)
+            raise error_at(bracket.start(), too_deep)
     if key := _LONG_KEY.search(bare):
-        raise refusal(key.start(), too_deep)
+        raise error_at(key.start(), too_deep)
     if number := _LONG_NUMBER.search(bare):
-        raise refusal(number.start(), f"a number is over the limit of {MAX_DIGITS} digits")
+        raise error_at(number.start(), f"a number is over the limit of {MAX_DIGITS} digits")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -58,5 +61,5 @@ def read_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(at[1]) - 1] if at else ""
-        remedies = [remedy for sign, remedy in _REMEDIES.items() if re.search(sign, line)]
+        remedies = [remedy for pattern, remedy in _TOML_HINTS.items() if re.search(pattern, line)]
         raise InputError("; ".join([f"{path} is not valid TOML: {error}", *remedies[:1]])) from None

@@ -41,8 +41,8 @@ __all__ = [
 ]
 
 
-def _noted(resolved: Resolved) -> Resolved:
-    """If a plugin is the caller, record the files in these arguments as inputs of that plugin."""
+def _record_inputs(resolved: Resolved) -> Resolved:
+    """Record the files among the arguments as inputs of the calling plugin, if there is one."""
     for value in resolved.arguments.values():
         if isinstance(value, Path):
             note_input(value)
@@ -70,7 +70,7 @@ def codec(spec: str, /, **parameters: Any) -> Codec:
         32
     """
     factory = CodecFactory(spec)
-    return factory.build(_noted(factory.resolve(**parameters)))
+    return factory.build(_record_inputs(factory.resolve(**parameters)))
 
 
 def channel(spec: str, /, noise: float, **options: Any) -> Channel:
@@ -97,4 +97,4 @@ def channel(spec: str, /, noise: float, **options: Any) -> Channel:
     except (TypeError, ValueError):
         raise InputError(f"{spec}: noise must be a number, not {noise!r}") from None
     factory = ChannelFactory(spec)
-    return factory.build(_noted(factory.resolve(**options)), level)
+    return factory.build(_record_inputs(factory.resolve(**options)), level)

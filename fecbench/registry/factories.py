@@ -1,11 +1,15 @@
-"""All that any process needs to build the same codec, or the same channel."""
+"""Factories, which hold all that any process needs to build the same codec or channel.
+
+Building takes two steps. `resolve` finds the class and converts the parameters, which is quick and
+shows most bad input. `build` calls the constructor, which may be slow.
+"""
 
 import contextlib
 import math
 import operator
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,32 +19,61 @@ from fecbench.interface import Codec
 from fecbench.registry.catalogue import Catalogue, Plugin, channels
 from fecbench.registry.parameters import bind, parameters_of
 from fecbench.registry.parcels import Contents, PickledPlugin, spec_of
-from fecbench.registry.specs import parse_parameters, spec_name
+from fecbench.registry.specs import Spec, parse_parameters
 
 MAX_LENGTH = 1 << 26  # 256 MB of LLRs for one frame
 
 
 class Resolved(NamedTuple):
+    """The class that a spec names, and the converted arguments for its constructor.
+
+    Attributes:
+        name: The name as the catalogue lists it.
+        parcel: The pickled object that the class came from, if any.
+        codec: The codec itself, if it was given as an instance.
+    """
+
     name: str
     cls: type[Any]
     arguments: dict[str, Any]
-    parcel: PickledPlugin | None  # the one that the class came in
-    codec: Codec | None  # if it came built
+    parcel: PickledPlugin | None
+    codec: Codec | None
 
 
 @dataclass(frozen=True)
 class Factory:
+    """The base class of the two factories. A factory is hashable, and can be sent to a worker.
+
+    Attributes:
+        spec: The text of the spec, as results and messages show it.
+        folder: Where relative paths in the spec start.
+        plugins: The files and objects in which to look for the spec's name.
+        parcel: The class or instance that the spec stands for, if one was given in place of text.
+        moved: The parameters whose files have another path on this machine, with that path.
+        parsed: The spec as a `Spec`. Pass it if there is one, so that it is not parsed again.
+    """
+
     kind: ClassVar[type[Any]]
 
     spec: str
-    folder: Path = Path()  # where relative paths in the spec start
+    folder: Path = Path()
     plugins: tuple[Plugin, ...] = ()
-    parcel: PickledPlugin | None = None  # stands for the name in the spec
-    moved: tuple[tuple[str, Path], ...] = ()  # parameters whose files are elsewhere on this machine
+    parcel: PickledPlugin | None = None
+    moved: tuple[tuple[str, Path], ...] = ()
+    parsed: Spec = field(default=Spec(""), compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.parsed.text != self.spec:
+            object.__setattr__(self, "parsed", Spec(self.spec))
 
     def _resolve(self, extra: Mapping[str, Any], apart: Collection[str] = ()) -> Resolved:
-        """`extra` overrides the spec. Arguments that are given `apart` are left out."""
-        name, given = spec_name(self.spec), parse_parameters(self.spec)
+        """Find the class and convert its arguments.
+
+        Args:
+            extra: Parameters that override those of the spec.
+            apart: The arguments that the constructor must have, and that `build` supplies.
+        """
+        name, given = self.parsed.name, self.parsed.parameters
         source: Any = self.parcel
         if source is None:
             catalogue = Catalogue(self.kind, self.plugins)
@@ -61,6 +94,7 @@ class Factory:
         return Resolved(name, cls, arguments | moved, parcel, codec)
 
     def _construct(self, make: Callable[..., Any], arguments: Mapping[str, Any]) -> Any:
+        """Call a plugin's code, and report a `ValueError` from it as bad input."""
         try:
             return make(**arguments)
         except (UnavailableError, PluginError):
@@ -71,40 +105,47 @@ class Factory:
 
 @dataclass(frozen=True)
 class CodecFactory(Factory):
+    """Builds a codec from its spec."""
+
     kind = Codec
 
     def resolve(self, /, **parameters: Any) -> Resolved:
+        """Find the class and convert its arguments. `parameters` override those of the spec."""
         return self._resolve(parameters)
 
     def build(self, resolved: Resolved) -> Codec:
-        made: Codec = resolved.codec or self._construct(resolved.cls, resolved.arguments)
+        """Build the codec, and check its sizes."""
+        instance: Codec = resolved.codec or self._construct(resolved.cls, resolved.arguments)
         try:
-            k, n, side = map(operator.index, (made.k, made.n, made.side_bits))
+            k, n, side = map(operator.index, (instance.k, instance.n, instance.side_bits))
         except (AttributeError, TypeError):
             cause = "the constructor must set self.k and self.n to integers"
             raise PluginError(f"{self.spec}: {cause}") from None
         if not (0 < k <= n <= MAX_LENGTH and 0 <= side < n):
             limits = f"0 < k <= n <= {MAX_LENGTH:,} and side_bits < n"
             raise InputError(f"{self.spec}: a codec needs {limits}; here k={k:,}, n={n:,}")
-        return made
+        return instance
 
 
 @dataclass(frozen=True)
 class ChannelFactory(Factory):
+    """Builds a channel from its spec, at any noise level."""
+
     kind = Channel
 
     def resolve(self, /, **options: Any) -> Resolved:
+        """Find the class and convert its options. `options` override those of the spec."""
         if re.match(r"(?i)[^:]*:\s*(?:[-\d.]+\s*$|(.*,)?\s*noise\s*=)", self.spec):
             raise InputError(f"{self.spec}: the noise is no option; give it apart, as with --noise")
         resolved = self._resolve(options, apart=["noise"])
-        # The report would draw the bounds of that other channel.
+        # Results identify a channel by its name, so a plugin may not take an installed one's.
         installed, name = channels(), resolved.name
         if installed.find(name) and installed.load(name) is not resolved.cls:
             raise PluginError(f"an installed channel is named {name!r}; rename yours")
         return resolved
 
     def canonical(self, resolved: Resolved) -> str:
-        """The spec as results hold it: the same however it was typed."""
+        """Return the spec as results store it, which is the same however it was typed."""
         options = dict(resolved.arguments)
         for name, value in options.items():
             if isinstance(value, Path) and value.is_relative_to(self.folder):
@@ -112,6 +153,7 @@ class ChannelFactory(Factory):
         return spec_of(resolved.name, resolved.cls, options)
 
     def noise_range(self, resolved: Resolved) -> tuple[float, float]:
+        """Return the channel's cleanest noise level and its noisiest."""
         ends = self._construct(resolved.cls.noise_range_for, {"options": resolved.arguments})
         with contextlib.suppress(TypeError, ValueError):
             cleanest, noisiest = map(float, ends)
@@ -120,7 +162,8 @@ class ChannelFactory(Factory):
         raise PluginError(f"{self.spec}: noise_range must be two different, finite numbers")
 
     def build(self, resolved: Resolved, noise: float) -> Channel:
-        made: Channel = self._construct(resolved.cls, {"noise": noise, **resolved.arguments})
-        if getattr(made, "noise", None) != noise:
+        """Build the channel at one noise level."""
+        instance: Channel = self._construct(resolved.cls, {"noise": noise, **resolved.arguments})
+        if getattr(instance, "noise", None) != noise:
             raise PluginError(f"{self.spec}: the constructor must call super().__init__(noise)")
-        return made
+        return instance

@@ -55,7 +55,7 @@ _started: float | None = None
 
 @functools.lru_cache(maxsize=1 << 16)
 def _digest(path: str, version: tuple[int, ...]) -> str:
-    # As bytes, or the fingerprint would take this for the plugin's own reading of the file.
+    # The path is passed as bytes, so that the fingerprint does not count this as a plugin's read.
     with open(os.fsencode(path), "rb") as file:  # noqa: PTH123
         return hashlib.file_digest(file, "sha256").hexdigest()[:32]
 
@@ -150,7 +150,7 @@ def start() -> None:
 
 @contextlib.contextmanager
 def recording(use: FileUse) -> Iterator[None]:
-    """Add to `use` the files that the code in this block uses, but for those of inner blocks."""
+    """Add to `use` the files that the code in this block uses, except in nested blocks."""
     _note_new_mappings()
     _active.append(use)
     try:

@@ -1,4 +1,7 @@
-"""A plugin's parameters, read from its constructor, and values for them as people type them."""
+"""Reads a plugin's parameters from its constructor, and converts the values that users type.
+
+pydantic could do the conversion, but every worker would then spend time importing it.
+"""
 
 import enum
 import inspect
@@ -21,9 +24,9 @@ from fecbench.support import as_rate
 
 REQUIRED = inspect.Parameter.empty
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
-_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
-_WORDS: dict[Any, str] = {
+_BOOLEANS = {"true": True, "yes": True, "on": True, "1": True}
+_BOOLEANS |= {"false": False, "no": False, "off": False, "0": False}
+_TYPE_NAMES: dict[Any, str] = {
     bool: "true or false",
     int: "a whole number",
     float: "a number",
@@ -35,36 +38,45 @@ _WORDS: dict[Any, str] = {
 
 @dataclass(frozen=True)
 class Parameter:
+    """One argument of a plugin's constructor.
+
+    Attributes:
+        kinds: Its type, or the members of its type if that is a union.
+        default: Its default value, or `REQUIRED`.
+        inherited: Whether it belongs to a base class, which it reaches through **kwargs.
+    """
+
     name: str
-    kinds: tuple[Any, ...]  # the members of its annotation, if that is a union
+    kinds: tuple[Any, ...]
     default: Any
-    inherited: bool = False  # it reaches a base class through **kwargs
+    inherited: bool = False
 
     @property
     def expects(self) -> str:
-        """What it takes, in words."""
+        """The values that it takes, in words."""
         if Fraction in self.kinds:
-            return _WORDS[Fraction]
-        return " or ".join(filter(None, map(_in_words, self.kinds))) or "any value"
+            return _TYPE_NAMES[Fraction]
+        return " or ".join(filter(None, map(_describe_type, self.kinds))) or "any value"
 
     def convert(self, value: Any, folder: Path) -> Any:
-        """`value` as the annotation asks. A relative path starts from `folder`."""
+        """Convert a value to the parameter's type. A relative path starts at `folder`."""
         if value is None and types.NoneType in self.kinds:
             return None
         if Fraction in self.kinds and self.name == "rate":
             return as_rate(value)
-        beyond: InputError | None = None  # a number beyond the limits
+        too_large: InputError | None = None  # a number too_large the limits
         for kind in self.kinds:
             try:
                 return _convert(kind, value, folder)
             except (ValueError, ArithmeticError, KeyError) as error:
-                beyond = beyond or (error if isinstance(error, InputError) else None)
-        if beyond:
-            raise InputError(f"{self.name} must be {self.expects}, and {beyond}")
+                too_large = too_large or (error if isinstance(error, InputError) else None)
+        if too_large:
+            raise InputError(f"{self.name} must be {self.expects}, and {too_large}")
         raise InputError(f"{self.name} must be {self.expects}, not {value!r}")
 
 
 def _choices(kind: Any) -> dict[str, Any]:
+    """Return the values of a `Literal` or an enum by name. Any other type has none."""
     if typing.get_origin(kind) is Literal:
         return {str(choice): choice for choice in typing.get_args(kind)}
     if isinstance(kind, enum.EnumType):
@@ -73,8 +85,8 @@ def _choices(kind: Any) -> dict[str, Any]:
     return {}
 
 
-def _series(kind: Any) -> tuple[type[Any], Any] | None:
-    """For a list or a tuple, that type and the type of its items."""
+def _sequence_types(kind: Any) -> tuple[type[Any], Any] | None:
+    """Return the container type and the item type of a list or tuple type, or else None."""
     origin = typing.get_origin(kind) or kind
     if origin not in (list, tuple, Sequence):
         return None
@@ -82,10 +94,10 @@ def _series(kind: Any) -> tuple[type[Any], Any] | None:
     return list if origin is list else tuple, items.pop() if len(items) == 1 else REQUIRED
 
 
-def _in_words(kind: Any) -> str:
-    if series := _series(kind):
-        return f"a list with commas, each {_in_words(series[1]) or 'any value'}"
-    return " or ".join(_choices(kind)) or _WORDS.get(kind, "")
+def _describe_type(kind: Any) -> str:
+    if sequence := _sequence_types(kind):
+        return f"a list with commas, each {_describe_type(sequence[1]) or 'any value'}"
+    return " or ".join(_choices(kind)) or _TYPE_NAMES.get(kind, "")
 
 
 def _convert(kind: Any, value: Any, folder: Path) -> Any:
@@ -93,11 +105,11 @@ def _convert(kind: Any, value: Any, folder: Path) -> Any:
     text = text if kind in (Path, str) else text.replace("\N{MINUS SIGN}", "-")
     if choices := _choices(kind):
         return {normalise(name): choice for name, choice in choices.items()}[normalise(text)]
-    if series := _series(kind):
+    if sequence := _sequence_types(kind):
         items = value if isinstance(value, list | tuple) else re.findall(r"[^\s,;()]+", text)
-        return series[0](_convert(series[1], item, folder) for item in items)
+        return sequence[0](_convert(sequence[1], item, folder) for item in items)
     if kind is bool:
-        return _TRUTH[text.lower()]
+        return _BOOLEANS[text.lower()]
     if kind is int:
         check_digits(text)
         if re.match("0[box]", text):
@@ -116,13 +128,13 @@ def _convert(kind: Any, value: Any, folder: Path) -> Any:
         return (folder / Path(text).expanduser()).absolute()
     if kind is types.NoneType:
         return {"none": None}[text.lower()]
-    if kind is REQUIRED and isinstance(value, str):  # neither annotation nor default to go by
+    if kind is REQUIRED and isinstance(value, str):  # it has no annotation and no default
         return Parameter("", (int, float, bool, str), None).convert(value, folder)
-    return text if kind is str else value  # any other kind is for the constructor to judge
+    return text if kind is str else value  # the constructor checks any other type
 
 
 def parameters_of(cls: type[Any]) -> dict[str, Parameter]:
-    """The constructor's named arguments, and those of a base that it passes **kwargs on to."""
+    """Return the constructor's parameters, with those of a base that it passes **kwargs to."""
     try:
         hints = typing.get_type_hints(cls.__init__)
     except NameError:  # an annotation that only a type checker can resolve
@@ -131,8 +143,8 @@ def parameters_of(cls: type[Any]) -> dict[str, Parameter]:
     bases = [base for base in cls.__mro__ if "__init__" in vars(base)][1:]
     for name, argument in signature_of(cls).parameters.items():
         if argument.kind == argument.VAR_KEYWORD:
-            theirs = [p for p in parameters_of(bases[0]).values() if p.name not in found]
-            found |= {p.name: replace(p, inherited=True) for p in theirs}
+            passed_on = [p for p in parameters_of(bases[0]).values() if p.name not in found]
+            found |= {p.name: replace(p, inherited=True) for p in passed_on}
         elif argument.kind != argument.VAR_POSITIONAL:
             untyped = argument.default is None or argument.default is REQUIRED
             hint = hints.get(name, REQUIRED if untyped else _kind_of(argument.default))
@@ -147,17 +159,18 @@ def _kind_of(default: object) -> type[Any]:
 
 
 def summary_of(cls: type[Any]) -> str:
+    """Return the first line of a class's docstring."""
     return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
 
 
 def help_of(cls: type[Any]) -> dict[str, str]:
-    """What docstrings in the Google, NumPy or Sphinx style say of each parameter."""
+    """Return the description of each parameter, from Google, NumPy or Sphinx docstrings."""
     import docstring_parser  # workers never need it
 
     owners = [owner for base in cls.__mro__[:-1] for owner in (base, vars(base).get("__init__"))]
     texts = [owner.__doc__ for owner in reversed(owners) if owner and owner.__doc__]
     listed = [argument for text in texts for argument in docstring_parser.parse(text).params]
-    # The last wins, and an attribute tells of a parameter only where nothing else does.
+    # The last description wins. That of an attribute is used only if there is no other.
     found = sorted(listed, key=lambda argument: argument.args[0] != "attribute")
     return {argument.arg_name: " ".join((argument.description or "").split()) for argument in found}
 
@@ -165,7 +178,13 @@ def help_of(cls: type[Any]) -> dict[str, str]:
 def bind(
     cls: type[Any], given: Mapping[str, Any], folder: Path, apart: Container[str] = ()
 ) -> dict[str, Any]:
-    """A checked value for every parameter of `cls`, defaults included, but for those `apart`."""
+    """Return the converted arguments for the constructor of `cls`, with its defaults.
+
+    Args:
+        given: The values that the user gave, by any spelling of their names.
+        folder: Where relative paths start.
+        apart: The parameters to leave out, because the caller supplies them.
+    """
     known = {normalise(name): p for name, p in parameters_of(cls).items() if name not in apart}
     values = {}
     for key, value in given.items():

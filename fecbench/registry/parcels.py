@@ -1,4 +1,8 @@
-"""Codecs and channels that are given as objects, packed for the workers."""
+"""Codecs and channels that are given as classes or instances, pickled for the workers.
+
+The names of this module and of `Contents` are written into each pickle, and so into its digest and
+the keys of stored points. Renaming either would discard the counts of every such object.
+"""
 
 import pickle
 from dataclasses import dataclass, field
@@ -11,22 +15,30 @@ from fecbench.interface import Codec
 from fecbench.registry.file_use import recording_module
 from fecbench.registry.specs import format_spec, format_value
 
-_LONGEST_SHOWN = 80  # characters of an argument, in the spec that labels an instance
+_MAX_LABEL_ARGUMENT = 80  # an argument with more characters is left out of an instance's label
 
 
 class Contents(NamedTuple):
+    """What a `PickledPlugin` holds.
+
+    Attributes:
+        cls: The class.
+        arguments: The constructor's arguments, if an instance was given.
+        codec: The instance, if it is a codec. A channel is built again for each noise level.
+    """
+
     cls: type[Any]
-    arguments: dict[str, Any] | None = None  # those that it was built with, if it was
-    codec: Codec | None = None  # a channel is built anew for each level of noise
+    arguments: dict[str, Any] | None = None
+    codec: Codec | None = None
 
 
 def name_of(cls: type[Any]) -> str:
-    """A subclass does not answer to the name of its base."""
+    """Return the name of a class in specs. A subclass does not inherit the name of its base."""
     return str(vars(cls).get("name", cls.__name__)).strip().lower()
 
 
 def spec_of(name: str, cls: type[Any], arguments: dict[str, Any]) -> str:
-    """With those of the arguments that can be typed, and are not the defaults."""
+    """Return a spec with those arguments that can be written as text and are not defaults."""
     defaults = {key: format_value(p.default) for key, p in signature_of(cls).parameters.items()}
     texts = {key: format_value(value) for key, value in arguments.items()}
     return format_spec(
@@ -47,25 +59,39 @@ def _contents(given: object) -> Contents:
 
 @dataclass(frozen=True)
 class PickledPlugin:
-    """A class or an instance. Parcels are equal when their code and state are."""
+    """A class or an instance, pickled. Two are equal if their code and their state are.
 
-    kind: type[Any]  # Codec or Channel
+    Attributes:
+        kind: `Codec` or `Channel`.
+        spec: The spec that labels it in results.
+        digest: A hash of its code and state, which is the same in any process.
+        modules: The top-level modules that it imports.
+        texts: The strings in it, which may include the specs of codecs that it builds.
+        home: The module that defines its class.
+        data: The pickle.
+        original: The object itself, in the process that packed it. It is never unpickled there,
+            because that would replace the methods of its class.
+    """
+
+    kind: type[Any]
     spec: str
     digest: str
     modules: frozenset[str] = field(compare=False, repr=False)
     texts: frozenset[str] = field(compare=False, repr=False)
-    home: str = field(compare=False, repr=False)  # the module of its class
+    home: str = field(compare=False, repr=False)
     data: bytes = field(compare=False, repr=False)
-    # Where it was packed, it is never unpickled: that would replace the methods of its class.
     original: Contents | None = field(compare=False, repr=False)
 
     @classmethod
     def pack(cls, given: object) -> "PickledPlugin":
-        from fecbench.registry.pickling import pickled  # only few runs need it
+        """Pickle a codec or a channel, which is given as a class or an instance."""
+        from fecbench.registry.pickling import pickled  # cloudpickle is slow to import
 
         contents = _contents(given)
         arguments = (contents.arguments or {}).items()
-        short = {key: v for key, v in arguments if len(format_value(v) or "") <= _LONGEST_SHOWN}
+        short = {
+            key: v for key, v in arguments if len(format_value(v) or "") <= _MAX_LABEL_ARGUMENT
+        }
         spec = spec_of(name_of(contents.cls), contents.cls, short)
         try:
             data, digest, modules, texts = pickled(contents)
@@ -81,6 +107,7 @@ class PickledPlugin:
         return vars(self) | {"original": None}
 
     def open(self) -> Contents:
+        """Return the contents, unpickled if they were packed in another process."""
         try:
             with recording_module(self.home):
                 return self.original or Contents(*pickle.loads(self.data))

@@ -20,27 +20,35 @@ from fecbench.registry.file_use import recording_module
 _loading = contextvars.ContextVar("loading", default=False)
 
 
-class _ScriptBegins(BaseException):
-    """Passes through any `except Exception` in the file."""
+class _StopLoading(BaseException):
+    """Ends the loading of a file. No `except Exception` in that file can catch it."""
 
 
 def end_loading() -> None:
-    """A plugin file that starts a run is a script with no main guard. Its classes are taken as
-    they then are, or every worker would start a run of its own."""
+    """Stop executing the plugin file that is being loaded, if there is one. A run calls this.
+
+    A plugin file that starts a run is a script without a main guard. The classes that it has
+    defined so far are used. Otherwise every worker would start a run of its own.
+    """
     if _loading.get():
-        raise _ScriptBegins
+        raise _StopLoading
 
 
 @dataclass(frozen=True)
 class PluginFile:
-    """A file as it was read, so that every worker runs the same code."""
+    """A plugin file with its contents, so that every worker runs the same code.
+
+    Attributes:
+        fatal: How a worker died while loading it, if one did. It is then not loaded again.
+    """
 
     path: Path
     source: bytes
-    fatal: str = ""  # how loading it took a worker down, if it did
+    fatal: str = ""
 
     @classmethod
     def read(cls, path: Path) -> "PluginFile":
+        """Read a plugin file without executing it."""
         try:
             return cls(path.resolve(), path.read_bytes())
         except OSError as error:
@@ -53,7 +61,7 @@ class PluginFile:
         return "fecbench_plugin_" + hashlib.sha256(bytes(self.path) + self.source).hexdigest()[:16]
 
     def classes(self) -> list[type[Any]]:
-        """The codecs and channels that it defines."""
+        """Return the codecs and channels that the file defines. The first call executes it."""
         found = self.fatal or _load(self)
         if isinstance(found, str):
             raise PluginError(f"plugin {self.path} does not load: {found}")
@@ -65,7 +73,7 @@ class PluginFile:
 
 @functools.cache
 def _load(plugin: PluginFile) -> list[type[Any]] | str:
-    """Its classes, or what went wrong. Either way it runs only once."""
+    """Execute a plugin file once, and return its classes or else an error message."""
     path, name = plugin.path, plugin.module
     if str(path.parent) not in sys.path:  # like a script, it may import the files beside it
         sys.path.append(str(path.parent))
@@ -74,7 +82,7 @@ def _load(plugin: PluginFile) -> list[type[Any]] | str:
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     before = _loading.set(True)
     try:
-        with contextlib.suppress(_ScriptBegins), recording_module(name):
+        with contextlib.suppress(_StopLoading), recording_module(name):
             # Not through the loader: its bytecode cache misses an edit made within the second.
             exec(compile(plugin.source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:

@@ -1,13 +1,16 @@
-"""Specs, `name` or `name:key=value,...`: reading, writing, and sweeping over lists of values."""
+"""Parses, formats and expands specs, which have the form `name` or `name:key=value,...`."""
 
 import contextlib
+import copy
 import enum
+import functools
 import itertools
 import math
 import numbers
 import re
 import string
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from fecbench._errors import InputError
@@ -15,29 +18,30 @@ from fecbench._init_args import RecordsInitArgs, arguments_of
 
 MAX_SWEEP = 200
 _MAX_SPEC_LENGTH = 1 << 17  # what Linux allows one word of a command
-_MAX_SETTINGS = 1000
-_MAX_DEPTH = 32  # a table may hold itself
+_MAX_PARAMETERS = 1000
+_MAX_DEPTH = 32  # a dictionary or a list may contain itself
 
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _LIST = rf"\[(?>{_QUOTED}|[^\]])*+\]"
 # Only a comma before `key=` separates, so that a path may hold one.
-_SETTING = re.compile(
+_PARAMETER = re.compile(
     rf"\s*([\w-]+)\s*=\s*+({_QUOTED}|{_LIST}|.*?)"
     r"(?:(?:(?<!\s)\s+)?,(?=\s*[\w-]+\s*=)|\Z)",  # each run of blanks is read once
     re.DOTALL,
 )
-_WITH_SETTINGS = re.compile(r"\s*[\w-]+\s*:\s*[\w-]+\s*=")
+_SPEC_WITH_PARAMETERS = re.compile(r"\s*[\w-]+\s*:\s*[\w-]+\s*=")
 _ITEM = re.compile(rf"""{_QUOTED}(?=\s*(?:,|\Z))|[^,\s][^,]*""")
 
-Settings = dict[str, str | list[str]]
+Parameters = dict[str, str | list[str]]
 
 
 def normalise(word: str) -> str:
-    """Equal for the ways in which people write one name."""
+    """Return a form of a name that ignores case, outer spaces, and `-` against `_`."""
     return word.strip().lower().replace("-", "_")
 
 
 def spec_name(spec: str) -> str:
+    """Return the name in a spec, in lower case."""
     return spec.partition(":")[0].strip().lower()
 
 
@@ -46,43 +50,47 @@ def _unquoted(text: str) -> str:
 
 
 def check_spec_length(length: int) -> None:
+    """Refuse a spec of this many characters if it is over the limit."""
     if length > _MAX_SPEC_LENGTH:
         raise InputError(
             f"a spec is over the limit of {_MAX_SPEC_LENGTH:,} characters; put its data in a file"
         )
 
 
-def parse_parameters(spec: str) -> Settings:
-    """A value in square brackets is a list. One in quotes is taken as it stands."""
+def parse_parameters(spec: str) -> Parameters:
+    """Return the parameters of a spec. Square brackets make a list, and quotes protect a value."""
     check_spec_length(len(spec))
     rest = spec.partition(":")[2].strip().lstrip(",").rstrip("," + string.whitespace)
-    settings = Settings()
+    parameters = Parameters()
     while rest:
-        found = _SETTING.match(rest)
+        found = _PARAMETER.match(rest)
         if not (found and found[2]):
             raise InputError(f"{spec}: cannot read {rest!r}; write name:key=value,key=value")
-        if len(settings) == _MAX_SETTINGS:
+        if len(parameters) == _MAX_PARAMETERS:
             raise InputError(
-                f"{spec_name(spec)}: a spec may have at most {_MAX_SETTINGS} parameters"
+                f"{spec_name(spec)}: a spec may have at most {_MAX_PARAMETERS} parameters"
             )
         key, value = found.groups()
-        if normalise(key) in map(normalise, settings):
+        if normalise(key) in map(normalise, parameters):
             raise InputError(f"{spec}: {key} is given twice; keep one")
         if re.fullmatch(_LIST, value):
-            settings[key] = [_unquoted(item) for item in _ITEM.findall(value[1:-1])]
+            parameters[key] = [_unquoted(item) for item in _ITEM.findall(value[1:-1])]
         else:
-            settings[key] = _unquoted(value)
+            parameters[key] = _unquoted(value)
         rest = rest[found.end() :]
-    return settings
+    return parameters
 
 
 def texts_in(value: object, depth: int = _MAX_DEPTH) -> Iterator[str | PurePath]:
-    """Yield the texts and paths in a value: in its lists and tables, in the settings of any spec,
-    and in the arguments of any codec or channel."""
+    """Yield every string and path in a value, at any depth.
+
+    This looks into lists and dictionaries, the parameters of a spec, and the constructor's
+    arguments of a codec or a channel.
+    """
     parts: Iterable[object] = ()
     if isinstance(value, str | PurePath):
         yield value
-    if isinstance(value, str) and _WITH_SETTINGS.match(value):
+    if isinstance(value, str) and _SPEC_WITH_PARAMETERS.match(value):
         with contextlib.suppress(InputError):
             parts = parse_parameters(value).values()
     elif isinstance(value, RecordsInitArgs):
@@ -97,7 +105,7 @@ def texts_in(value: object, depth: int = _MAX_DEPTH) -> Iterator[str | PurePath]
 
 
 def format_value(value: object) -> str | None:
-    """The value as one would type it in a spec, if one could."""
+    """Return a value as it is written in a spec, or None if it cannot be written."""
     if isinstance(value, bool | None):
         return str(value).lower()
     if isinstance(value, enum.Enum):
@@ -115,28 +123,74 @@ def _quoted(text: str, special: str) -> str:
     return f"'{text}'" if '"' in text else f'"{text}"'
 
 
-def _spelt(value: str | list[str]) -> str:
+def _format_parameter(value: str | list[str]) -> str:
     if isinstance(value, str):
         return _quoted(value, r",\s*[\w-]+\s*=")
     return "[{}]".format(",".join(_quoted(item, r"""[,\]"']""") for item in value))
 
 
-def format_spec(spec: str, settings: Mapping[str, str | list[str]]) -> str:
-    """The name or spec with these added, as `settings_in` would read them."""
+def format_spec(spec: str, parameters: Mapping[str, str | list[str]]) -> str:
+    """Add parameters to a name or a spec, in a form that `parse_parameters` reads back."""
     name, _, rest = spec.partition(":")
-    listed = [rest.strip(" ,"), *(f"{key}={_spelt(value)}" for key, value in settings.items())]
+    listed = [
+        rest.strip(" ,"),
+        *(f"{key}={_format_parameter(value)}" for key, value in parameters.items()),
+    ]
     return f"{name.strip()}:{','.join(filter(None, listed))}" if any(listed) else name.strip()
 
 
-def sweep(spec: str) -> list[tuple[str, dict[str, str]]]:
-    """A spec for every combination of the values in its lists, each with those that it took."""
-    settings = parse_parameters(spec)
-    lists = {key: list(dict.fromkeys(v)) for key, v in settings.items() if isinstance(v, list)}
-    if not lists:
-        return [(spec.strip(), {})]
-    if not 0 < (count := math.prod(map(len, lists.values()))) <= MAX_SWEEP:
-        raise InputError(
-            f"{spec_name(spec)}: a sweep must have 1 to {MAX_SWEEP} codecs, not {count}"
-        )
-    choices = [dict(zip(lists, v, strict=True)) for v in itertools.product(*lists.values())]
-    return [(format_spec(spec_name(spec), settings | choice), choice) for choice in choices]
+@dataclass(frozen=True)
+class Spec:
+    """The name and the parameters of a codec or a channel, with the text that shows them.
+
+    The text is parsed when the parameters are first needed, and only once. Until then it may be
+    invalid, or hold variables of a suite. Two specs are equal if their texts are.
+
+    Attributes:
+        text: The spec as results, labels and messages show it.
+
+    Examples:
+        >>> spec = Spec("LDPC:n=[96, 192],rate=1/2")
+        >>> spec.name, spec.parameters
+        ('ldpc', {'n': ['96', '192'], 'rate': '1/2'})
+        >>> [swept.text for swept, _ in spec.sweep()]
+        ['ldpc:n=96,rate=1/2', 'ldpc:n=192,rate=1/2']
+    """
+
+    text: str
+    _known: Parameters | None = field(default=None, compare=False, repr=False)
+
+    @classmethod
+    def of(cls, name: str, parameters: Parameters) -> "Spec":
+        """Return the spec with this name and these parameters, which then need no parsing."""
+        return cls(format_spec(name, parameters), copy.deepcopy(parameters))
+
+    @functools.cached_property
+    def _parsed(self) -> Parameters:
+        return parse_parameters(self.text) if self._known is None else self._known
+
+    @property
+    def name(self) -> str:
+        """The name, in lower case."""
+        return spec_name(self.text)
+
+    @property
+    def parameters(self) -> Parameters:
+        """A copy of the parameters, as text or lists of text. Invalid text raises `InputError`."""
+        return copy.deepcopy(self._parsed)
+
+    def stripped(self) -> "Spec":
+        """Return the same spec without white space around its text."""
+        return self if self.text == self.text.strip() else Spec(self.text.strip())
+
+    def sweep(self) -> list[tuple["Spec", dict[str, str]]]:
+        """Return a spec for each combination of the values in the lists, with that combination."""
+        parameters = self.parameters
+        lists = {k: list(dict.fromkeys(v)) for k, v in parameters.items() if isinstance(v, list)}
+        if not lists:
+            return [(Spec(self.text.strip(), parameters), {})]
+        count = math.prod(map(len, lists.values()))
+        if not 0 < count <= MAX_SWEEP:
+            raise InputError(f"{self.name}: a sweep must have 1 to {MAX_SWEEP} codecs, not {count}")
+        choices = [dict(zip(lists, v, strict=True)) for v in itertools.product(*lists.values())]
+        return [(Spec.of(self.name, parameters | choice), choice) for choice in choices]

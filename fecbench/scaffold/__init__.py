@@ -1,4 +1,4 @@
-"""`fecbench new-codec`: a working codec to start from, as a file or as a package."""
+"""Writes a working codec to start from, as a file or a package, for `fecbench new-codec`."""
 
 import contextlib
 import keyword
@@ -16,8 +16,8 @@ from fecbench import registry
 from fecbench._errors import InputError
 from fecbench.registry.specs import normalise
 
-_LONGEST_NAME = 60
-_RUN = "--channel bsc --noise 0.02:0.02:0.1"
+_MAX_NAME_LENGTH = 60
+_RUN_OPTIONS = "--channel bsc --noise 0.02:0.02:0.1"
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__name__),
@@ -29,10 +29,11 @@ _TEMPLATES = jinja2.Environment(
 
 
 def _name(given: str) -> str:
+    """Return the codec's name in lower case, or refuse it if it is invalid or taken."""
     name = given.strip().lower().removesuffix(".py")
-    if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > _LONGEST_NAME:
+    if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > _MAX_NAME_LENGTH:
         raise InputError(
-            f"{given!r} cannot be a name; use at most {_LONGEST_NAME} of a to z, digits and "
+            f"{given!r} cannot be a name; use at most {_MAX_NAME_LENGTH} of a to z, digits and "
             "hyphens, starting with a letter, as in my-code"
         )
     if registry.codecs().find(name) or registry.channels().find(name):
@@ -41,13 +42,13 @@ def _name(given: str) -> str:
 
 
 def _module(wanted: str) -> str:
-    """One that hides no other from `import`."""
+    """Return a module name that does not hide an installed or standard module."""
     taken = {*sys.stdlib_module_names, *metadata.packages_distributions(), "fecbench"}
     return f"{wanted}_codec" if wanted in taken else wanted
 
 
 def _package(module: str, cython: bool) -> dict[str, str]:
-    """The template of each file."""
+    """Return the name of the template for each file of a package."""
     files = {
         "pyproject.toml": "pyproject.toml",
         f"src/{module}/__init__.py": "codec.py",
@@ -61,12 +62,12 @@ def _package(module: str, cython: bool) -> dict[str, str]:
     return files | (compiled if cython else {})
 
 
-def _render(template: str, facts: Mapping[str, object]) -> str:
-    return _TEMPLATES.get_template(f"{template}.jinja").render(facts)
+def _render(template: str, variables: Mapping[str, object]) -> str:
+    return _TEMPLATES.get_template(f"{template}.jinja").render(variables)
 
 
 def _create(root: Path, texts: dict[Path, str]) -> None:
-    """All of them or none, and over nothing."""
+    """Write all of the files or none of them, and never overwrite one."""
     if root.exists() or root.is_symlink():
         raise InputError(f"{root} exists already; choose another name, or move it away")
     try:
@@ -81,26 +82,35 @@ def _create(root: Path, texts: dict[Path, str]) -> None:
 
 
 def _pip() -> str:
-    """The one that installs beside this fecbench."""
+    """Return the pip command that installs into the environment of this fecbench."""
     found = shutil.which("pip")
     beside = found and Path(found).parent == Path(sys.executable).parent
     return "pip" if beside else f"{shlex.quote(sys.executable)} -m pip"
 
 
 def write(given: str, *, package: bool, cython: bool) -> tuple[Path, list[str]]:
-    """Write it into the working folder. Returns its path, and the commands that try it."""
+    """Write a new codec into the working folder.
+
+    Args:
+        given: The name of the codec.
+        package: Whether to write an installable package, and not a single file.
+        cython: Whether the package has its decoder in Cython.
+
+    Returns:
+        The path of the file or folder, and the shell commands that try the codec.
+    """
     name = _name(given)
     module = _module(f"fecbench_{normalise(name)}" if package else normalise(name))
     cls = normalise(name).title().replace("_", "")
     cls += "Codec" if keyword.iskeyword(cls) else ""
     root = Path(name if package else f"{module}.py")
     templates = _package(module, cython) if package else {".": "codec.py"}
-    facts = {"name": name, "module": module, "cls": cls, "cython": cython}
-    _create(root, {root / at: _render(template, facts) for at, template in templates.items()})
+    variables = {"name": name, "module": module, "cls": cls, "cython": cython}
+    _create(root, {root / at: _render(template, variables) for at, template in templates.items()})
     plugin = "" if package else f" --plugin {root}"
     install = [f"{_pip()} install -e ./{root}"] if package else []
     return root, [
         *install,
         f"fecbench check {name}{plugin}",
-        f"fecbench run{plugin} --codec {name} --codec uncoded:k=100 {_RUN}",
+        f"fecbench run{plugin} --codec {name} --codec uncoded:k=100 {_RUN_OPTIONS}",
     ]
