@@ -7,7 +7,7 @@ from fecbench import registry
 from fecbench._errors import describe_with_location
 from fecbench.checks import channel, codec
 from fecbench.checks.codec_under_test import CodecUnderTest
-from fecbench.checks.result import Beat, ContractError, Check, CheckResult
+from fecbench.checks.result import Beat, Check, CheckResult, ContractError
 from fecbench.interface import Codec
 from fecbench.registry import ChannelFactory, CodecFactory, PickledPlugin, Plugin
 from fecbench.registry.specs import spec_name

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fecbench.checks.outputs import rows_of
-from fecbench.checks.result import Beat, ContractError, Check
+from fecbench.checks.result import Beat, Check, ContractError
 from fecbench.interface import LLRs
 from fecbench.registry import ChannelFactory
 

@@ -11,7 +11,7 @@ from fecbench._errors import describe_with_location
 from fecbench.checks.codec_under_test import CodecUnderTest, whole
 from fecbench.checks.converse import check_converse
 from fecbench.checks.outputs import Received, check_unchanged
-from fecbench.checks.result import ContractError, Check
+from fecbench.checks.result import Check, ContractError
 from fecbench.interface import Bits
 
 SHAPES, ROUND_TRIP = "shapes and types", "clean round trip"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fecbench._errors import InputError
-from fecbench.config.schema import GivenCodecEntry, GivenComparison, StopRule, Suite
+from fecbench.config.schema import StopRule, Suite
 from fecbench.registry import ChannelFactory, CodecFactory, Plugin, PluginFile
 
 
@@ -40,22 +40,22 @@ def curves_of(
         path: The suite's file, where its relative paths start.
         plugins: Plugins besides the suite's own.
     """
-    here = Path.cwd()
-    home = path.parent.absolute() if path else here
-    named = (PluginFile.read(home / Path(name).expanduser()) for name in suite.plugins)
-    known = tuple(dict.fromkeys([*named, *plugins]))
+    working_folder = Path.cwd()
+    suite_folder = path.parent.absolute() if path else working_folder
+    named = (PluginFile.read(suite_folder / Path(name).expanduser()) for name in suite.plugins)
+    all_plugins = tuple(dict.fromkeys([*named, *plugins]))
     for section, comparison in enumerate(suite.comparison, 1):
-        spec, location, labels = comparison.channel.strip(), comparison.place(path, section), set()
-        if isinstance(comparison, GivenComparison):
-            channel = ChannelFactory(spec, here, known, comparison.parcel)
-        else:
-            channel = ChannelFactory(spec, home, known)
+        location, labels = comparison.location(path, section), set()
+        folder = working_folder if comparison.from_options else suite_folder
+        channel = ChannelFactory(
+            comparison.channel.strip(), folder, all_plugins, comparison.pickled
+        )
         for entry in comparison.codecs:
-            if isinstance(entry, GivenCodecEntry):
-                codec = CodecFactory(entry.spec.strip(), here, known, entry.parcel)
-            else:
-                codec = CodecFactory(entry.spec.strip(), home, known)
-            if (label := entry.label or codec.spec) in labels:
+            spec = entry.parsed.stripped()
+            folder = working_folder if entry.from_options else suite_folder
+            codec = CodecFactory(spec.text, folder, all_plugins, entry.pickled, parsed=spec)
+            label = entry.label or codec.spec
+            if label in labels:
                 raise InputError(f"{location}{label} is there twice; remove or relabel one")
             labels.add(label)
             stop_rule = suite.stop.overridden_by(comparison.stop).overridden_by(entry.stop)

@@ -1,4 +1,8 @@
-"""From a suite as it was written to the one that is run: options, variables and sweeps."""
+"""Turns a suite as it was written into the suite that is run.
+
+A run calls `apply_overrides`, `substitute_variables` and `expand_sweeps`, in that order. The last
+parses each codec's spec, and the parsed spec goes on from there to the codec's factory.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -10,50 +14,51 @@ from fecbench.channels.base import Channel
 from fecbench.config.schema import (
     CodecEntry,
     Comparison,
-    GivenCodecEntry,
-    GivenComparison,
     StopRule,
     Suite,
     validated,
 )
 from fecbench.interface import Codec
 from fecbench.registry import PickledPlugin
-from fecbench.registry.specs import check_spec_length, normalise, sweep
+from fecbench.registry.specs import Spec, check_spec_length, normalise
 
 _VARIABLE = re.compile(r"\$\{([\w-]+)\}")
 _PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _OPTIONS = "options"
 
 
-def _named(given: object, kind: type[Any]) -> tuple[str, PickledPlugin | None]:
-    """A spec, and the object that it stands for, if any."""
+def _spec_and_object(given: object, kind: type[Any]) -> tuple[str, PickledPlugin | None]:
+    """Return the spec for a text, a class or an instance, with the pickled object if any."""
     if isinstance(given, str):
         return given, None
-    if (parcel := PickledPlugin.pack(given)).kind is not kind:
-        noun = parcel.kind.__name__.lower()
+    pickled = PickledPlugin.pack(given)
+    if pickled.kind is not kind:
+        noun = pickled.kind.__name__.lower()
         raise InputError(
-            f"{parcel.spec} is a {noun}; give it as one, not as a {kind.__name__.lower()}"
+            f"{pickled.spec} is a {noun}; give it as one, not as a {kind.__name__.lower()}"
         )
-    return parcel.spec, parcel
+    return pickled.spec, pickled
 
 
-def _entrant(given: object) -> GivenCodecEntry:
+def _entry_from_options(given: object) -> CodecEntry:
     table = dict(given) if isinstance(given, Mapping) else {"spec": given}
+    pickled = None
     if "spec" in table:
-        table["spec"], table["parcel"] = _named(table["spec"], Codec)
-    return validated(GivenCodecEntry, table, _OPTIONS)
+        table["spec"], pickled = _spec_and_object(table["spec"], Codec)
+    entry = validated(CodecEntry, table, _OPTIONS)
+    return entry.model_copy(update={"from_options": True, "pickled": pickled})
 
 
-def _with_each(
+def _replace_codecs(
     suite: Suite, change: Callable[[CodecEntry], Iterable[CodecEntry]], path: Path | None = None
 ) -> Suite:
-    """Every codec replaced by those that `change` makes of it. Errors name the suite's `path`."""
+    """Replace each codec by the entries that `change` returns. Errors name the suite's `path`."""
     comparisons = []
     for section, table in enumerate(suite.comparison, 1):
         try:
             codecs = [new for old in table.codecs for new in change(old)]
         except InputError as error:
-            raise InputError(f"{table.place(path, section)}{error}") from None
+            raise InputError(f"{table.location(path, section)}{error}") from None
         comparisons.append(table.model_copy(update={"codecs": codecs}))
     return suite.model_copy(update={"comparison": comparisons})
 
@@ -66,32 +71,46 @@ def apply_overrides(
     seed: int | str | None,
     limits: Mapping[str, Any],
 ) -> Suite:
-    """Apply the options of a run. Extra codecs join every comparison, or form one of their own."""
-    entrants: list[CodecEntry] = [_entrant(given) for given in codecs]
+    """Apply the options of a run to a suite, or make a suite from them alone.
+
+    Args:
+        codecs: Specs, objects or tables. They join every comparison of the suite, unless
+            `channel` or `noise` is given. Then they form a comparison of their own.
+        channel: A spec, a class, an instance or None.
+        limits: Keys of `StopRule`. They override every limit in the suite.
+    """
+    entries: list[CodecEntry] = [_entry_from_options(given) for given in codecs]
     comparisons: list[Comparison] = list(suite.comparison) if suite else []
     if suite is None or channel is not None or noise is not None:
         if not (codecs and channel):
             raise InputError(
                 "a comparison needs codecs and a channel, as in --codec ctree --channel bsc"
             )
-        spec, parcel = _named(channel, Channel)
+        spec, pickled = _spec_and_object(channel, Channel)
         levels = getattr(channel, "noise", "auto") if noise is None else noise
-        own = {"channel": spec, "parcel": parcel, "noise": levels, "codecs": entrants}
-        comparisons.append(validated(GivenComparison, own, _OPTIONS))
+        own = {"channel": spec, "noise": levels, "codecs": entries}
+        comparison = validated(Comparison, own, _OPTIONS)
+        comparisons.append(comparison.model_copy(update={"from_options": True, "pickled": pickled}))
     else:
-        comparisons = [c.model_copy(update={"codecs": c.codecs + entrants}) for c in comparisons]
-    table = (
-        dict(suite or {}) | {"comparison": comparisons} | ({} if seed is None else {"seed": seed})
-    )
+        comparisons = [c.model_copy(update={"codecs": c.codecs + entries}) for c in comparisons]
+    table = dict(suite or {}) | {"comparison": comparisons}
+    if seed is not None:
+        table["seed"] = seed
     stop = validated(StopRule, limits, _OPTIONS)
-    return _with_each(
+    return _replace_codecs(
         validated(Suite, table, _OPTIONS),
-        lambda entrant: [entrant.model_copy(update={"stop": entrant.stop.overridden_by(stop)})],
+        lambda entry: [entry.model_copy(update={"stop": entry.stop.overridden_by(stop)})],
     )
 
 
 def substitute_variables(suite: Suite, settings: Mapping[str, object], path: Path | None) -> Suite:
-    """Replace each ${name} in a spec. One that takes a setting then counts as given."""
+    """Replace each `${name}` in the codecs' specs by the value of that variable.
+
+    Args:
+        settings: Values from the options of a run, which override the suite's own. Relative paths
+            in a spec that uses one start in the working folder.
+        path: The suite's file, for error messages.
+    """
     values = {name.lower(): value for name, value in suite.variables.items()}
     given = {name.strip().lower(): str(value) for name, value in settings.items()}
 
@@ -100,20 +119,20 @@ def substitute_variables(suite: Suite, settings: Mapping[str, object], path: Pat
             raise InputError(f"the suite has no variable {name!r}; {suggest(name, values)}")
         return given.get(name.lower(), values[name.lower()])
 
-    def filled(entrant: CodecEntry) -> Iterator[CodecEntry]:
-        if given.keys() & {name.lower() for name in _VARIABLE.findall(entrant.spec)}:
-            entrant = GivenCodecEntry.model_construct(**dict(entrant))
-        check_spec_length(sum(len(value_of(name)) for name in _VARIABLE.findall(entrant.spec)))
-        spec = _VARIABLE.sub(lambda found: value_of(found[1]), entrant.spec)
-        yield entrant.model_copy(update={"spec": spec})
+    def substituted(entry: CodecEntry) -> Iterator[CodecEntry]:
+        names = _VARIABLE.findall(entry.spec)
+        check_spec_length(sum(len(value_of(name)) for name in names))
+        spec = Spec(_VARIABLE.sub(lambda found: value_of(found[1]), entry.spec))
+        from_options = entry.from_options or any(name.lower() in given for name in names)
+        yield entry.model_copy(update={"parsed": spec, "from_options": from_options})
 
     for name in given:
-        value_of(name)
-    return _with_each(suite, filled, path)
+        value_of(name)  # refuses an unknown name
+    return _replace_codecs(suite, substituted, path)
 
 
 def _label(pattern: str, choice: Mapping[str, str]) -> str:
-    """Each {key} becomes its value, and the keys that it leaves out are added."""
+    """Replace each `{key}` in a label by its value, and append the keys that it does not name."""
     values = {normalise(key): value for key, value in choice.items()}
     named = {normalise(key) for key in _PLACEHOLDER.findall(pattern)}
     label = _PLACEHOLDER.sub(lambda found: values.get(normalise(found[1]), found[0]), pattern)
@@ -121,11 +140,11 @@ def _label(pattern: str, choice: Mapping[str, str]) -> str:
 
 
 def expand_sweeps(suite: Suite, path: Path | None) -> Suite:
-    """A codec of its own for each value in a list."""
+    """Replace each codec that has lists in its spec by one codec for each combination."""
 
-    def swept(entrant: CodecEntry) -> Iterator[CodecEntry]:
-        for spec, choice in sweep(entrant.spec):
-            label = entrant.label and _label(entrant.label, choice)
-            yield entrant.model_copy(update={"spec": spec, "label": label})
+    def swept(entry: CodecEntry) -> Iterator[CodecEntry]:
+        for spec, choice in entry.parsed.sweep():
+            label = entry.label and _label(entry.label, choice)
+            yield entry.model_copy(update={"parsed": spec, "label": label})
 
-    return _with_each(suite, swept, path)
+    return _replace_codecs(suite, swept, path)

@@ -1,4 +1,4 @@
-"""What to measure: a suite, from a TOML file or a shipped name."""
+"""The tables and keys of a suite, their validation, and the search for a suite by its name."""
 
 import difflib
 import os
@@ -23,7 +23,7 @@ from fecbench._numbers import check_digits
 from fecbench.config.noise_levels import parse_noise
 from fecbench.config.toml_file import read_toml
 from fecbench.registry import PickledPlugin
-from fecbench.registry.specs import format_spec, format_value, normalise
+from fecbench.registry.specs import Spec, format_spec, format_value, normalise
 from fecbench.support import as_rate
 
 SHIPPED = Path(__file__).parents[1] / "suites"
@@ -31,8 +31,8 @@ MAX_COUNT = 2**62
 FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival", "histogram", "exponents")
 
 
-def _whole(value: Any) -> Any:
-    """Lets 1e6 stand for a count."""
+def _as_integer(value: Any) -> Any:
+    """Prepare a value for an integer field: accept the text "1e6", and refuse true and false."""
     if isinstance(value, bool):
         raise ValueError(f"should be a whole number, not {value}")
     if isinstance(value, str):
@@ -42,11 +42,11 @@ def _whole(value: Any) -> Any:
     return value
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-def _names(value: Any) -> Any:
+def _as_names(value: Any) -> Any:
     if isinstance(value, str):
         return [name.strip() for name in value.split(",")]
     if isinstance(value, list) and all(isinstance(name, str) for name in value):
@@ -56,27 +56,39 @@ def _names(value: Any) -> Any:
     raise ValueError('should be a list such as ["noise", "fer"], or a table such as {noise = 1}')
 
 
-def _figure(name: Any) -> str:
-    if (folded := str(name).strip().lower()) not in FIGURES:
+def _as_figure(name: Any) -> str:
+    figure = str(name).strip().lower()
+    if figure not in FIGURES:
         raise ValueError(f"unknown figure {name!r}; {suggest(str(name), FIGURES)}")
-    return folded
+    return figure
 
 
 Noise = Annotated[list[float] | Literal["auto"], BeforeValidator(parse_noise)]
-Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_COUNT)]
+Count = Annotated[int, BeforeValidator(_as_integer), Field(ge=1, le=MAX_COUNT)]
 Seconds = Annotated[float, Field(gt=0)]
 ErrorRate = Annotated[float, Field(ge=1e-15, le=0.99)]
-Texts = Annotated[list[str], BeforeValidator(_listed)]
-Names = Annotated[list[str] | dict[str, str | int], BeforeValidator(_names)]
-Figures = Annotated[list[Annotated[str, BeforeValidator(_figure)]], BeforeValidator(_listed)]
+Texts = Annotated[list[str], BeforeValidator(_as_list)]
+Names = Annotated[list[str] | dict[str, str | int], BeforeValidator(_as_names)]
+Figures = Annotated[list[Annotated[str, BeforeValidator(_as_figure)]], BeforeValidator(_as_list)]
+
+_NOT_A_KEY = Field(exclude=True)  # marks a field that only the program sets, with `model_copy`
 
 
 class _Table(BaseModel):
+    """A table of a suite. Keys are normalised as in specs, and unknown ones are refused."""
+
     model_config = ConfigDict(frozen=True)
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        """Return the keys that a user may write in this table."""
+        return [
+            field.alias or name for name, field in cls.model_fields.items() if not field.exclude
+        ]
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, data: Any) -> Any:
+    def _check_keys(cls, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
         table = {}
@@ -84,21 +96,30 @@ class _Table(BaseModel):
             if (name := normalise(str(key))) in table:
                 raise ValueError(f"{name} is given twice; keep one")
             table[name] = value
-        others = {name: table.pop(name) for name in list(table) if name not in cls.model_fields}
+        own = cls.key_names()
+        others = {name: table.pop(name) for name in list(table) if name not in own}
         return cls._with_others(table, others)
 
     @classmethod
     def _with_others(cls, table: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
-        """What becomes of the keys that are not its own."""
+        """Return the table to validate, given the keys that are not its own. This refuses them."""
         for key in others:
             misplaced = key in StopRule.model_fields and "stop" in cls.model_fields
-            remedy = f"did you mean 'stop.{key}'?" if misplaced else suggest(key, cls.model_fields)
+            remedy = f"did you mean 'stop.{key}'?" if misplaced else suggest(key, cls.key_names())
             raise ValueError(f"unknown key {key!r}; {remedy}")
         return table
 
 
 class StopRule(_Table):
-    """A point ends at the first of these limits. The seconds are the workers', added up."""
+    """When to stop simulating a point: at the first of these limits that it reaches.
+
+    Attributes:
+        frame_errors: The number of frame errors to collect.
+        max_frames: The largest number of frames.
+        max_seconds: The longest time, summed over the workers.
+        hang_seconds: The timeout for one frame. By default it follows from `max_seconds`.
+        in_full: Whether to turn off the early stop of points that are unlikely to show errors.
+    """
 
     frame_errors: Count = 100
     max_frames: Count = 100_000
@@ -108,28 +129,34 @@ class StopRule(_Table):
 
     @property
     def timeout(self) -> float:
-        """How long one frame may take before its codec counts as hung."""
+        """The seconds that one frame may take before its codec counts as hung."""
         return self.hang_seconds or min(max(self.max_seconds, 30), 3600)
 
     def widened_by(self, other: "StopRule") -> "StopRule":
-        """The more generous of each limit."""
+        """Return the rule that has the larger of each of the two rules' limits."""
         names = "frame_errors", "max_frames", "max_seconds", "in_full"
         limits = {name: max(getattr(self, name), getattr(other, name)) for name in names}
         return self.model_copy(update=limits | {"hang_seconds": max(self.timeout, other.timeout)})
 
     def overridden_by(self, other: "StopRule") -> "StopRule":
+        """Return this rule, with the limits that were set explicitly in `other`."""
         return self.model_copy(update=other.model_dump(exclude_unset=True))
 
 
 class Sequential(_Table):
-    """A sequential decoder, for the theory of its work. The rate leaves out any tail."""
+    """The `pareto` table of a codec: what the theory of sequential decoding needs to know of it.
+
+    Attributes:
+        rate: The rate of the code, without any tail.
+        trees: 1 for a search in one direction, or 2 for a bidirectional search.
+    """
 
     rate: Annotated[float, BeforeValidator(lambda rate: float(as_rate(rate)))]
     trees: Annotated[int, Field(ge=1, le=2)] = 1
 
 
 class Published(_Table):
-    """A file of other people's curves."""
+    """A file of published curves, to draw with the measured ones."""
 
     file: str
     curves: Texts = []
@@ -139,18 +166,19 @@ class Published(_Table):
     rows: Names | None = None
 
     @model_validator(mode="after")
-    def _one_way_up(self) -> "Published":
+    def _check_one_layout(self) -> "Published":
         if self.columns and self.rows:
             raise ValueError("columns and rows are both given; keep one")
         return self
 
 
-def _as_overlays(value: Any) -> Any:
+def _as_published_tables(value: Any) -> Any:
     items = value if isinstance(value, list) else [value]
     return [{"file": item} if isinstance(item, str) else item for item in items]
 
 
-def _setting(key: str, value: Any) -> str | list[str]:
+def _as_parameter(key: str, value: Any) -> str | list[str]:
+    """Return a parameter from a codec's table as text, or as a list of texts to sweep."""
     many = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
     items = list(value) if many else [value]
     texts = [text for text in map(format_value, items) if text is not None]
@@ -159,70 +187,90 @@ def _setting(key: str, value: Any) -> str | list[str]:
     return texts if many else texts[0]
 
 
-class CodecEntry(_Table):
-    """A codec in a comparison. Any other key is a parameter, and joins the spec."""
+def _as_spec(value: Any) -> Spec:
+    if not isinstance(value, str):
+        raise ValueError(f"should be a valid string, not {value!r}")
+    return Spec(value)
 
-    spec: str
+
+class CodecEntry(_Table):
+    """A codec in a comparison. Any other key of its table is a parameter, and is added to the spec.
+
+    Attributes:
+        parsed: The spec, from the key `spec`.
+        from_options: Whether the spec comes from the options of a run, in whole or through a
+            variable. Its relative paths then start in the working folder, and not in the suite's.
+        pickled: The class or instance that the spec stands for, if one was given.
+    """
+
+    parsed: Annotated[InstanceOf[Spec], BeforeValidator(_as_spec), Field(alias="spec")]
     label: str | None = None
     noise: Noise | None = None
     stop: StopRule = StopRule()
     pareto: Sequential | None = None
+    from_options: Annotated[bool, _NOT_A_KEY] = False
+    pickled: Annotated[InstanceOf[PickledPlugin] | None, _NOT_A_KEY] = None
+
+    @property
+    def spec(self) -> str:
+        """The text of the spec."""
+        return self.parsed.text
 
     @classmethod
     def _with_others(cls, table: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
-        own = [*CodecEntry.model_fields, *StopRule.model_fields]
-        slips = {k: v for k, v in others.items() if difflib.get_close_matches(k, own, cutoff=0.8)}
-        super()._with_others(table, slips)
-        if not (others and isinstance(spec := table.get("spec"), str)):
+        # A key that is close to one of the table's own is taken for a typo, and not a parameter.
+        own = [*cls.key_names(), *StopRule.key_names()]
+        typos = {k: v for k, v in others.items() if difflib.get_close_matches(k, own, cutoff=0.8)}
+        super()._with_others(table, typos)
+        spec = table.get("spec")
+        if not (others and isinstance(spec, str)):
             return table
-        settings = {key: _setting(key, value) for key, value in others.items()}
-        return table | {"spec": format_spec(spec, settings)}
+        # They are added to the text, because results show it, and variables are replaced in it.
+        parameters = {key: _as_parameter(key, value) for key, value in others.items()}
+        return table | {"spec": format_spec(spec, parameters)}
 
 
-class GivenCodecEntry(CodecEntry):
-    """One from the options of a run, perhaps an object. Its paths start in the working folder."""
-
-    parcel: InstanceOf[PickledPlugin] | None = None
-
-
-def _as_entrant(value: Any) -> Any:
+def _as_codec_table(value: Any) -> Any:
     return {"spec": value} if isinstance(value, str) else value
 
 
 class Comparison(_Table):
+    """Codecs that are measured on one channel, and shown together in the report.
+
+    Attributes:
+        from_options: Whether it comes from the options of a run. Relative paths in the channel's
+            spec then start in the working folder, and not in the suite's.
+        pickled: The class or instance that `channel` stands for, if one was given.
+    """
+
     title: str | None = None
     description: str = ""
     channel: str
     noise: Noise = "auto"
     codecs: Annotated[
-        list[Annotated[CodecEntry, BeforeValidator(_as_entrant)]],
+        list[Annotated[CodecEntry, BeforeValidator(_as_codec_table)]],
         Field(min_length=1),
-        BeforeValidator(_listed),
+        BeforeValidator(_as_list),
     ]
     stop: StopRule = StopRule()
     reference_fer: ErrorRate | None = None
     figures: Figures | None = None
     overview: bool = False
-    published: Annotated[list[Published], BeforeValidator(_as_overlays)] = []
+    published: Annotated[list[Published], BeforeValidator(_as_published_tables)] = []
+    from_options: Annotated[bool, _NOT_A_KEY] = False
+    pickled: Annotated[InstanceOf[PickledPlugin] | None, _NOT_A_KEY] = None
 
-    def place(self, path: Path | None, section: int) -> str:
-        """What an error in it begins with."""
-        return f"{path}, comparison {section}: "
-
-
-class GivenComparison(Comparison):
-    """Like `GivenCodecEntry`, for its channel."""
-
-    parcel: InstanceOf[PickledPlugin] | None = None
-
-    def place(self, path: Path | None, section: int) -> str:
-        return ""
+    def location(self, path: Path | None, section: int) -> str:
+        """Return the prefix of an error message about it, given its file and its number."""
+        return "" if self.from_options else f"{path}, comparison {section}: "
 
 
 class Suite(_Table):
+    """The top level of a suite: its comparisons, and the settings that they share."""
+
     title: str | None = None
     description: str = ""
-    seed: Annotated[int, BeforeValidator(_whole), Field(ge=0, lt=2**63)] = 1
+    seed: Annotated[int, BeforeValidator(_as_integer), Field(ge=0, lt=2**63)] = 1
     plugins: Texts = []
     stop: StopRule = StopRule()
     reference_fer: ErrorRate | None = None
@@ -234,11 +282,12 @@ _T = TypeVar("_T", bound=_Table)
 
 
 def validated(model: type[_T], data: Mapping[str, Any], source: str) -> _T:
+    """Validate a table. The first error is raised as an `InputError` that starts with `source`."""
     try:
         return model.model_validate(data)
     except ValidationError as invalid:
         error = invalid.errors()[0]
-    place = "".join(f" {at + 1}" if isinstance(at, int) else f", {at}" for at in error["loc"])
+    location = "".join(f" {at + 1}" if isinstance(at, int) else f", {at}" for at in error["loc"])
     if error["type"] == "missing":
         cause = "this is missing; add it"
     elif error["type"] == "value_error":
@@ -249,14 +298,16 @@ def validated(model: type[_T], data: Mapping[str, Any], source: str) -> _T:
         cause = f"expected a table of keys, not {error['input']!r}"
     else:
         cause = f"{error['msg'].removeprefix('Input ').lower()}, not {error['input']!r}"
-    raise InputError(f"{source}{place}: {cause}")
+    raise InputError(f"{source}{location}: {cause}")
 
 
 def shipped_suites() -> list[str]:
+    """Return the names of the suites that come with fecbench."""
     return sorted(path.stem for path in SHIPPED.glob("*.toml"))
 
 
 def find_suite(name: str | os.PathLike[str]) -> Path:
+    """Return the path of a suite, given a path or the name of a shipped suite."""
     path = Path(name).expanduser()
     if path.is_file():
         return path
@@ -270,4 +321,5 @@ def find_suite(name: str | os.PathLike[str]) -> Path:
 
 
 def read_suite(path: Path) -> Suite:
+    """Read and validate a suite file."""
     return validated(Suite, read_toml(path), str(path))

@@ -64,7 +64,7 @@ class Parameter:
             return None
         if Fraction in self.kinds and self.name == "rate":
             return as_rate(value)
-        too_large: InputError | None = None  # a number too_large the limits
+        too_large: InputError | None = None  # the error for a number that is over the limits
         for kind in self.kinds:
             try:
                 return _convert(kind, value, folder)

@@ -36,7 +36,7 @@ Parameters = dict[str, str | list[str]]
 
 
 def normalise(word: str) -> str:
-    """Return a form of a name that ignores case, outer spaces, and `-` against `_`."""
+    """Return a name in lower case, without outer spaces, and with `_` in place of `-`."""
     return word.strip().lower().replace("-", "_")
 
 
