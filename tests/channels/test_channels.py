@@ -1,3 +1,5 @@
+"""The built-in channels follow their laws, and refuse bad input."""
+
 import math
 import warnings
 

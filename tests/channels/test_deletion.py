@@ -67,7 +67,7 @@ def test_a_run_skips_those_that_have_not_and_counts_those_that_have(tmp_path):
     skipped, counted = table.itertuples()
     assert (skipped.stop, skipped.frames, np.isnan(skipped.fer)) == ("skipped", 0, True)
     assert_binomial(counted.frame_errors, 3000, 1 - 0.98 ** plugins.Hopeful().k)
-    alone = run(tmp_path / "alone", "hopeful", workers=1, **options)
+    alone = run(tmp_path / "alone", "hopeful", workers=0, **options)
     assert alone[COUNTS].equals(table[COUNTS][1:].reset_index(drop=True))
     frame = fecbench.replay(tmp_path)
     assert len(frame.llr) < len(frame.codeword)

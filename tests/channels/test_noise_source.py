@@ -117,7 +117,9 @@ def test_frames_seeds_levels_and_messages_are_independent(name, noise):
     ]
     rows = np.vstack(streams)
     lagged = [np.roll(rows[0], lag) for lag in (1, 2, 16, 64, 128, 256)]
-    correlation = np.corrcoef(np.vstack([rows, *lagged]))
+    scores = stats.zscore(np.vstack([rows, *lagged], dtype=float), axis=1)
+    # Not np.corrcoef: on a busy machine, the threads of BLAS take seconds over it.
+    correlation = np.einsum("it,jt->ij", scores, scores) / words.shape[1]
     pairs = correlation[np.triu_indices_from(correlation, 1)]
     assert np.abs(pairs).max() < stats.norm.isf(ALPHA / 2 / len(pairs)) / np.sqrt(words.shape[1])
 

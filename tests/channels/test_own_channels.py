@@ -75,22 +75,23 @@ def test_counts_meet_the_closed_form_on_any_workers_and_an_edit_starts_afresh(tm
     plugin.write_text(source := Path(plugins.FILE).read_text())
     options = {"channel": " Z: Draw=uniform", "noise": 0.2, "max_frames": 2e4, "frame_errors": 1e9}
     options |= {"codecs": "uncoded:k=100", "plugins": plugin}
-    one, two = (fecbench.run(None, tmp_path / f"{n}", workers=n, **options) for n in (1, 2))
+    one, two = (fecbench.run(None, tmp_path / f"{n}", workers=n, **options) for n in (0, 2))
     assert one[COUNTS].equals(two[COUNTS])
     [row] = one.itertuples()
     assert (row.channel, row.noise_label, np.isnan(row.shannon_limit)) == ("z", "Loss of a 1", True)
     assert_binomial(row.bit_errors, 2_000_000, 0.1)
-    frame = fecbench.replay(tmp_path / "1", channel="z")
+    frame = fecbench.replay(tmp_path / "0", channel="z")
     assert frame.bit_errors == frame.recorded_errors
 
     plugin.write_text(source.replace("chances >= self.noise", "chances >= self.noise / 2"))
-    [row] = fecbench.run(None, tmp_path / "1", **options).itertuples()
+    [row] = fecbench.run(None, tmp_path / "0", workers=0, **options).itertuples()
     assert_binomial(row.bit_errors, 2_000_000, 0.05)
     assert "starts afresh" in caplog.text
 
 
 def test_a_threshold_is_found_and_drawn_without_a_shannon_limit(tmp_path):
-    fecbench.threshold(None, tmp_path, codecs=plugins.Repetition, channel=plugins.Z, ber=0.004)
+    options = {"codecs": plugins.Repetition, "channel": plugins.Z, "ber": 0.004, "workers": 0}
+    fecbench.threshold(None, tmp_path, **options)
     [row] = pd.read_csv(tmp_path / "thresholds.csv").itertuples()
     assert row.threshold_low < 0.2 < row.threshold_high  # half of the bits lose all three copies
     assert np.isnan(row.gap)

@@ -1,3 +1,5 @@
+"""The packet-erasure channel, against the counts that its options imply."""
+
 import math
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Each check finds the fault that it is for, and accuses no honest codec."""
+"""Each check finds the fault that it is for, and passes a correct codec."""
 
 import subprocess
 from unittest import SkipTest
@@ -147,7 +147,8 @@ def test_a_missing_library_skips():
 )
 def test_the_command(spec, status, words):
     command = [COMMAND, "check", spec, "--plugin", plugins.FILE]
-    command += ["--hang-seconds", "3"] * ("hang" in spec)
+    if "hang" in spec:
+        command += ["--hang-seconds", "3"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, words in done.stdout + done.stderr) == (status, True), done
     assert "Traceback" not in done.stderr

@@ -1,13 +1,17 @@
+"""Suites are read, validated and combined with the options of a run."""
+
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fecbench
-from fecbench.config.overrides import apply_overrides
+from fecbench.config.curves import curves_of
+from fecbench.config.overrides import apply_overrides, expand_sweeps, substitute_variables
 from fecbench.config.schema import find_suite, read_suite
-from fecbench.simulation import plan
+from fecbench.registry import specs
 from running import prepared
 
 TEXT = """title = "Café"
@@ -26,7 +30,7 @@ def read(folder, data):
 
 
 def curves(suite):
-    return list(plan.curves_of(suite, None))
+    return list(curves_of(suite, None))
 
 
 @pytest.mark.parametrize(
@@ -85,10 +89,10 @@ def test_a_bad_suite_names_the_place_and_the_cause(tmp_path, old, new, message):
 
 def test_the_nearest_limit_wins_and_options_beat_all(tmp_path):
     suite = read(tmp_path, TEXT)
-    planned = [(curve.levels, curve.limits.max_frames) for curve in curves(suite)]
+    planned = [(curve.levels, curve.stop_rule.max_frames) for curve in curves(suite)]
     assert planned == [((0.1, 0.2), 1000), ((0.3,), 5)]
     amended = apply_overrides(suite, ["uncoded:k=5"], None, None, 7, {"max_frames": "2e1"})
-    assert [(c.limits.max_frames, c.entry.seed) for c in curves(amended)] == [(20, 7)] * 3
+    assert [(c.stop_rule.max_frames, c.seed) for c in curves(amended)] == [(20, 7)] * 3
 
 
 def test_noise_is_auto_unless_given(tmp_path):
@@ -103,9 +107,37 @@ def test_one_label_twice_is_refused():
         curves(apply_overrides(None, ["uncoded", "uncoded"], "bsc", 0.1, None, {}))
 
 
+def test_a_spec_is_parsed_once_on_the_way_to_its_codecs(monkeypatch):
+    parsed, parse = [], specs.parse_parameters
+    monkeypatch.setattr(specs, "parse_parameters", lambda text: parsed.append(text) or parse(text))
+    suite = apply_overrides(None, [{"spec": "uncoded", "k": [1, 2]}, "ldpc"], "bsc", 0.1, None, {})
+    suite = expand_sweeps(substitute_variables(suite, {}, None), None)
+    factories = [curve.codec for curve in curves(suite)]
+    assert [factory.spec for factory in factories] == ["uncoded:k=1", "uncoded:k=2", "ldpc"]
+    assert [factory.resolve().arguments.get("k") for factory in factories[:2]] == [1, 2]
+    factories[2].resolve()
+    assert parsed == ["uncoded:k=[1,2]", "ldpc"]
+
+
+def test_paths_start_at_the_suite_unless_the_spec_comes_from_the_options(tmp_path):
+    text = TEXT.replace("k=9", "k=${k}").replace("[stop]", "variables.k = 9\n[stop]")
+    suite = apply_overrides(read(tmp_path, text), ["uncoded:k=5"], None, None, None, {})
+    for variables, folder in [({}, tmp_path), ({"K": 7}, Path.cwd())]:
+        found = curves_of(substitute_variables(suite, variables, None), tmp_path / "s.toml")
+        assert [curve.codec.folder for curve in found] == [tmp_path, folder, Path.cwd()]
+
+
+def test_the_fields_that_the_program_sets_are_not_keys(tmp_path):
+    suite = read(tmp_path, TEXT.replace("noise = 0.3", "from_options = true"))
+    entry = suite.comparison[0].codecs[1]
+    assert (entry.spec, entry.from_options) == ("uncoded:k=9,from_options=true", False)
+    with pytest.raises(fecbench.InputError, match="unknown key 'from_options'"):
+        read(tmp_path, TEXT.replace("noise = [", "from_options = true\nnoise = ["))
+
+
 def test_quick_compares_like_with_like_below_the_limit():
     built = prepared(curves(read_suite(find_suite("quick"))))
-    entries = [replace(curve.entry, noise=noise) for curve in built for noise in curve.levels]
+    entries = [replace(curve.info, noise=noise) for curve in built for noise in curve.spec.levels]
     *families, implementations = sorted({entry.section for entry in entries})
     assert {(entry.k, entry.n) for entry in entries if entry.section == implementations} <= {
         (252, 504),
@@ -127,8 +159,9 @@ def test_quick_compares_like_with_like_below_the_limit():
 @pytest.mark.parametrize("name", ["modern", "hostile"])
 def test_a_suite_compares_like_with_like_within_ten_minutes(name):
     built = prepared(curves(read_suite(find_suite(name))))
-    for _, group in itertools.groupby(built, lambda curve: curve.entry.section):
-        sizes = np.array([(c.entry.n, c.entry.k / c.entry.n) for c in group if c.entry.k])
+    for _, group in itertools.groupby(built, lambda curve: curve.info.section):
+        sizes = np.array([(c.info.n, c.info.k / c.info.n) for c in group if c.info.k])
         assert (sizes.max(axis=0) < 1.035 * sizes.min(axis=0)).all()
     # Were every point to reach its time limit, two workers would leave time to start and to draw.
-    assert sum(len(curve.levels) * curve.limits.max_seconds for curve in built) / 2 < 480
+    seconds = [len(curve.spec.levels) * curve.spec.stop_rule.max_seconds for curve in built]
+    assert sum(seconds) / 2 < 480

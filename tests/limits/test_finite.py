@@ -1,3 +1,5 @@
+"""The finite-length bounds, against direct computation and known values."""
+
 import doctest
 import itertools
 import math
@@ -11,7 +13,7 @@ from scipy import integrate, stats
 
 import fecbench
 from fecbench import limits
-from fecbench.limits import _finite, _sequential
+from fecbench.limits import _finite, _sequential, _shannon
 
 BOUNDS = [(limits.bsc_converse, limits.bsc_rcu), (limits.bec_converse, limits.bec_rcu)]
 
@@ -104,6 +106,7 @@ def test_impossible_arguments_are_refused(arguments):
             function(*arguments)
 
 
-@pytest.mark.parametrize("module", [_finite, _sequential])
+@pytest.mark.parametrize("module", [_finite, _sequential, _shannon])
 def test_docstrings(module):
-    assert doctest.testmod(module) == (0, 1)
+    results = doctest.testmod(module)
+    assert results.failed == 0 < results.attempted

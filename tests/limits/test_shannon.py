@@ -1,3 +1,5 @@
+"""Capacities and Shannon limits, against known values."""
+
 import math
 
 import numpy as np

@@ -1,5 +1,6 @@
 """A plugin that is broken, or has another's name, takes nothing else down."""
 
+import os
 import re
 import subprocess
 from pathlib import Path
@@ -55,7 +56,7 @@ def test_every_fault_is_reported_and_the_rest_is_measured(tmp_path, monkeypatch)
     files = [plugins.FILE, *(f"{name}.py" for name in [*BROKEN, "others"])]
     Path("s.toml").write_text(f"plugins = {files}\n{SUITE}")
     done = subprocess.run(
-        [COMMAND, "run", "s.toml", "--no-figures"], capture_output=True, text=True
+        [COMMAND, "run", "s.toml", "--no-figures", "--workers", "1"], capture_output=True, text=True
     )
     assert (done.returncode, "Traceback" in done.stderr) == (1, False), done.stderr
     warnings = [line for line in done.stderr.splitlines() if line.startswith("fecbench: warning")]
@@ -81,6 +82,6 @@ def test_an_installed_plugin_that_crashes_is_listed_among_the_others(tmp_path, m
     (info := tmp_path / "bad-1.dist-info").mkdir()
     (info / "METADATA").write_text("Name: bad\nVersion: 1\n")
     (info / "entry_points.txt").write_text("[fecbench.codecs]\nbad = crashes:Bad\n")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     listed = subprocess.check_output([COMMAND, "list"], text=True)
     assert re.search("bad +unusable: its worker died of SIGSEGV.*turbo +[A-Z]", listed, re.DOTALL)

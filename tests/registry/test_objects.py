@@ -12,11 +12,9 @@ import pytest
 
 import fecbench
 import plugins
-from fecbench.registry import PickledPlugin
+from fecbench.registry import PickledPlugin, pickling
 from running import COUNTS
 from sampling import trial
-
-pytestmark = pytest.mark.usefixtures("no_figures")
 
 CELL = """
 import functools
@@ -48,7 +46,7 @@ class Mine(fecbench.Codec):
 SCRIPT = f"""{CELL}
 print("ran")
 options = dict(channel="bsc", noise=0.05, max_frames=300, frame_errors=999, figures=False)
-table = fecbench.run(codecs=[Mine, Mine(5)], workers=2, out="out", **options)
+table = fecbench.run(codecs=[Mine, Mine(5)], workers=1, out="out", **options)
 print(*table["label"], *table["bit_errors"], *table["decode_mbps"])
 """
 
@@ -64,7 +62,8 @@ def bit_errors(codec, frames=300):
 
 
 def run(out, codecs, channel="bsc", **options):
-    limits = {"max_frames": 300, "frame_errors": 999, "workers": 2}
+    """Runs in a worker process by default, because objects are unpickled only there."""
+    limits = {"max_frames": 300, "frame_errors": 999, "workers": 1, "figures": False}
     return fecbench.run(None, out, codecs=codecs, channel=channel, noise=0.05, **limits | options)
 
 
@@ -102,6 +101,21 @@ def digest(source, *arguments):
 )
 def test_an_edit_to_anything_that_the_class_uses_makes_it_another(old, new):
     assert digest(CELL.replace(old, new)) != digest(CELL) == digest(f"\n# again\n{CELL}\nOTHER = 1")
+
+
+def test_digests_are_those_of_the_release():
+    """Digests are in the keys of stored points, and hold names from fecbench's private modules.
+
+    None of these values holds bytecode, which would differ between versions of Python.
+    """
+    digests = [
+        PickledPlugin.pack(fecbench.Codec).digest,
+        PickledPlugin.pack(fecbench.channel("burst:length=8", 0.1)).digest,
+        pickling.pickled(fecbench.channel("awgn:snr=esn0", 1)).digest,
+        pickling.pickled((pickling._cached, pickling._compiled)).digest,
+    ]
+    released = ["94dff229c2544646", "33539e477e3b42bf", "890dfadc12fc6fc9", "7b7741f36669d6e3"]
+    assert [digest[:16] for digest in digests] == released
 
 
 def test_state_counts_and_packing_changes_nothing():
@@ -173,8 +187,9 @@ def test_a_class_is_swept_or_named_in_a_spec_and_a_channel_may_be_an_object(tmp_
 
 
 def test_a_channel_cannot_borrow_the_name_and_so_the_bounds_of_another(tmp_path):
+    channel = type("BSC", (plugins.Z,), {})
     with pytest.warns(RuntimeWarning, match="an installed channel is named 'bsc'"):
-        assert set(run(tmp_path, "uncoded", type("BSC", (plugins.Z,), {}))["stop"]) == {"failed"}
+        assert set(run(tmp_path, "uncoded", channel, workers=0)["stop"]) == {"failed"}
 
 
 class Holder(plugins.Repetition):
@@ -201,5 +216,5 @@ def test_a_label_leaves_out_an_argument_that_would_swamp_it():
 )
 def test_an_object_that_is_of_no_use_is_refused(tmp_path, codec, cause):
     with pytest.raises(fecbench.InputError, match=cause):
-        run(tmp_path / "out", [codec])
+        run(tmp_path / "out", [codec], workers=0)
     assert not list(tmp_path.iterdir())

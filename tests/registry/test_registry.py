@@ -1,3 +1,5 @@
+"""Specs, entry points and plugin files lead to the right class, with checked arguments."""
+
 import subprocess
 import sys
 from fractions import Fraction
@@ -148,6 +150,18 @@ def test_a_bad_plugin_file_is_named(tmp_path, source, cause):
     with pytest.raises(fecbench.InputError, match=cause) as raised:
         registry.PluginFile.read(tmp_path / "mine.py").classes()
     assert "mine.py" in str(raised.value)
+
+
+def test_ctrl_c_in_a_plugin_is_not_taken_for_its_fault(tmp_path):
+    class Interrupted(plugins.Repetition):
+        def decode(self, llr):
+            raise KeyboardInterrupt
+
+    (tmp_path / "mine.py").write_text("raise KeyboardInterrupt")
+    with pytest.raises(KeyboardInterrupt):
+        registry.PluginFile.read(tmp_path / "mine.py").classes()
+    with pytest.raises(KeyboardInterrupt):
+        fecbench.testing.assert_conforms(Interrupted)
 
 
 def test_an_unknown_instruction_set_is_refused(monkeypatch):

@@ -1,7 +1,9 @@
 """Specs are read as they are written, and lists in them are swept."""
 
 import enum
+import pickle
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,15 +11,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fecbench
+from fecbench.registry import CodecFactory
 from fecbench.registry.parameters import bind, help_of, parameters_of
-from fecbench.registry.specs import format_spec, parse_parameters, sweep
+from fecbench.registry.specs import Spec, format_spec, parse_parameters
 
 # Either kind of quote may stand in a value, but not both.
 VALUES = st.text("ab 1,=[]:é'", max_size=8) | st.text('ab 1,=[]:é"', max_size=8)
 
 
 @given(st.dictionaries(st.sampled_from(["a", "b_c", "d"]), VALUES | st.lists(VALUES, max_size=3)))
-def test_what_is_spelt_is_read_back(settings):
+def test_what_is_formatted_is_read_back(settings):
     assert parse_parameters(format_spec("name", settings)) == settings
 
 
@@ -35,7 +38,9 @@ def test_commas_brackets_and_quotes(spec, settings):
 
 
 def test_a_sweep_has_every_combination_once():
-    assert sweep("LDPC:n=[10,20,10],seed=1,rate=[1/2, 0.25]") == [
+    swept = Spec("LDPC:n=[10,20,10],seed=1,rate=[1/2, 0.25]").sweep()
+    assert all(spec.parameters == parse_parameters(spec.text) for spec, _ in swept)
+    assert [(spec.text, choice) for spec, choice in swept] == [
         (f"ldpc:n={n},seed=1,rate={rate}", {"n": n, "rate": rate})
         for n in ("10", "20")
         for rate in ("1/2", "0.25")
@@ -49,7 +54,20 @@ def test_a_sweep_has_every_combination_once():
 )
 def test_a_sweep_has_limits(spec, count):
     with pytest.raises(fecbench.InputError, match=f"1 to 200 codecs, not {count}"):
-        sweep(spec)
+        Spec(spec).sweep()
+
+
+def test_a_spec_cannot_be_changed_through_its_parameters():
+    spec = Spec("x:a=[1,2]")
+    spec.parameters["a"].clear()
+    assert spec.parameters == {"a": ["1", "2"]}
+
+
+def test_a_factory_follows_the_text_of_its_spec():
+    factory = CodecFactory("uncoded:k=5")
+    assert factory.resolve().arguments == {"k": 5}
+    assert {pickle.loads(pickle.dumps(factory))} == {CodecFactory("uncoded:k=5")}
+    assert replace(factory, spec="uncoded:k=6").resolve().arguments == {"k": 6}
 
 
 class Rule(enum.Enum):

@@ -1,15 +1,19 @@
 """What `fecbench new-codec` writes works, by the commands that it prints."""
 
+import functools
 import os
 import shlex
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import fecbench
+from fecbench.cli import app
 from fecbench.scaffold import write
 from running import COMMAND
 from sampling import assert_binomial
@@ -21,6 +25,15 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
 
 
+@pytest.fixture(autouse=True, scope="module")
+def installed_modules_are_listed_once():
+    """Listing them reads the metadata of every distribution, which takes most of a second."""
+    with pytest.MonkeyPatch.context() as patch:
+        listed = functools.cache(metadata.packages_distributions)
+        patch.setattr(metadata, "packages_distributions", listed)
+        yield
+
+
 def call(*command):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
@@ -28,12 +41,14 @@ def call(*command):
 
 
 def new_codec(*arguments):
-    return [shlex.split(line) for line in call(COMMAND, "new-codec", *arguments).splitlines()[1:]]
+    done = CliRunner().invoke(app, ["new-codec", *arguments])
+    assert done.exit_code == 0, done.output
+    return [shlex.split(line) for line in done.stdout.splitlines()[1:]]
 
 
 def try_it(check, run):
     assert "passes 9 of 9" in call(COMMAND, *check[1:])
-    call(COMMAND, *run[1:], "--no-figures", "--workers", "2", "--max-frames", "100")
+    call(COMMAND, *run[1:], "--no-figures", "--workers", "0", "--max-frames", "100")
     row = pd.read_csv("reports/run/results.csv").query("label == 'my-code' and noise == 0.06")
     assert_binomial(row["bit_errors"].item(), 100 * 100, 3 * 0.06**2 - 2 * 0.06**3)
 
