@@ -1,6 +1,6 @@
 """Records the libraries that a plugin loads and the programs that it runs.
 
-Nothing is recorded until `start` is called, and only a worker calls it.
+Nothing is recorded until `start` is called, which a worker does, and a run with `workers=0`.
 """
 
 import contextlib
@@ -142,10 +142,11 @@ def _note_new_mappings() -> None:
 
 
 def start() -> None:
-    """Record from now on. Python cannot remove the hook, so it stays out of users' processes."""
+    """Record from now on. Python cannot remove an audit hook, so a process adds it only once."""
     global _started
+    if _started is None:
+        sys.addaudithook(_on_event)
     _started = time.time()
-    sys.addaudithook(_on_event)
 
 
 @contextlib.contextmanager
