@@ -45,7 +45,7 @@ def assert_conforms(
     __tracebackhide__ = True  # pytest then points at the test, and not at this function
     factory = checks.factory_for(plugin, registry.as_plugins(plugins))
     try:
-        results = list(checks.examine(factory, lambda name: checks.perform(name, factory)))
+        results = list(checks.run_checks(factory, lambda name: checks.run_check(name, factory)))
     except UnavailableError as error:
         raise SkipTest(str(error)) from None
     if failed := [str(result) for result in results if result.status == "FAILED"]:

@@ -1,3 +1,8 @@
+import os
+
+# As in a worker: threads of numpy's BLAS only slow down tests that run side by side.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import settings
 

@@ -47,4 +47,4 @@ def run_checks(
 
     with contextlib.closing(LocalPool(1)) as pool:
         factory = checks.factory_for(spec, load_plugins(plugins, pool, timeout))
-        yield from checks.examine(factory, run_in_worker)
+        yield from checks.run_checks(factory, run_in_worker)

@@ -7,12 +7,12 @@ from fecbench import registry
 from fecbench._errors import describe_with_location
 from fecbench.checks import channel, codec
 from fecbench.checks.codec_under_test import CodecUnderTest
-from fecbench.checks.result import Beat, Check, CheckResult, ContractError
+from fecbench.checks.result import Check, CheckResult, ContractError, HeartbeatFn
 from fecbench.interface import Codec
 from fecbench.registry import ChannelFactory, CodecFactory, PickledPlugin, Plugin
 from fecbench.registry.specs import spec_name
 
-__all__ = ["Beat", "CheckResult", "examine", "factory_for", "perform"]
+__all__ = ["CheckResult", "HeartbeatFn", "factory_for", "run_check", "run_checks"]
 
 
 def factory_for(given: object, plugins: Sequence[Plugin]) -> CodecFactory | ChannelFactory:
@@ -30,8 +30,8 @@ def _checks(factory: CodecFactory | ChannelFactory) -> Mapping[str, Check]:
     return codec.CHECKS if isinstance(factory, CodecFactory) else channel.CHECKS
 
 
-def perform(
-    check: str, factory: CodecFactory | ChannelFactory, beat: Beat = lambda *_: None
+def run_check(
+    check: str, factory: CodecFactory | ChannelFactory, beat: HeartbeatFn = lambda *_: None
 ) -> CheckResult:
     """Run one check on a new instance of the plugin, and return its result.
 
@@ -51,7 +51,7 @@ def perform(
     return CheckResult(check, "ok")
 
 
-def examine(
+def run_checks(
     factory: CodecFactory | ChannelFactory, ask: Callable[[str], CheckResult]
 ) -> Iterator[CheckResult]:
     """Yield the result of every check in order. A check is skipped if one that it needs has failed.

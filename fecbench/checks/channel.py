@@ -3,7 +3,7 @@
 import numpy as np
 
 from fecbench.checks.outputs import rows_of
-from fecbench.checks.result import Beat, Check, ContractError
+from fecbench.checks.result import Check, ContractError, HeartbeatFn
 from fecbench.interface import LLRs
 from fecbench.registry import ChannelFactory
 
@@ -17,7 +17,7 @@ _ONLY_RANDOM = "draw only from the `random` that receive is given"
 class ChannelUnderTest:
     """A channel that is being checked, with random words to send through it."""
 
-    def __init__(self, factory: ChannelFactory, beat: Beat) -> None:
+    def __init__(self, factory: ChannelFactory, beat: HeartbeatFn) -> None:
         self._factory, self._beat, self._resolved = factory, beat, factory.resolve()
         self.words = np.random.default_rng(1).integers(0, 2, (_FRAMES, _BITS), np.uint8)
 

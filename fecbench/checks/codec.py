@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fecbench._errors import describe_with_location
-from fecbench.checks.codec_under_test import CodecUnderTest, whole
+from fecbench.checks.codec_under_test import CodecUnderTest, stack_outputs
 from fecbench.checks.converse import check_converse
 from fecbench.checks.outputs import Received, check_unchanged
 from fecbench.checks.result import Check, ContractError
@@ -86,20 +86,20 @@ def _independence(codec: CodecUnderTest) -> None:
     bits = codec.messages(_MIXED_FRAMES)
     _independent("encode", codec.encode, bits)
     for batch in codec.noisy(codec.encode(bits)):
-        _independent("decode", lambda llr: whole(codec.decode(llr)), batch)
+        _independent("decode", lambda llr: stack_outputs(codec.decode(llr)), batch)
 
 
 def _determinism(codec: CodecUnderTest) -> None:
     bits = codec.messages(_MIXED_FRAMES)
     words = codec.encode(bits)
-    outs = [(llr, whole(codec.decode(llr))) for llr in codec.noisy(words)]
+    outs = [(llr, stack_outputs(codec.decode(llr))) for llr in codec.noisy(words)]
     for other, cause in [
         (codec, "two calls with one input; draw nothing at random, and keep nothing between calls"),
         (codec.rebuild(), "two instances, and each worker builds its own; seed what is random"),
     ]:
         if other.k != codec.k or not np.array_equal(other.encode(bits), words):
             raise ContractError(f"encode differs between {cause}")
-        if not all(np.array_equal(whole(other.decode(llr)), out) for llr, out in outs):
+        if not all(np.array_equal(stack_outputs(other.decode(llr)), out) for llr, out in outs):
             raise ContractError(f"decode differs between {cause}")
 
 

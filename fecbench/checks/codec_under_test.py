@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fecbench import registry
 from fecbench.checks.outputs import ENCODED, Received, as_decoded, shaped
-from fecbench.checks.result import Beat
+from fecbench.checks.result import HeartbeatFn
 from fecbench.interface import Bits, Decoded, LLRs
 from fecbench.support import as_bits
 
@@ -24,7 +24,7 @@ class CodecUnderTest:
             decoder.
     """
 
-    def __init__(self, factory: registry.CodecFactory, beat: Beat) -> None:
+    def __init__(self, factory: registry.CodecFactory, beat: HeartbeatFn) -> None:
         self._factory, self._beat = factory, beat
         beat(0, 0)
         self.codec = factory.build(factory.resolve())
@@ -74,6 +74,6 @@ class CodecUnderTest:
         return [llr, self.send(words, "deletion", 0.02)] if self.codec.takes_unaligned else [llr]
 
 
-def whole(out: Decoded) -> NDArray[Any]:
+def stack_outputs(out: Decoded) -> NDArray[Any]:
     """Return the bits, the success flag and the work of each frame as one row."""
     return np.column_stack([part for part in (out.bits, out.ok, out.work) if part is not None])

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 # The heartbeat callback. It is given the index of the first frame and the number of frames before
 # each call of a plugin, so that a timeout or a crash can be traced to them.
-Beat = Callable[[int, int], None]
+HeartbeatFn = Callable[[int, int], None]
 
 
 class ContractError(Exception):

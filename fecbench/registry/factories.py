@@ -29,14 +29,14 @@ class Resolved(NamedTuple):
 
     Attributes:
         name: The name as the catalogue lists it.
-        parcel: The pickled object that the class came from, if any.
+        pickled: The pickled object that the class came from, if any.
         codec: The codec itself, if it was given as an instance.
     """
 
     name: str
     cls: type[Any]
     arguments: dict[str, Any]
-    parcel: PickledPlugin | None
+    pickled: PickledPlugin | None
     codec: Codec | None
 
 
@@ -48,8 +48,9 @@ class Factory:
         spec: The text of the spec, as results and messages show it.
         folder: Where relative paths in the spec start.
         plugins: The files and objects in which to look for the spec's name.
-        parcel: The class or instance that the spec stands for, if one was given in place of text.
-        moved: The parameters whose files have another path on this machine, with that path.
+        pickled: The class or instance that the spec stands for, if one was given in place of text.
+        path_overrides: The parameters whose files have another path on this machine, with that
+            path.
         parsed: The spec as a `Spec`. Pass it if there is one, so that it is not parsed again.
     """
 
@@ -58,8 +59,8 @@ class Factory:
     spec: str
     folder: Path = Path()
     plugins: tuple[Plugin, ...] = ()
-    parcel: PickledPlugin | None = None
-    moved: tuple[tuple[str, Path], ...] = ()
+    pickled: PickledPlugin | None = None
+    path_overrides: tuple[tuple[str, Path], ...] = ()
     parsed: Spec = field(default=Spec(""), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -74,24 +75,24 @@ class Factory:
             apart: The arguments that the constructor must have, and that `build` supplies.
         """
         name, given = self.parsed.name, self.parsed.parameters
-        source: Any = self.parcel
+        source: Any = self.pickled
         if source is None:
             catalogue = Catalogue(self.kind, self.plugins)
             source, name = catalogue.source(name), catalogue.find(name) or name
-        parcel = source if isinstance(source, PickledPlugin) else None
-        cls, arguments, codec = parcel.open() if parcel else Contents(source)
+        pickled = source if isinstance(source, PickledPlugin) else None
+        cls, arguments, codec = pickled.open() if pickled else Contents(source)
         if missing := set(apart) - parameters_of(cls).keys():
             raise PluginError(f"{name}: the constructor needs an argument named {missing.pop()}")
-        if parcel and arguments is not None:
-            if given not in ({}, parse_parameters(parcel.spec)):
+        if pickled and arguments is not None:
+            if given not in ({}, parse_parameters(pickled.spec)):
                 raise InputError(f"{self.spec}: an instance takes no parameters; give its class")
         else:
             try:
                 arguments = bind(cls, {**given, **extra}, self.folder, apart)
             except InputError as error:
                 raise InputError(f"{self.spec}: {error}") from None
-        moved = {name: type(arguments[name])(path) for name, path in self.moved}
-        return Resolved(name, cls, arguments | moved, parcel, codec)
+        path_overrides = {name: type(arguments[name])(path) for name, path in self.path_overrides}
+        return Resolved(name, cls, arguments | path_overrides, pickled, codec)
 
     def _construct(self, make: Callable[..., Any], arguments: Mapping[str, Any]) -> Any:
         """Call a plugin's code, and report a `ValueError` from it as bad input."""

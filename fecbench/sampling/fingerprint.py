@@ -206,7 +206,7 @@ class FingerprintBuilder:
 
     def __init__(self, factory: Factory, resolved: Resolved) -> None:
         self._factory, self._cls, self._arguments = factory, resolved.cls, resolved.arguments
-        self._pickled = resolved.parcel
+        self._pickled = resolved.pickled
         self._named = {
             name: value
             for name, value in self._arguments.items()

@@ -15,7 +15,7 @@ from fecbench.sampling._scoring import bit_errors
 from fecbench.sampling.codec_runner import CodecRunner
 from fecbench.sampling.host import host
 from fecbench.sampling.tally import Tally
-from fecbench.sampling.task import Beat, CodecFailure, Task, TaskResult
+from fecbench.sampling.task import CodecFailure, HeartbeatFn, Task, TaskResult
 
 LATENCY_SHARE = 0.05  # of the loop's time, spent again on single frames
 _MAX_LATENCY_FRAMES = 200  # for one task
@@ -39,7 +39,7 @@ def simulate_batch(
 class _TaskRunner:
     """Counts the frames of one task, and sums their times."""
 
-    def __init__(self, task: Task, codec: CodecRunner, channel: Channel, beat: Beat) -> None:
+    def __init__(self, task: Task, codec: CodecRunner, channel: Channel, beat: HeartbeatFn) -> None:
         self._task, self._codec, self._channel, self._beat = task, codec, channel, beat
         self._tally = Tally(task.start, task.max_errors)
         self._frames = self._calls = 0
@@ -133,7 +133,7 @@ class _TaskRunner:
         return TaskResult(measurement, self._tally.ends_in_error, failure)
 
 
-def run_task(task: Task, codec: CodecRunner, channel: Channel, beat: Beat) -> TaskResult:
+def run_task(task: Task, codec: CodecRunner, channel: Channel, beat: HeartbeatFn) -> TaskResult:
     """Count and time the frames of a task. Whatever the codec raises becomes part of the result."""
     runner = _TaskRunner(task, codec, channel, beat)
     if failure := runner.count():

@@ -12,7 +12,7 @@ from fecbench.results.histogram import Histogram
 from fecbench.results.records import Counts
 from fecbench.sampling.codec_runner import CodecRunner
 from fecbench.sampling.montecarlo import simulate_batch
-from fecbench.sampling.task import Beat, Recheck
+from fecbench.sampling.task import HeartbeatFn, Recheck
 
 # A tenth of a point with 100 errors has 10. A decoder that is three times worse adds 20 there.
 _SHARE = 0.1
@@ -35,7 +35,9 @@ def _other_results(counts: Counts, failed: NDArray[np.intp], decoded: Decoded) -
 
 
 class _StoredFrames:
-    def __init__(self, request: Recheck, codec: CodecRunner, channel: Channel, beat: Beat) -> None:
+    def __init__(
+        self, request: Recheck, codec: CodecRunner, channel: Channel, beat: HeartbeatFn
+    ) -> None:
         self._seed, self._counts = request.point.seed, request.stored.counts
         self._codec, self._channel, self._beat = codec, channel, beat
         self._errors = dict(self._counts.failures)
@@ -53,7 +55,9 @@ class _StoredFrames:
         yield from _other_results(self._counts, np.flatnonzero(now), decoded)
 
 
-def recheck(request: Recheck, codec: CodecRunner, channel: Channel, beat: Beat) -> Iterator[str]:
+def recheck(
+    request: Recheck, codec: CodecRunner, channel: Channel, beat: HeartbeatFn
+) -> Iterator[str]:
     """Yield the differences in the last stored failed frames, and then in the first frames."""
     counts, stored = request.stored.counts, _StoredFrames(request, codec, channel, beat)
     seconds = min(max(_SHARE * request.stored.spent_seconds, _LEAST_SECONDS), _MOST_SECONDS)

@@ -9,7 +9,7 @@ from fecbench.results.records import Measurement
 from fecbench.sampling.fingerprint import Fingerprint
 
 # Tells the main process which frames are about to enter the codec: the first, and how many.
-Beat = Callable[[int, int], None]
+HeartbeatFn = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)

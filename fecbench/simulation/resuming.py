@@ -51,7 +51,7 @@ def _requests(curve: BuiltCurve, stored: Sequence[tuple[PointInfo, Measurement]]
 
 
 def _replies(requests: Sequence[Recheck], pool: Pool) -> dict[Request, Reply]:
-    """A worker may have been killed, or only slow with a batch, so a lost request is repeated."""
+    """Return the replies. A request whose worker was lost is repeated once, in batches of one."""
     replies = dict(ask_all(pool, requests))
     lost = [request for request in requests if isinstance(replies[request], WorkerLost)]
     again: dict[Request, Request] = {

@@ -16,7 +16,7 @@ from fecbench.sampling.external_files import current_digest
 from fecbench.sampling.fingerprint import curve_id, point_id
 from fecbench.sampling.montecarlo import run_task
 from fecbench.sampling.recheck import recheck
-from fecbench.sampling.task import Beat, CodecFailure, PointSpec, Recheck, Task, TaskResult
+from fecbench.sampling.task import CodecFailure, HeartbeatFn, PointSpec, Recheck, Task, TaskResult
 from fecbench.workers.protocol import (
     BuildChannel,
     BuildCodec,
@@ -76,7 +76,7 @@ def _files(codec: CodecRunner, channels: ChannelCache) -> tuple[dict[str, str], 
 class RequestHandler:
     """Replies to requests, and keeps the latest codecs and channels built between them."""
 
-    def __init__(self, beat: Beat) -> None:
+    def __init__(self, beat: HeartbeatFn) -> None:
         self._beat = beat
         self._codec = functools.lru_cache(_CACHE_SIZE)(CodecRunner)
         self._channels = functools.lru_cache(_CACHE_SIZE)(ChannelCache)
@@ -146,7 +146,7 @@ class RequestHandler:
                 cls = registry.Catalogue(request.kind, request.plugins).load(request.name)
                 return Messages((summary_of(cls),))
             case RunCheck():
-                return checks.perform(request.check, request.factory, self._beat)
+                return checks.run_check(request.check, request.factory, self._beat)
 
     def handle(self, request: Request) -> Reply:
         """Return the reply to a request."""

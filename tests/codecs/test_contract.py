@@ -7,7 +7,7 @@ import pytest
 
 import fecbench
 from fecbench import registry
-from fecbench.checks.codec_under_test import whole
+from fecbench.checks.codec_under_test import stack_outputs
 from sampling import assert_binomial, build, send, trial
 from signals import assert_a_signal_ends
 
@@ -73,7 +73,7 @@ def expected(codec):
     """The output for `mixed_frames`, decoded in one batch from a read-only array."""
     llr = mixed_frames(codec)
     llr.flags.writeable = False
-    output = whole(codec.decode(llr))
+    output = stack_outputs(codec.decode(llr))
     assert (llr == mixed_frames(codec)).all(), "decode changed its input"
     return output
 
@@ -140,13 +140,13 @@ def test_wrong_shapes_are_refused(codec):
 
 def test_any_layout_is_taken_and_left_unchanged(codec, expected):
     llr = np.asfortranarray(mixed_frames(codec), float)
-    assert (whole(codec.decode(llr)) == expected).all()
+    assert (stack_outputs(codec.decode(llr)) == expected).all()
     assert (llr == mixed_frames(codec)).all()
 
 
 def test_a_frame_does_not_depend_on_its_batch(codec, expected):
     llr = mixed_frames(codec)
-    alone = np.vstack([whole(codec.decode(frame[None])) for frame in llr])
+    alone = np.vstack([stack_outputs(codec.decode(frame[None])) for frame in llr])
     assert (alone == expected).all()
 
 
@@ -154,11 +154,13 @@ def test_threads_may_share_a_codec(codec, expected):
     llr = mixed_frames(codec)
     with ThreadPoolExecutor(3) as threads:
         results = list(threads.map(codec.decode, [llr] * 3))
-    assert all((whole(out) == expected).all() for out in results)
+    assert all((stack_outputs(out) == expected).all() for out in results)
 
 
 def test_every_instruction_set_gives_the_same_bits(codec, on_every_instruction_set):
-    results = on_every_instruction_set(lambda: whole(codec.decode(mixed_frames(codec))).tobytes())
+    results = on_every_instruction_set(
+        lambda: stack_outputs(codec.decode(mixed_frames(codec))).tobytes()
+    )
     assert len(set(results)) == 1
 
 

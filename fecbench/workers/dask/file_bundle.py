@@ -52,13 +52,15 @@ class FileBundle:
 def with_local_paths(point: PointSpec, folder: Path) -> PointSpec:
     """Return the point with its files in the folder that the bundle was unpacked into."""
 
-    def moved(fingerprint: Fingerprint) -> tuple[tuple[str, Path], ...]:
+    def path_overrides(fingerprint: Fingerprint) -> tuple[tuple[str, Path], ...]:
         return tuple(
             (name, folder / _bundled_path(path)) for name, path in fingerprint.files.items()
         )
 
     return replace(
         point,
-        codec=replace(point.codec, moved=moved(point.codec_info.fingerprint)),
-        channel=replace(point.channel, moved=moved(point.channel_info.fingerprint)),
+        codec=replace(point.codec, path_overrides=path_overrides(point.codec_info.fingerprint)),
+        channel=replace(
+            point.channel, path_overrides=path_overrides(point.channel_info.fingerprint)
+        ),
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fecbench
-from fecbench.checks.codec_under_test import whole
+from fecbench.checks.codec_under_test import stack_outputs
 from fecbench_ctree import _free_memory
 from fecbench_ctree._design import design
 from sampling import assert_below, assert_binomial, send
@@ -225,7 +225,7 @@ def test_a_noiseless_frame_takes_one_step_per_symbol(duplication, size):
 def test_frames_without_drift_are_decoded_as_aligned_ones():
     codec = fecbench.codec(SMALL)
     frames = send(codec, "deletion", 0, 20, flips=0.07)[1]
-    assert (whole(codec.decode(frames)) == whole(codec.decode(frames.llr))).all()
+    assert (stack_outputs(codec.decode(frames)) == stack_outputs(codec.decode(frames.llr))).all()
 
 
 @pytest.mark.parametrize("ending", ["tail", "side", "none"])
@@ -264,7 +264,9 @@ def test_a_frame_depends_neither_on_its_batch_nor_on_earlier_ones():
     ]
     for frames in batches:
         fresh = fecbench.codec(SMALL, rate=0.45, max_steps=2000)
-        assert (whole(codec.decode(frames)) == whole(fresh.decode(frames[::-1]))[::-1]).all()
+        assert (
+            stack_outputs(codec.decode(frames)) == stack_outputs(fresh.decode(frames[::-1]))[::-1]
+        ).all()
 
 
 @pytest.mark.parametrize("options", [{}, MIXED])
