@@ -1,6 +1,6 @@
 """Records the libraries that a plugin loads and the programs that it runs.
 
-Nothing is recorded until `start` is called, and only a worker calls it.
+Nothing is recorded until `start` is called, which a worker does, and a run with `workers=0`.
 """
 
 import contextlib
@@ -55,7 +55,7 @@ _started: float | None = None
 
 @functools.lru_cache(maxsize=1 << 16)
 def _digest(path: str, version: tuple[int, ...]) -> str:
-    # As bytes, or the fingerprint would take this for the plugin's own reading of the file.
+    # The path is passed as bytes, so that the fingerprint does not count this as a plugin's read.
     with open(os.fsencode(path), "rb") as file:  # noqa: PTH123
         return hashlib.file_digest(file, "sha256").hexdigest()[:32]
 
@@ -142,15 +142,16 @@ def _note_new_mappings() -> None:
 
 
 def start() -> None:
-    """Record from now on. Python cannot remove the hook, so it stays out of users' processes."""
+    """Record from now on. Python cannot remove an audit hook, so a process adds it only once."""
     global _started
+    if _started is None:
+        sys.addaudithook(_on_event)
     _started = time.time()
-    sys.addaudithook(_on_event)
 
 
 @contextlib.contextmanager
 def recording(use: FileUse) -> Iterator[None]:
-    """Add to `use` the files that the code in this block uses, but for those of inner blocks."""
+    """Add to `use` the files that the code in this block uses, except in nested blocks."""
     _note_new_mappings()
     _active.append(use)
     try:

@@ -6,11 +6,11 @@ import pytest
 
 import fecbench
 from fecbench.api.report_options import report_options_of
+from fecbench.config.curves import curves_of
 from fecbench.config.overrides import substitute_variables
 from fecbench.config.schema import SHIPPED, find_suite, read_suite
 from fecbench.results.merge import combine
 from fecbench.results.store import read_runs
-from fecbench.config.curves import curves_of
 from reference import reference_rows
 from running import prepared
 
@@ -36,7 +36,7 @@ def suite(tmp_path, monkeypatch):
 
 def test_published_curves_are_stored_and_a_variable_takes_a_path_from_here(suite):
     Path("h.txt").write_text("1 1 0\n0 1 1\n")
-    table = fecbench.run(suite, "out", variables={"code": "matrix=h.txt"}, figures=False)
+    table = fecbench.run(suite, "out", variables={"code": "matrix=h.txt"}, figures=False, workers=0)
     assert table[["codec", "n"]].to_numpy().tolist() == [["ldpc:matrix=h.txt", 3]]
     assert "1.2e-2" in Path("out/index.html").read_text(encoding="utf-8")
     Path("home/theirs.csv").unlink()
@@ -58,7 +58,7 @@ def test_published_curves_are_stored_and_a_variable_takes_a_path_from_here(suite
 def test_bad_input_is_refused_before_anything_is_written(suite, old, new, cause):
     suite.write_text(SUITE.replace(old, new))
     with pytest.raises(fecbench.InputError, match=cause):
-        fecbench.run(suite, "out", variables={"code": "n=30"})
+        fecbench.run(suite, "out", variables={"code": "n=30"}, workers=0)
     assert not Path("out").exists()
 
 
@@ -71,7 +71,7 @@ def paper():
 
 def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(paper):
     suite, curves, briefs = paper
-    sizes = [(curve.info.k, curve.info.n) for curve in prepared(curves[:8])]
+    sizes = [(curve.info.k, curve.info.n) for curve in prepared(curve.spec for curve in curves[:8])]
     half = [(4096, 8192 + 64), (10000, 20000), (2000, 4000), (250, 500)]
     assert sizes == [*half, (3072, 9216 + 64), (3072, 9216 + 12), (320, 960 + 12), (640, 1920)]
     for comparison, brief in zip(suite.comparison, briefs, strict=True):
@@ -82,7 +82,9 @@ def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(pape
     for curve in curves:
         spec = curve.spec.codec.spec.replace("rate=1/2,", "")
         for level in curve.spec.levels:
-            seconds[spec, level] = max(seconds.get((spec, level), 0), curve.spec.stop_rule.max_seconds)
+            seconds[spec, level] = max(
+                seconds.get((spec, level), 0), curve.spec.stop_rule.max_seconds
+            )
     assert sum(seconds.values()) / 2 < 3500
 
 

@@ -32,17 +32,12 @@ class FileBundle:
         paths: dict[str, Path] = {}
         for fingerprint in fingerprints:
             paths |= {_bundled_path(path): path for path in fingerprint.files.values()}
-            paths |= {
-                f"{MODULES}/{name}": path
-                for name, path in fingerprint.modules.items()
-            }
+            paths |= {f"{MODULES}/{name}": path for name, path in fingerprint.modules.items()}
         try:
             files = {name: path.read_bytes() for name, path in paths.items()}
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
-        programs = frozenset(
-            name for name, path in paths.items() if os.access(path, os.X_OK)
-        )
+        programs = frozenset(name for name, path in paths.items() if os.access(path, os.X_OK))
         return cls(uuid.uuid4().hex, files, programs)
 
     def unpack(self, folder: Path) -> None:
@@ -57,13 +52,15 @@ class FileBundle:
 def with_local_paths(point: PointSpec, folder: Path) -> PointSpec:
     """Return the point with its files in the folder that the bundle was unpacked into."""
 
-    def moved(fingerprint: Fingerprint) -> tuple[tuple[str, Path], ...]:
+    def path_overrides(fingerprint: Fingerprint) -> tuple[tuple[str, Path], ...]:
         return tuple(
             (name, folder / _bundled_path(path)) for name, path in fingerprint.files.items()
         )
 
     return replace(
         point,
-        codec=replace(point.codec, moved=moved(point.codec_info.fingerprint)),
-        channel=replace(point.channel, moved=moved(point.channel_info.fingerprint)),
+        codec=replace(point.codec, path_overrides=path_overrides(point.codec_info.fingerprint)),
+        channel=replace(
+            point.channel, path_overrides=path_overrides(point.channel_info.fingerprint)
+        ),
     )
