@@ -51,7 +51,9 @@ def test_help_imports_nothing_heavy(words, shown):
     assert shown in done.stdout
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"numpy", "pandas", "pydantic", "jinja2", "rich.console"}
+    assert not loaded & {"numpy", "pandas", "jinja2", "rich.console", "fecbench.config.schema"}
+    if not words:  # on its way to a command, typer itself imports pydantic
+        assert "pydantic" not in loaded
 
 
 def test_codecs_does_not_shadow_the_standard_library():
