@@ -39,7 +39,7 @@ def _escape(text: str) -> str:
 
 
 def parameter_table(name: str) -> Iterator[str]:
-    """Yield the lines of a table with what `fecbench list NAME` prints."""
+    """Yield the lines of the table of parameters of a codec or a channel."""
     plugin = registry.catalogue_with(name, ()).load(name)
     descriptions = help_of(plugin)
     parameters = [p for p in parameters_of(plugin).values() if p.name != "noise"]
@@ -54,8 +54,7 @@ def parameter_table(name: str) -> Iterator[str]:
         else:
             default = ""
         meaning = _escape(descriptions.get(parameter.name, ""))
-        expects = f"*Takes {_escape(parameter.expects)}.*"
-        yield f"| `{parameter.name}` | {default} | {meaning} {expects} |"
+        yield f"| `{parameter.name}` | {default} | {meaning} |"
 
 
 def command_help() -> Iterator[str]:
@@ -63,7 +62,7 @@ def command_help() -> Iterator[str]:
     root = typer.main.get_command(app)
     for name, command in vars(root)["commands"].items():
         context = command.make_context(f"fecbench {name}", [], resilient_parsing=True)
-        context.terminal_width = 88
+        context.terminal_width = 80
         yield from (f"### `fecbench {name}`", "", "```text", command.get_help(context), "```", "")
 
 

@@ -171,7 +171,7 @@ def test_every_column_is_documented():
 
 def test_every_key_of_a_suite_is_documented():
     for table in (schema.Suite, schema.Comparison, schema.CodecEntry, schema.StopRule):
-        keys = [name for name, field in table.model_fields.items() if not field.exclude]
+        keys = [field.alias or name for name, field in table.model_fields.items()]
         assert not undocumented(keys, "docs/reference/suites.md")
     assert not undocumented(schema.Published.model_fields, "docs/reference/published-curves.md")
     assert not undocumented(schema.FIGURES, "docs/reference/report.md")
