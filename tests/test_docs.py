@@ -171,9 +171,8 @@ def test_every_column_is_documented():
 
 def test_every_key_of_a_suite_is_documented():
     for table in (schema.Suite, schema.Comparison, schema.CodecEntry, schema.StopRule):
-        keys = [field.alias or name for name, field in table.model_fields.items()]
-        assert not undocumented(keys, "docs/reference/suites.md")
-    assert not undocumented(schema.Published.model_fields, "docs/reference/published-curves.md")
+        assert not undocumented(table.key_names(), "docs/reference/suites.md")
+    assert not undocumented(schema.Published.key_names(), "docs/reference/published-curves.md")
     assert not undocumented(schema.FIGURES, "docs/reference/report.md")
 
 
