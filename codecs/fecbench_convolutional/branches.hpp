@@ -22,7 +22,8 @@ class Branches {
   Branches(const std::vector<uint32_t>& taps, size_t states) : taps_(taps) {
     uint32_t in_all = UINT32_MAX, in_any = 0;
     for (uint32_t tapped : taps) in_all &= tapped, in_any |= tapped;
-    if (in_all & 1) end_taps = in_all & states ? EndTaps::BOTH : in_any & states ? EndTaps::ANY : EndTaps::NEWEST;
+    if (in_all & 1)
+      end_taps = in_all & states ? EndTaps::BOTH : in_any & states ? EndTaps::ANY : EndTaps::NEWEST;
     for (size_t first = 0; first < states / 2; first += LANES)
       for (size_t branch = 0; branch < (end_taps == EndTaps::ANY ? 4 : 1); branch++) {
         uint32_t word = outputs_of(2 * first + branch % 2 + branch / 2 * states);
@@ -39,7 +40,8 @@ class Branches {
       uint32_t offset = outputs_of(2 * lane);
       i16* next = signs;
       for (uint32_t word : words_)
-        for (size_t i = 0; i < taps_.size(); i++) (*next++)[lane] = (word ^ offset) >> i & 1 ? -1 : 1;
+        for (size_t i = 0; i < taps_.size(); i++)
+          (*next++)[lane] = (word ^ offset) >> i & 1 ? -1 : 1;
     }
   }
 

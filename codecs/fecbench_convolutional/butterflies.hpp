@@ -44,7 +44,8 @@ FEC_INLINE Decisions interleaved_signs(i16 even, i16 odd) {
 
 // On a tie the path from the high state is the survivor, so the all-zero message is not favoured.
 template <EndTaps END_TAPS>
-FEC_INLINE Decisions butterflies(i16 low, i16 high, const i16 (&branch)[DISTINCT<END_TAPS>], i16* to) {
+FEC_INLINE Decisions butterflies(i16 low, i16 high, const i16 (&branch)[DISTINCT<END_TAPS>],
+                                 i16* to) {
   i16 low_0 = low + branch[0], low_1, high_0, high_1;
   if constexpr (END_TAPS == EndTaps::BOTH)
     low_1 = low - branch[0], high_0 = high - branch[0], high_1 = high + branch[0];

@@ -20,7 +20,8 @@ class Viterbi {
         branches_(code.taps, states_),
         levels_(steps_ * outputs_ + FLOATS),
         punctured_(batch.n < (code.k + code.memory) * outputs_ ? batch.n + FLOATS : 0),
-        workspace_(FEC_BYTES * branches_.patterns() * (outputs_ + 1) + 4 * states_ + steps_ * states_ / 8),
+        workspace_(FEC_BYTES * branches_.patterns() * (outputs_ + 1) + 4 * states_ +
+                   steps_ * states_ / 8),
         signs_(take<i16>(branches_.patterns() * outputs_)),
         pattern_metrics_(take<i16>(branches_.patterns())),
         metrics_(take<i16>(2 * states_ / LANES)),
@@ -65,7 +66,8 @@ class Viterbi {
   void quantise_frame(const float* llr, Level* levels) const {
     const size_t n = batch_.n, whole = n / FLOATS * FLOATS;
     const float gain = quantiser_gain(llr, n, std::max(8, max_level_ / 12)), max_level = max_level_;
-    for (size_t i = 0; i < whole; i += FLOATS) store(levels + i, to_levels(llr + i, gain, max_level));
+    for (size_t i = 0; i < whole; i += FLOATS)
+      store(levels + i, to_levels(llr + i, gain, max_level));
     float rest[FLOATS] = {};
     std::memcpy(rest, llr + whole, (n - whole) * sizeof(float));
     store(levels + whole, to_levels(rest, gain, max_level));
@@ -89,7 +91,8 @@ class Viterbi {
 
   // Normalises the metrics when that is due. In the first `memory` steps the oldest bit of the
   // register is 0, so the high states get a penalty that keeps their paths from being survivors.
-  FEC_INLINE void prepare(i16* metrics, size_t half, size_t step, size_t memory, i16 start_penalty) {
+  FEC_INLINE void prepare(i16* metrics, size_t half, size_t step, size_t memory,
+                          i16 start_penalty) {
     if (step % NORMALISE_EVERY == 0) {
       const i16 reference = splat(metrics[0][0]);
       for (size_t i = 0; i < 2 * half; i++) metrics[i] -= reference;
@@ -136,7 +139,8 @@ class Viterbi {
     for (size_t step = 0; step < steps_; step++, std::swap(now, next)) {
       prepare(now, half, step, memory_, start_penalty());
       for (size_t pattern = 0; pattern < patterns; pattern++)
-        pattern_metrics[pattern] = correlate(&levels_[step * outputs], signs_ + pattern * outputs, outputs);
+        pattern_metrics[pattern] =
+            correlate(&levels_[step * outputs], signs_ + pattern * outputs, outputs);
       for (size_t i = 0; i < half; i++) {
         i16 branch[DISTINCT<END_TAPS>];
         FEC_UNROLL

@@ -56,11 +56,6 @@ class Design:
         """Whether the tables are linear over GF(2)."""
         return self.ending != "side"
 
-    @property
-    def shapes(self) -> list[SymbolFormat]:
-        """An alias of `formats`."""
-        return self.formats
-
 
 def _random_words(key: str) -> Iterator[int]:
     """Yield 64-bit words. Word i is the first 8 bytes, big-endian, of the SHA-256 of "i key"."""

@@ -99,7 +99,7 @@ FEC_INLINE uint32_t cost_of_block(const SoftSymbol& symbol, uint32_t block) {
 }
 
 FEC_INLINE Lanes block_keys(const SoftSymbol& symbol, uint32_t syndrome, uint32_t block,
-                              uint32_t cost) {
+                            uint32_t cost) {
   return keys_of(symbol, syndrome ^ symbol.check[block]) + Lanes::all(cost << 4);
 }
 
@@ -131,8 +131,8 @@ FEC_INLINE uint32_t next_child(const SoftSymbol& symbol, uint32_t syndrome, uint
                                uint32_t* cost) {
   uint32_t block = correction & ~15;
   Lanes keys = symbol.payload_bits > 4
-                     ? block_keys(symbol, syndrome, block, cost_of_block(symbol, block))
-                     : keys_of(symbol, syndrome);
+                   ? block_keys(symbol, syndrome, block, cost_of_block(symbol, block))
+                   : keys_of(symbol, syndrome);
   uint16_t lanes[16];
   std::memcpy(lanes, &keys, sizeof lanes);
   uint32_t key = lanes[correction & 15];

@@ -55,7 +55,8 @@ class SumProduct {
       }
       FEC_PRAGMA(GCC unroll 2)
       for (size_t i = 0; i < count; i++)
-        edges.set_check_message(i, work[i].variable_message, with_sign(log2(work[i].magnitude), work[i].sign));
+        edges.set_check_message(i, work[i].variable_message,
+                                with_sign(log2(work[i].magnitude), work[i].sign));
     }
   }
 
@@ -163,7 +164,8 @@ class MinSum {
       FEC_UNROLL
       for (size_t i = 0; i < degree; i++) {
         Vector message = abs(variable_message[i]) == min1 ? scaled_min2 : scaled_min1;
-        edges.set_check_message(i, variable_message[i], times_sign(message, variable_message[i] | 1));
+        edges.set_check_message(i, variable_message[i],
+                                times_sign(message, variable_message[i] | 1));
       }
     }
   }

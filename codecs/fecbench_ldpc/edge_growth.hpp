@@ -41,8 +41,13 @@ class Neighbours {
 class EdgeGrowth {
  public:
   EdgeGrowth(size_t checks, uint64_t seed)
-      : neighbours_(checks), buckets_(1), degrees_(checks), bucket_index_(checks), reached_(checks + 1),
-        is_reached_(checks), random_(seed) {
+      : neighbours_(checks),
+        buckets_(1),
+        degrees_(checks),
+        bucket_index_(checks),
+        reached_(checks + 1),
+        is_reached_(checks),
+        random_(seed) {
     for (uint32_t check = 0; check < checks; check++) add_to_bucket(check);
   }
 

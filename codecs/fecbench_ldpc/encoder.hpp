@@ -5,7 +5,8 @@
 // Returns the XOR of the bits whose positions are in list i.
 FEC_INLINE Slice xor_of(const PackedLists& lists, size_t i, const Slice* bits) {
   Slice sum = 0;
-  for (uint32_t at = lists.starts[i]; at < lists.starts[i + 1]; at++) sum ^= bits[lists.members[at]];
+  for (uint32_t at = lists.starts[i]; at < lists.starts[i + 1]; at++)
+    sum ^= bits[lists.members[at]];
   return sum;
 }
 

@@ -109,7 +109,8 @@ class BeliefPropagation {
     __attribute__((always_inline)) void operator()(size_t position, Vector llr, Mask fresh) const {
       size_t bit = sent[position];
       posterior[bit * STRIDE] = replaced(posterior[bit * STRIDE], llr, fresh);
-      if (!LAYERED) next_posterior[bit * STRIDE] = channel[bit] = replaced(channel[bit], llr, fresh);
+      if (!LAYERED)
+        next_posterior[bit * STRIDE] = channel[bit] = replaced(channel[bit], llr, fresh);
     }
   };
   Loader loader() const { return {code_.sent.data(), posterior_, next_posterior_, channel_}; }
@@ -154,13 +155,16 @@ class BeliefPropagation {
     }
     // If an 8-bit posterior saturates, only part of the message was added to it. That part is
     // stored, because the next iteration must subtract exactly what was added.
-    __attribute__((always_inline)) void set_check_message(size_t i, Vector variable_message, Vector message) const {
+    __attribute__((always_inline)) void set_check_message(size_t i, Vector variable_message,
+                                                          Vector message) const {
       Vector& target = of(LAYERED ? posterior : next_posterior, i);
       Vector before = LAYERED ? variable_message : target, after = add(before, message);
       target = after;
       check_messages[i] = sizeof(Scalar) == 1 ? after - before : message;
     }
-    __attribute__((always_inline)) void skip(size_t count) { offsets += count, check_messages += count; }
+    __attribute__((always_inline)) void skip(size_t count) {
+      offsets += count, check_messages += count;
+    }
   };
 
   struct Update {
@@ -177,7 +181,8 @@ class BeliefPropagation {
   };
 
   __attribute__((noinline)) void update_checks(Mask keep) {
-    Update update = {rule_, {offsets_.data(), check_messages_, posterior_, next_posterior_, keep}, scratch_};
+    Update update = {
+        rule_, {offsets_.data(), check_messages_, posterior_, next_posterior_, keep}, scratch_};
     for_each_group(code_.groups, update);
   }
 
@@ -227,7 +232,7 @@ static auto with_schedule(const LdpcSettings& settings) {
 static void ldpc_decode(const LdpcCode& code, const LdpcSettings& settings, const uint32_t* outputs,
                         const Batch& batch) {
   auto decode = settings.precision == 8    ? with_schedule<MinSum<int8_t>>(settings)
-             : settings.precision == 16 ? with_schedule<MinSum<int16_t>>(settings)
-                                        : with_schedule<SumProduct>(settings);
+                : settings.precision == 16 ? with_schedule<MinSum<int16_t>>(settings)
+                                           : with_schedule<SumProduct>(settings);
   decode(code, settings, outputs, batch);
 }

@@ -33,10 +33,10 @@ inline void append_ranges(BitRanges& ranges, const uint32_t* targets, size_t cou
 // polar decoders: algorithm and implementation", IEEE J. Sel. Areas Commun., 2014.
 enum NodeType : uint8_t {
   SPLIT,
-  RATE_0,      // no bit is unfrozen
-  REPETITION,  // only the last bit is
-  SINGLE_PARITY,      // every bit but the first is
-  RATE_1,      // every bit is
+  RATE_0,         // no bit is unfrozen
+  REPETITION,     // only the last bit is
+  SINGLE_PARITY,  // every bit but the first is
+  RATE_1,         // every bit is
 };
 
 // The largest SINGLE_PARITY or RATE_1 node. These nodes rank their LLRs by keys in which the index
@@ -47,10 +47,11 @@ struct PolarCode {
   size_t size = 0, k = 0, n = 0, crc = 0;  // `size` is the length before rate matching
   bool shortened = false;                  // unsent bits are known zeros, not erasures
   bool rate_matched = false;
-  BitRanges payload;                 // maps the message words and one CRC word into u
-  BitRanges sent;                    // maps the frame into x = u G
-  std::vector<uint32_t> taps;   // for each CRC bit, a mask of the message bits that it sums
-  std::vector<NodeType> node_types;      // the root is node 1, and node i has the children 2i and 2i + 1
+  BitRanges payload;           // maps the message words and one CRC word into u
+  BitRanges sent;              // maps the frame into x = u G
+  std::vector<uint32_t> taps;  // for each CRC bit, a mask of the message bits that it sums
+  // The root is node 1, and node i has the children 2i and 2i + 1.
+  std::vector<NodeType> node_types;
   // tiny LLRs that break ties without favouring the all-zero word
   std::vector<float> tie_breakers;
 
@@ -59,8 +60,8 @@ struct PolarCode {
   // `unfrozen` lists the unfrozen positions of u in ascending order. `positions` lists the
   // positions of x in the order in which they are sent. `generator` is the CRC polynomial, with its
   // leading term.
-  PolarCode(size_t size, const std::vector<uint32_t>& unfrozen, const std::vector<uint32_t>& positions,
-            bool shortened, uint64_t generator)
+  PolarCode(size_t size, const std::vector<uint32_t>& unfrozen,
+            const std::vector<uint32_t>& positions, bool shortened, uint64_t generator)
       : size(size), n(positions.size()), shortened(shortened) {
     crc = 63 - __builtin_clzll(generator);
     k = unfrozen.size() - crc;
@@ -101,7 +102,9 @@ struct PolarCode {
     if (left == RATE_0 && right == RATE_0) return RATE_0;
     if (left == RATE_0 && right == (span == 2 ? RATE_1 : REPETITION)) return REPETITION;
     if (right != RATE_1 || span > MAX_RANKED) return SPLIT;
-    return left == RATE_1 ? RATE_1 : left == (span == 4 ? REPETITION : SINGLE_PARITY) ? SINGLE_PARITY : SPLIT;
+    return left == RATE_1                                     ? RATE_1
+           : left == (span == 4 ? REPETITION : SINGLE_PARITY) ? SINGLE_PARITY
+                                                              : SPLIT;
   }
 };
 

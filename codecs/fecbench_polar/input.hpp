@@ -13,7 +13,8 @@ OUT_OF_LINE void copy_ends(const float* ends, size_t n, size_t frames, float (*p
 // Writes LLR i of frame j to out[i * frames + j], with each frame padded to a whole vector.
 // `frames` is a power of two. If only `present` frames exist, the last one is repeated.
 template <size_t FRAMES = FLOATS>
-static void interleave_frames(const float* llr, size_t n, size_t present, size_t frames, float* out) {
+static void interleave_frames(const float* llr, size_t n, size_t present, size_t frames,
+                              float* out) {
   if constexpr (FRAMES > 1)
     if (frames < FRAMES) return interleave_frames<FRAMES / 2>(llr, n, present, frames, out);
   float padded[FRAMES][FLOATS] = {};

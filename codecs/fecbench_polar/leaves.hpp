@@ -23,7 +23,8 @@ class Leaves : public Paths<COLUMNS> {
   void rate_0(const f32* llr, size_t size) {
     Row<f32> sums;
     FOR_COLUMNS(c) sums[c] = f32{};
-    for (size_t i = 0; i < size; i++) FOR_COLUMNS(c) sums[c] += cost_of_zero(*llr++);
+    for (size_t i = 0; i < size; i++)
+      FOR_COLUMNS(c) sums[c] += cost_of_zero(*llr++);
     FOR_COLUMNS(c) metrics[c] += sums[c];
   }
 
@@ -97,8 +98,12 @@ class Leaves : public Paths<COLUMNS> {
       Row<u32> words;
       FOR_COLUMNS(c) words[c] = u32{};
       for (size_t i = std::min(size, start + WORD); i-- > start;)
-        FOR_COLUMNS(c) words[c] += words[c] + ((u32)(llr[i * columns() + c] + tie_breakers[i]) >> 31);
-      FOR_COLUMNS(c) sums[c] ^= *bits++ = words[c];
+        FOR_COLUMNS(c)
+          words[c] += words[c] + ((u32)(llr[i * columns() + c] + tie_breakers[i]) >> 31);
+      FOR_COLUMNS(c) {
+        *bits++ = words[c];
+        sums[c] ^= words[c];
+      }
     }
   }
 
@@ -112,7 +117,8 @@ class Leaves : public Paths<COLUMNS> {
 
   // Replaces each key by the next larger one. The unsigned subtraction wraps smaller keys around to
   // large values, so the minimum skips them.
-  __attribute__((always_inline)) void next_least_reliable(const f32* llr, uint32_t size, u32* keys) const {
+  __attribute__((always_inline)) void next_least_reliable(const f32* llr, uint32_t size,
+                                                          u32* keys) const {
     Row<u32> gaps;
     u32 index = {};
     FOR_COLUMNS(c) keys[c] += 1, gaps[c] = ~u32{};

@@ -28,7 +28,9 @@ class Paths {
   FEC_INLINE i32 lanes(size_t column) { return lane_numbers() + int(column * FLOATS); }
 
   // Each frame begins with one path.
-  void start() { FOR_COLUMNS(c) metrics[c] = lanes(c) & path_index_mask() ? splat(INFINITY) : f32{}; }
+  void start() {
+    FOR_COLUMNS(c) metrics[c] = lanes(c) & path_index_mask() ? splat(INFINITY) : f32{};
+  }
 
   // Lane i takes the value of lane from[i].
   template <class V>
@@ -75,7 +77,8 @@ class Paths {
       }
       FOR_COLUMNS(c) {
         i32 evicted = (path_keys[c] == worst) & better;
-        fork.parents[c] = evicted ? (lanes(c) & ~index_mask) | (best & index_mask) : fork.parents[c];
+        fork.parents[c] =
+            evicted ? (lanes(c) & ~index_mask) | (best & index_mask) : fork.parents[c];
         fork.flipped[c] |= evicted;
         path_keys[c] = path_keys[c] == worst ? ~i32{} : path_keys[c];
         candidate_keys[c] = candidate_keys[c] == best ? i32{} + INT32_MAX : candidate_keys[c];

@@ -117,8 +117,8 @@ class PolarDecoder {
       const size_t lane = j * group_ + choice.path;
       unpack_lane(payloads_ + lane / FLOATS * payload_words_, lane % FLOATS, code_.k,
                   batch_.bits + frame * code_.k);
-      batch_.ok[frame] = code_.crc && choice.ok &&
-                         enough_unerased(batch_.llr + frame * code_.n, code_.n, code_.k);
+      batch_.ok[frame] =
+          code_.crc && choice.ok && enough_unerased(batch_.llr + frame * code_.n, code_.n, code_.k);
     }
   }
 

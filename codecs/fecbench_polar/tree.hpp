@@ -49,7 +49,9 @@ class DecodingTree : public Leaves<COLUMNS, LIST> {
   };
 
   // A rate-0 node only changes path metrics, so it needs no LLRs while there is only one path.
-  bool needs_llrs(size_t node) const { return code_.node_types[node] != RATE_0 || (LIST && forked_); }
+  bool needs_llrs(size_t node) const {
+    return code_.node_types[node] != RATE_0 || (LIST && forked_);
+  }
 
   // Decodes a node, with the arguments and result that leaves.hpp describes. `origins` is set only
   // if a path changed its lane. `llr` and the same number of rows of `scratch` are overwritten.
@@ -63,7 +65,8 @@ class DecodingTree : public Leaves<COLUMNS, LIST> {
     if (LIST && exact_ && forked_) add_exact_metric_term(llr, size, columns(), this->metrics);
     if (type == RATE_0) {
       if (needs_llrs(node)) this->rate_0(llr, size);
-      for (size_t i = 0; i < words_for(size); i++) FOR_COLUMNS(c) *bits++ = u32{};
+      for (size_t i = 0; i < words_for(size); i++)
+        FOR_COLUMNS(c) *bits++ = u32{};
       return false;
     }
     forked_ = true;
@@ -98,7 +101,8 @@ class DecodingTree : public Leaves<COLUMNS, LIST> {
     if (moved_later) {
       for (size_t i = 0; i < words_for(half); i++) reorder(bits + i * columns(), later);
       if (moved) reorder(origins, later);
-      if (!moved) FOR_COLUMNS(c) origins[c] = later[c];
+      if (!moved)
+        FOR_COLUMNS(c) origins[c] = later[c];
     }
     if (half < WORD) {
       FOR_COLUMNS(c) bits[c] ^= right[c] | right[c] << half;
@@ -123,7 +127,8 @@ class DecodingTree : public Leaves<COLUMNS, LIST> {
     Shared left = root_;
     left.llr = (float*)(out + half * columns());
     f_of_halves(root_.llr, half * root_.frames, out + half * columns());
-    for (size_t i = 0; i < half; i++) FOR_COLUMNS(c) *out++ = left(i);
+    for (size_t i = 0; i < half; i++)
+      FOR_COLUMNS(c) *out++ = left(i);
   }
 
   // Unmoved and Moved read a node's LLRs by row and column, in the current order of the paths.
@@ -150,7 +155,7 @@ class DecodingTree : public Leaves<COLUMNS, LIST> {
   // Applies Arikan's g, which gives the LLRs of the right child from the bits of the left child.
   template <class Source>
   __attribute__((always_inline)) void g_step(const Source llr, size_t half, const u32* bits,
-                                              f32* out) const {
+                                             f32* out) const {
     const size_t count = std::min(half, WORD);
     for (size_t end = half; end; end -= count) {  // backwards, to shift each bit into the sign
       Row<u32> words;

@@ -25,13 +25,15 @@ struct Trellis {
   FEC_INLINE Metrics at_state_zero() {
     Metrics m;
     FEC_UNROLL
-    for (int state = 0; state < STATES; state++) m.of[state] = state ? A::impossible() : A::neutral();
+    for (int state = 0; state < STATES; state++)
+      m.of[state] = state ? A::impossible() : A::neutral();
     return m;
   }
 
   // Extends a state metric along the branch that leaves `state` with this register input.
   FEC_INLINE V extend(V metric, BranchMetrics e, int state, int register_input) {
-    if (parity_bit(state, register_input)) return A::times(metric, input_bit(state, register_input) ? e.joint : e.parity);
+    if (parity_bit(state, register_input))
+      return A::times(metric, input_bit(state, register_input) ? e.joint : e.parity);
     return input_bit(state, register_input) ? A::times(metric, e.input) : metric;
   }
 
@@ -40,7 +42,8 @@ struct Trellis {
     FEC_UNROLL
     for (int to = 0; to < STATES; to++) {
       int a = to >> 1, b = a | 4, register_input = to & 1;
-      next.of[to] = A::plus(extend(alpha.of[a], e, a, register_input), extend(alpha.of[b], e, b, register_input));
+      next.of[to] = A::plus(extend(alpha.of[a], e, a, register_input),
+                            extend(alpha.of[b], e, b, register_input));
     }
     if ((step + 1) % A::NORMALISE_EVERY == 0) A::normalise(next.of);
     return next;
@@ -51,7 +54,7 @@ struct Trellis {
     FEC_UNROLL
     for (int from = 0; from < STATES; from++)
       earlier.of[from] = A::plus(extend(beta.of[next_state(from, 0)], e, from, 0),
-                                   extend(beta.of[next_state(from, 1)], e, from, 1));
+                                 extend(beta.of[next_state(from, 1)], e, from, 1));
     if (step % A::NORMALISE_EVERY == 0) A::normalise(earlier.of);
     return earlier;
   }
@@ -73,12 +76,13 @@ struct Trellis {
     bool any[2][2] = {};
     FEC_UNROLL
     for (int branch = 0; branch < 2 * STATES; branch++) {
-      int from = branch >> 1, register_input = branch & 1, u = input_bit(from, register_input), p = parity_bit(from, register_input);
+      int from = branch >> 1, register_input = branch & 1, u = input_bit(from, register_input),
+          p = parity_bit(from, register_input);
       V path = A::times(alpha.of[from], beta.of[next_state(from, register_input)]);
       sum[u][p] = any[u][p] ? A::plus(sum[u][p], path) : path;
       any[u][p] = true;
     }
     return A::divide(A::plus(sum[1][0], A::times(sum[1][1], parity)),
-                      A::plus(sum[0][0], A::times(sum[0][1], parity)));
+                     A::plus(sum[0][0], A::times(sum[0][1], parity)));
   }
 };

@@ -24,9 +24,15 @@ struct TurboSettings {
 // D^3 (15 octal). Bit i of a state is the bit that entered the shift register i + 1 steps ago.
 // `register_input` is the bit that enters it now: the input bit XOR the feedback.
 constexpr int STATES = 8, TAIL_STEPS = 3;
-constexpr int next_state(int state, int register_input) { return (state << 1 | register_input) & 7; }
-constexpr int input_bit(int state, int register_input) { return (register_input ^ state >> 1 ^ state >> 2) & 1; }
-constexpr int parity_bit(int state, int register_input) { return (register_input ^ state ^ state >> 2) & 1; }
+constexpr int next_state(int state, int register_input) {
+  return (state << 1 | register_input) & 7;
+}
+constexpr int input_bit(int state, int register_input) {
+  return (register_input ^ state >> 1 ^ state >> 2) & 1;
+}
+constexpr int parity_bit(int state, int register_input) {
+  return (register_input ^ state ^ state >> 2) & 1;
+}
 
 }  // namespace fec
 

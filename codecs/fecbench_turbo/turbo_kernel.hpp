@@ -48,7 +48,8 @@ class TurboEncoder {
   std::vector<Slice> full_;
 };
 
-static void turbo_encode(const TurboCode& code, const uint8_t* bits, size_t frames, uint8_t* words) {
+static void turbo_encode(const TurboCode& code, const uint8_t* bits, size_t frames,
+                         uint8_t* words) {
   TurboEncoder encoder(code);
   encode_sliced(encoder, bits, frames, code.permutation.size(), code.sent.size(), words);
 }
@@ -86,7 +87,8 @@ class TurboDecoder {
     Vector *received, *inputs;
     size_t k;
 
-    __attribute__((always_inline)) void operator()(size_t position, Vector value, Mask fresh) const {
+    __attribute__((always_inline)) void operator()(size_t position, Vector value,
+                                                   Mask fresh) const {
       size_t slot = slots[position];
       received[slot] = replaced(received[slot], value, fresh);
       if (slot < k) inputs[slot] = replaced(inputs[slot], value, fresh);

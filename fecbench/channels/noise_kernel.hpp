@@ -166,8 +166,8 @@ constexpr size_t NORMALS = BLOCK_BYTES / 4;
 // Modulates NORMALS bits with the amplitude `mean`, and adds Gaussian noise (G. Box and M. Muller,
 // "A note on the generation of random normal deviates", Ann. Math. Statist., 1958). There are two
 // loops, because the dependency chain of one pair is too long to overlap with the next.
-FEC_INLINE void add_normals(const Philox& philox, uint64_t frame, size_t start, const uint8_t* words,
-                            float mean, float deviation, float* out) {
+FEC_INLINE void add_normals(const Philox& philox, uint64_t frame, size_t start,
+                            const uint8_t* words, float mean, float deviation, float* out) {
   constexpr size_t PAIRS = NORMALS / 2, VECTORS = PAIRS / FLOATS;
   Block block;
   philox.draw(frame, COARSE, start / NORMALS, block);
@@ -192,7 +192,8 @@ static void gaussian(Frames frames, const uint8_t* __restrict words, float mean,
   uint8_t padded_words[NORMALS] = {};
   float padded_out[NORMALS];
   for (uint64_t f = 0; f < frames.count; f++)
-    for (size_t start = 0, count; start < frames.length; start += count, words += count, out += count) {
+    for (size_t start = 0, count; start < frames.length;
+         start += count, words += count, out += count) {
       count = std::min(NORMALS, frames.length - start);
       bool whole = count == NORMALS;
       if (!whole) std::memcpy(padded_words, words, count);

@@ -48,7 +48,7 @@ namespace fec::avx512 {
 #undef FEC_BYTES
 FEC_END_TARGET
 
-#define FEC_DISPATCH(isa, call)              \
+#define FEC_DISPATCH(isa, call)             \
   ((isa) == fec::AVX512 ? fec::avx512::call \
    : (isa) == fec::AVX2 ? fec::avx2::call   \
                         : fec::baseline::call)

@@ -15,7 +15,8 @@ FEC_INLINE f32 inverse_octave(f32 x) { return (f32)(0x7F000000 - ((i32)x & 0x7F8
 FEC_INLINE f32 exp2(f32 x) {
   f32 shifted = x + ROUNDER;
   f32 f = x - (shifted - ROUNDER);
-  f32 near = (1 + 0.693124195f * f) + f * f * (0.240240694f + f * (0.0559064945f + f * 0.00958407335f));
+  f32 near =
+      (1 + 0.693124195f * f) + f * f * (0.240240694f + f * (0.0559064945f + f * 0.00958407335f));
   return (f32)((u32)near + ((u32)shifted << 23));
 }
 

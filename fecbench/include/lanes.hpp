@@ -68,7 +68,8 @@ class Lanes {
       LaneSet last = 0;
       for (size_t lane = 0; lane < WIDTH; lane++) {
         mask[lane] = fresh >> lane & 1 ? -1 : 0;
-        if (busy_ >> lane & 1) last |= LaneSet(++batch_.work[frame_[lane]] == max_iterations) << lane;
+        if (busy_ >> lane & 1)
+          last |= LaneSet(++batch_.work[frame_[lane]] == max_iterations) << lane;
       }
       if (fresh) load_frames(fresh, mask);
       Verdict verdict = decoder_.iterate(mask, busy_, last);

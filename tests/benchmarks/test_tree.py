@@ -74,15 +74,15 @@ def heap(flip):
         ]
     ],
 )
-def test_errors(race, search, flip, target):
+def test_errors(benchmark_against, search, flip, target):
     codec = fecbench.codec(SPEC, search=search)
-    race(codec, *same_frames(codec, flip), heap(flip), target, rounds=3 if flip > 0.06 else 15)
+    benchmark_against(codec, *same_frames(codec, flip), heap(flip), target, rounds=3 if flip > 0.06 else 15)
 
 
 @pytest.mark.parametrize("erasure", [pytest.param(0.45, id="ctree, bec 0.45")])
-def test_erasures(race, erasure):
+def test_erasures(benchmark_against, erasure):
     codec = fecbench.codec(SPEC)
-    race(codec, *send(codec, "bec", erasure, FRAMES), heap(0.05), 30 / 19, rounds=15)
+    benchmark_against(codec, *send(codec, "bec", erasure, FRAMES), heap(0.05), 30 / 19, rounds=15)
 
 
 @pytest.mark.parametrize("decibels", [pytest.param(2, id="ctree, awgn 2")])
