@@ -128,7 +128,7 @@ def published(curve: PublishedCurve, point: PublishedPoint) -> str:
     """All that is known of a published point."""
     lines = [f"{curve.label}, at {level(point.noise)}", f"{curve.source}: {published_kind(point)}"]
     if point.frames and point.frame_errors is not None:
-        lines.append(f"{point.frame_errors:,} of {point.frames:,} frames lost")
+        lines.append(f"{point.frame_errors:,} of {point.frames:,} frames failed")
     rates = {"FER": point.fer, "BER": point.ber}
     lines += [f"{name} {published_rate(point, value)}" for name, value in rates.items() if value]
     return "\n".join(lines)
@@ -152,8 +152,8 @@ def omissions(table: pd.DataFrame) -> list[str]:
     curves = table[table["stop"] == "error_free"].groupby(["section", "label"], sort=False)
     return [
         f"{rows['label'].iloc[0]} was cut short at {rows['channel'].iloc[0]} "
-        f"{', '.join(map(level, rows['noise']))}: a noisier point had spent its time limit without "
-        "an error. --in-full leaves nothing out."
+        f"{', '.join(map(level, rows['noise']))}: a noisier point reached its time limit with "
+        "no frame error. --in-full turns this early stop off."
         for _, rows in curves
     ]
 

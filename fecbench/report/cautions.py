@@ -17,16 +17,17 @@ def cautions(section: Section) -> list[str]:
     if max(rates) > _UNFAIR_RATES * min(rates):
         found.append(
             f"Rates differ, from {min(rates):.3f} to {max(rates):.3f}, which is unfair: a lower "
-            "rate survives more noise." + " Compare the gaps." * has_limit
+            "rate has a better threshold." + " Compare the gaps." * has_limit
         )
     if max(lengths) > _UNFAIR_LENGTHS * min(lengths):
         found.append(
             f"Lengths differ, from {min(lengths):,} to {max(lengths):,} bits, which is unfair: a "
-            "longer code can survive more noise."
+            "longer code can have a better threshold."
         )
     if 0 < len(aided) < len(rows):
         found.append(
-            f"Some bits arrive undamaged for {formatting.names(aided)}, which no other codec gets."
+            f"Some bits arrive without noise for {formatting.names(aided)}, which is unfair: the "
+            "other codecs get no such side information."
         )
     return found + formatting.machine_warning(section.table)
 
@@ -37,5 +38,5 @@ def mishaps(section: Section) -> list[str]:
     found = formatting.troubles(section.table) + formatting.omissions(section.table)
     found += formatting.unresolved(rows) if section.searched else []
     if (section.table["stop"] == "unfinished").any():
-        found.append("The run did not finish. Run it again to carry on.")
+        found.append("The run did not finish. Run it again to continue.")
     return found

@@ -52,13 +52,13 @@ def _noise(section: Section, field: Sequence[Standing]) -> Iterator[str]:
     elif len(field) == 1:
         yield f"{_of(field)} meets {target} at {where}."
     else:
-        yield f"{_of([leader])} survives the most noise at {target}: {where}."
+        yield f"{_of([leader])} has the best threshold at {target}: {where}."
 
 
 def _further_down(field: Sequence[Standing]) -> Iterator[str]:
     pairs = itertools.combinations(field[1:], 2)
     if any(field[0].beats(b) and not (a.beats(b) or b.beats(a)) for a, b in pairs):
-        yield "Further down, the data cannot tell apart codecs whose ranks overlap."
+        yield "In the lower ranks, the data cannot tell apart codecs whose ranks overlap."
 
 
 def _on_one_machine(section: Section) -> bool:
@@ -90,7 +90,7 @@ def _cost(section: Section, field: Sequence[Standing]) -> Iterator[str]:
         doubt = f", though the timings cannot tell it from {_of(close)}" if close else ""
         if field[0].found and field[0] is not fastest:
             yield f"{leader} decodes {formatting.amount(field[0].speed[0])} Mb/s there."
-        among = "Of those seen to cross it, the" if len(found) < len(field) else "The"
+        among = "Of the codecs with a threshold, the" if len(found) < len(field) else "The"
         yield f"{among} fastest is {_of([fastest])}, at {speed}{doubt}."
 
 
@@ -112,14 +112,14 @@ def _at_a_shared_level(section: Section, field: Sequence[Standing]) -> Iterator[
         if not others:
             yield f"{where}, {name} has {rate} {formatting.interval(best, 'fer')}".rstrip() + "."
         elif not any(row["fer"] for row in others):
-            yield f"{where}, no codec lost a frame, so the data cannot tell them apart."
+            yield f"{where}, no codec had a frame error, so the data cannot tell them apart."
         elif rivals:
             yield (
                 f"{where}, the data cannot tell {name} ({rate}) apart from "
                 f"{formatting.names(rivals)}, because their intervals overlap."
             )
         else:
-            yield f"{where}, {name} loses the fewest frames: {rate}."
+            yield f"{where}, {name} has the fewest frame errors: {rate}."
         rows = sorted([best, *others], key=lambda row: -row["decode_mbps"])
         ends = {row["label"]: formatting.amount(row["decode_mbps"]) for row in (rows[0], rows[-1])}
         speeds = (
@@ -141,8 +141,8 @@ def verdict(section: Section, field: Sequence[Standing]) -> list[str]:
     if not any(standing.found for standing in field):
         return [
             *_at_a_shared_level(section, measured),
-            f"No curve was seen to cross {target}. More levels of noise, or more frames, would "
-            "show where.",
+            f"No curve was seen to cross {target}. To find the thresholds, add noise levels or "
+            "frames.",
         ]
     sentences = [*_noise(section, known), *_cost(section, known), *_further_down(known)]
     if unknown := [standing for standing in field if not standing.known]:
@@ -167,7 +167,7 @@ def of_work(section: Section) -> str:
     if agreed:
         return (
             f"The slope in theory lies within the interval of the measured one for {sum(agreed)} "
-            f"of the {len(agreed)} tails that had frames enough."
+            f"of the {len(agreed)} tails that had enough frames."
         )
     sentences = []
     for curve in section.curves[:_MOST_MEDIANS]:
@@ -178,5 +178,5 @@ def of_work(section: Section) -> str:
         )
         if ends:
             name = formatting.names([curve.label])
-            sentences.append(f"Median {curve.unit} a frame for {name}: {', and '.join(ends)}.")
+            sentences.append(f"Median {curve.unit} per frame for {name}: {', and '.join(ends)}.")
     return " ".join(sentences)

@@ -78,9 +78,9 @@ def test_hovering_gives_the_counts_and_a_click_hides_a_curve(visit, report):
     page = visit(report)
     tip, figure = page.locator("#tip"), page.locator("#comparison-1 figure").first
     point_at(page, figure.locator('.spot[data-curve="1-1"]').nth(2))
-    assert f"{HOSTILE}, flips 0.07\n10 of 1,000 frames lost" in tip.inner_text()
+    assert f"{HOSTILE}, flips 0.07\n10 of 1,000 frames failed" in tip.inner_text()
     box = point_at(page, figure.locator('.spot[data-curve="1-0"]').nth(4))
-    assert "First, flips 0.054\n90 of 1,000 frames lost, 450 wrong bits" in tip.inner_text()
+    assert "First, flips 0.054\n90 of 1,000 frames failed, 450 bit errors" in tip.inner_text()
     # The spot is where the marker is drawn.
     marker = figure.locator('g[data-curve="1-0"] use').last.bounding_box()
     assert abs(marker["x"] + marker["width"] / 2 - box["x"] - box["width"] / 2) < 1
@@ -105,10 +105,10 @@ def test_hovering_gives_the_counts_and_a_click_hides_a_curve(visit, report):
 
 def test_it_reads_without_scripts(visit, report):
     page = visit(report, java_script_enabled=False)
-    assert "survives the most noise" in page.locator(".verdict").first.inner_text()
+    assert "has the best threshold" in page.locator(".verdict").first.inner_text()
     assert page.locator(".plot svg").first.is_visible()
     assert page.locator("#comparison-1 table").first.is_visible()
-    assert "frames lost" in page.locator(".spot title").first.text_content()
+    assert "frames failed" in page.locator(".spot title").first.text_content()
     assert page.locator(".hint").first.is_hidden()
 
 

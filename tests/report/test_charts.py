@@ -51,7 +51,7 @@ def test_rates_intervals_and_upper_bounds(tmp_path, measure, rates):
     assert bars[:, 1].reshape(2, 3)[:, :2] == pytest.approx(ends)
     assert set(panel.axes.collections[0].get_paths()[0].vertices[:, 1]) == set(ends.ravel())
     assert lines(panel, None)[0][:, 0].tolist() == [0.11, 0.11]
-    assert "10 of 1,000 frames lost, 50 wrong bits" in panel.spots[1].text
+    assert "10 of 1,000 frames failed, 50 bit errors" in panel.spots[1].text
 
 
 @pytest.mark.parametrize(

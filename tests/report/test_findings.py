@@ -30,7 +30,7 @@ def test_the_winner_its_gap_and_its_cost(tmp_path):
     assert strong.row["threshold_low"] < 0.07 < strong.row["threshold_high"]
     assert strong.row["gap"] == pytest.approx(0.11 - 0.07, abs=2e-4)
     assert (strong.speed[0], quick.speed[0]) == pytest.approx((10, 100))
-    assert told(section).startswith("Strong survives the most noise at FER 0.01: flips 0.0")
+    assert told(section).startswith("Strong has the best threshold at FER 0.01: flips 0.0")
     assert told(section).endswith("It decodes 10.0 Mb/s there. The fastest is Quick, at 100 Mb/s.")
     assert places(section) == {"Strong": (1, 1), "Quick": (2, 2)}
     assert "cannot tell" not in told(section)
@@ -40,7 +40,7 @@ def test_the_winner_its_gap_and_its_cost(tmp_path):
 def test_in_decibels_less_is_better(tmp_path):
     more = DECIBELS | {"step": -0.1, "shannon_limit": limits.awgn_limit(0.5)}
     section = section_of(tmp_path, waterfall("Weak", 2, **more) + waterfall("Strong", 1, **more))
-    assert told(section).startswith("Strong survives the most noise at FER 0.01: Eb/N0 (dB) ")
+    assert told(section).startswith("Strong has the best threshold at FER 0.01: Eb/N0 (dB) ")
     assert section.fields[0][0].row["gap"] == pytest.approx(1 - 0.187, abs=0.01)
 
 
@@ -50,7 +50,7 @@ def test_overlapping_intervals_name_no_winner(tmp_path):
     assert "the data cannot tell A apart from B. Their intervals overlap" in told(section)
     assert "cannot tell apart codecs whose ranks overlap" in told(section)
     assert "timings cannot tell their speeds apart" in told(section)
-    assert "survives the most" not in told(section)
+    assert "best threshold" not in told(section)
     assert places(section) == {"A": (1, 2), "B": (1, 2), "C": (3, 4), "D": (3, 4)}
 
 
@@ -66,7 +66,7 @@ def test_a_codec_that_never_failed_may_be_the_best(tmp_path):
     clean = [({"label": "Clean", "noise": 0.04}, 5000, 0, "")]
     assert told(section_of(tmp_path, waterfall("A", 0.07) + clean)).startswith("No clear winner")
     clean[0][0]["noise"] = 0.09
-    assert "Clean survives the most noise at FER 0.01: flips > 0.09" in told(
+    assert "Clean has the best threshold at FER 0.01: flips > 0.09" in told(
         section_of(tmp_path, waterfall("A", 0.07) + clean)
     )
 
@@ -84,11 +84,11 @@ def test_a_codec_that_broke_down_wins_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("errors", "words"),
     [
-        ((0, 0), "no codec lost a frame, so the data cannot tell them apart"),
+        ((0, 0), "no codec had a frame error, so the data cannot tell them apart"),
         ((0, 1), "the data cannot tell A (FER < 3.7e-3) apart from B"),
         ((100, 110), "the data cannot tell A (FER 0.10) apart from B"),
         ((100,), "At flips 0.05, A has FER 0.10 [8.2e-2, 0.13]."),
-        ((300, 100), "At flips 0.05, B loses the fewest frames: FER 0.10."),
+        ((300, 100), "At flips 0.05, B has the fewest frame errors: FER 0.10."),
     ],
 )
 def test_single_points_are_compared_where_they_are(tmp_path, errors, words):
@@ -110,7 +110,7 @@ def test_the_reference_is_the_suites_or_else_one_that_the_curves_cross(tmp_path)
     [
         ({"k": 40}, "Rates differ, from 0.400 to 0.500"),
         ({"k": 100, "n": 200}, "Lengths differ, from 100 to 200 bits"),
-        ({"side_bits": 8}, "Some bits arrive undamaged"),
+        ({"side_bits": 8}, "Some bits arrive without noise"),
     ],
 )
 def test_what_is_unfair_is_said(tmp_path, changes, words):

@@ -59,13 +59,13 @@ def heading(row: formatting.Row) -> str:
 
 def counts(row: formatting.Row) -> str:
     """What hovering over a point tells."""
-    lost = f"{row['frame_errors']:,} of {row['frames']:,} frames lost"
+    lost = f"{row['frame_errors']:,} of {row['frames']:,} frames failed"
     rates = (
         f"{x.upper()} {formatting.rate(row, x)} {formatting.interval(row, x)}"
         for x in ("fer", "ber")
     )
     speed = f"{formatting.amount(row['decode_mbps'])} Mb/s"
-    return "\n".join([heading(row), f"{lost}, {row['bit_errors']:,} wrong bits", *rates, speed])
+    return "\n".join([heading(row), f"{lost}, {row['bit_errors']:,} bit errors", *rates, speed])
 
 
 def _nested(shown: Mapping[Curve, Sequence[formatting.Row]], column: str) -> dict[Curve, Look]:

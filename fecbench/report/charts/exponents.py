@@ -13,8 +13,12 @@ from fecbench.report.plotting.panel import Line, Panel
 from fecbench.report.plotting.styles import INK, SHANNON, Look
 
 _EXPONENTS = {
-    "\N{MINUS SIGN}1": (-1, "below it, one tree's mean work is finite", Look("#1c2026")),
-    "\N{MINUS SIGN}1/2": (-1 / 2, "the same for two trees", Look("#1c2026", dashes=(4, 1.5))),
+    "\N{MINUS SIGN}1": (
+        -1,
+        "below it, a search in one direction has finite mean work",
+        Look("#1c2026"),
+    ),
+    "\N{MINUS SIGN}1/2": (-1 / 2, "the same for two directions", Look("#1c2026", dashes=(4, 1.5))),
     "\N{MINUS SIGN}1/4": (-1 / 4, "", Look(INK, width=1, dashes=(5, 2, 1, 2))),
     "\N{MINUS SIGN}1/8": (-1 / 8, "", Look(INK, width=1, dashes=(1, 1.5))),
     "0": (0, "the Shannon limit", SHANNON),

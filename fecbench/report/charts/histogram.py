@@ -43,7 +43,9 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
     unit = curve.unit[:1].upper() + curve.unit[1:]
     size = {0: "", 3: " (thousands)", 6: " (millions)"}.get(power, f" (units of 1e{power})")
     tallest = float((decoded + lost).max())
-    panel.frame(Scale(f"{unit} a frame{size}", *padded(scaled)), Scale("Frames", 0, tallest * 1.08))
+    panel.frame(
+        Scale(f"{unit} per frame{size}", *padded(scaled)), Scale("Frames", 0, tallest * 1.08)
+    )
     for heights, colour in [(decoded + lost, _LOST), (decoded, curve.look.colour)]:
         before = len(panel.axes.patches)
         sns.histplot(
@@ -55,11 +57,11 @@ def _draw_histogram(curve: Curve, point: Point, panel: Panel) -> None:
     panel.axes.locator_params(axis="y", integer=True)
     add_key(panel, replace(curve, look=Look(curve.look.colour, "s", size=8, width=0)), "decoded")
     if lost.any():
-        panel.key("", Look(_LOST, "s", size=8, width=0), "WorkerLost")
+        panel.key("", Look(_LOST, "s", size=8, width=0), "Failed")
     for at in np.flatnonzero(decoded + lost):
         low, high = map(formatting.whole, edges[at : at + 2])
         span = f"over {low} {curve.unit}, up to {high}"
-        text = f"{heading(point.row)}\n{span}\n{decoded[at]:,.0f} decoded, {lost[at]:,.0f} lost"
+        text = f"{heading(point.row)}\n{span}\n{decoded[at]:,.0f} decoded, {lost[at]:,.0f} failed"
         panel.spot(curve.name, (scaled[at] + scaled[at + 1]) / 2, decoded[at] + lost[at], text)
 
 

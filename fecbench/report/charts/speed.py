@@ -42,7 +42,7 @@ def throughput(section: Section) -> Iterator[Chart]:
         against_noise(panel, shown, "decode_mbps")
         bounds.draw_shannon(panel, section)
 
-    caption = "Higher is better. Message bits over the time in the decoder, lost frames included."
+    caption = "Higher is better. Message bits per second of decoding, failed frames included."
     yield Chart("throughput", "Throughput", caption, draw)
 
 
@@ -72,11 +72,11 @@ def tradeoff(section: Section) -> Iterator[Chart]:
     if found:
         side = "right" if section.entry.scale.sign > 0 else "left"
         caption = (
-            f"Up and to the {side} is better. Each codec at the noise where it meets {target}."
+            f"Up and to the {side} is better. Each codec is shown at its threshold for {target}."
         )
         if len(found) < len(section.curves):
-            caption += " Codecs that were not seen to cross it are left out."
-        yield Chart("tradeoff", "Speed against noise survived", caption, draw)
+            caption += " Codecs whose threshold was not found are left out."
+        yield Chart("tradeoff", "Throughput against threshold", caption, draw)
 
 
 def _latencies(row: formatting.Row) -> dict[str, float]:

@@ -63,7 +63,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
         limit = Scale(label, *padded([least, most + (most - least) * 0.15 * alone]))
     rarest = min(lost[-1] / p.row["frames"] for (_, p), (_, lost) in zip(shown, found, strict=True))
     floor = rarest**1.08 / 1.5
-    panel.frame(limit, Scale("Share of frames lost or not done", floor, 1.25, "rate"))
+    panel.frame(limit, Scale("Share of frames failed or not done", floor, 1.25, "rate"))
     lines = []
     for (curve, point), (edges, lost) in zip(shown, found, strict=True):
         frames, level = point.row["frames"], formatting.level(point.row["noise"])
@@ -74,7 +74,7 @@ def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel
         marks = [edges[at] for at in marked], [shares[at] for at in marked]
         panel.line(Line(curve.name, replace(curve.look, width=0), *marks), 3.2)
         for at in spread(len(edges), 3 * _MARKERS - 2):
-            told = f"{lost[at]:,} of {frames:,} frames lost, or not done"
+            told = f"{lost[at]:,} of {frames:,} frames failed, or were not done"
             within = f"within {formatting.whole(edges[at])} {curve.unit}"
             panel.spot(curve.name, edges[at], shares[at], f"{heading(point.row)}\n{told}\n{within}")
         add_key(panel, curve, "at the noise beside each line" if alone else f"at {level}")
@@ -92,7 +92,7 @@ def charts(section: Section) -> Iterator[Chart]:
     for curve in filter(with_work, section.curves):
         by_unit.setdefault(curve.unit, []).append(curve)
     for number, (unit, curves) in enumerate(list(by_unit.items())[:_MOST_UNITS], 1):
-        caption = f"The FER of a decoder that gives up after so many {unit}"
+        caption = f"The FER of a decoder that gives up at a given number of {unit}"
         if len(curves) == 1:
             levels = with_work(curves[0])
             shown = [(curves[0], levels[at]) for at in spread(len(levels), _MOST_LEVELS)]
