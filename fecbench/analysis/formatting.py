@@ -1,182 +1,143 @@
-"""Results in words and rounded figures, the same in the terminal and the report."""
+"""Formats numbers and labels as text, in the same way for the terminal and the report."""
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
-from typing import Any
 
-import pandas as pd
-
-from fecbench.results.report_options import PublishedCurve, PublishedPoint
-
-Row = Mapping[Any, Any]
+from fecbench.analysis.intervals import Estimate
+from fecbench.results.records import PointInfo, Target
+from fecbench.results.report_options import PublishedPoint
 
 NO_VALUE = "\N{EN DASH}"
-_MOST_NAMES = 5
+_MAX_LISTED_LABELS = 5
 
 
 def printable(text: str) -> str:
-    """On one line, and without the codes that would steer a terminal."""
+    """Return the text on one line, without the control characters that a terminal would obey."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda c: " " if c[0].isspace() else "\ufffd", text)
 
 
-def shortened(text: str, letters: int) -> str:
-    return printable(text if len(text) <= letters else f"{text[: letters - 3]}...")
+def shortened(text: str, width: int) -> str:
+    """Return printable text of at most `width` characters."""
+    return printable(text if len(text) <= width else f"{text[: width - 3]}...")
 
 
 def in_sentence(label: str) -> str:
-    """Flip probability loses its capital, and Eb/N0 keeps it."""
+    """Return a label for use inside a sentence: "flip probability", but still "Eb/N0"."""
     return label[:1].lower() + label[1:] if re.match(r"[A-Z][a-z]{2}", label) else label
 
 
-def names(labels: Iterable[str]) -> str:
-    """Labels may hold commas, so each is quoted."""
-    *others, last = quoted = [
-        f"\N{LEFT DOUBLE QUOTATION MARK}{x}\N{RIGHT DOUBLE QUOTATION MARK}" for x in labels
-    ]
-    if len(quoted) > _MOST_NAMES:
-        others, last = quoted[: _MOST_NAMES - 1], f"{len(quoted) - _MOST_NAMES + 1} others"
+def format_labels(labels: Iterable[str]) -> str:
+    """List one or more labels in a sentence. Each is quoted, because it may hold commas."""
+    quoted = [f"\N{LEFT DOUBLE QUOTATION MARK}{x}\N{RIGHT DOUBLE QUOTATION MARK}" for x in labels]
+    if len(quoted) > _MAX_LISTED_LABELS:
+        listed = _MAX_LISTED_LABELS - 1
+        quoted = [*quoted[:listed], f"{len(quoted) - listed} others"]
+    *others, last = quoted
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def scientific(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+def _format_probability(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
     rounded = Context(prec=2, rounding=rounding).create_decimal(f"{value:.12g}")
     return f"{rounded:.1e}" if value < 0.1 and rounded < 0.1 else f"{rounded:.2f}"
 
 
-def rate(row: Row, name: str) -> str:
-    """The FER or BER of a row. With no error seen, it is the upper bound."""
-    if math.isnan(row[name]):
+def _format_upper_bound(value: float) -> str:
+    return f"< {_format_probability(value, ROUND_CEILING)}"
+
+
+def format_error_rate(rate: Estimate) -> str:
+    """Format a FER or BER with two significant digits. With no errors, give its upper bound."""
+    if math.isnan(rate.value):
         return NO_VALUE
-    if row[name] == 0:
-        return f"< {scientific(row[f'{name}_high'], ROUND_CEILING)}"
-    return scientific(row[name])
+    if rate.value == 0:
+        return _format_upper_bound(rate.high)
+    return _format_probability(rate.value)
 
 
-def interval(row: Row, name: str) -> str:
-    """The interval of the FER or BER, rounded outwards; empty where `rate` gives a bound."""
-    if not row[name] > 0:
+def format_interval(rate: Estimate) -> str:
+    """Format the interval of a FER or BER, rounded outwards. With no errors, return ""."""
+    if not rate.value > 0:
         return ""
-    low, high = row[f"{name}_low"], row[f"{name}_high"]
-    return f"[{scientific(low, ROUND_FLOOR)}, {scientific(high, ROUND_CEILING)}]"
+    low = _format_probability(rate.low, ROUND_FLOOR)
+    high = _format_probability(rate.high, ROUND_CEILING)
+    return f"[{low}, {high}]"
 
 
-def amount(value: float) -> str:
-    """Three significant figures, or every whole digit."""
+def format_rate_and_interval(rate: Estimate) -> str:
+    """Format a FER or BER, followed by its interval if it has one."""
+    return f"{format_error_rate(rate)} {format_interval(rate)}".rstrip()
+
+
+def format_number(value: float) -> str:
+    """Format a number with three significant digits, or with all its whole digits if more."""
     if math.isnan(value):
         return NO_VALUE
     return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
 
 
-def whole(value: float) -> str:
-    """As `amount`, but a count has no decimals."""
-    return f"{value:,.0f}" if value % 1 == 0 else amount(value)
+def format_count(value: float) -> str:
+    """Format a whole number without decimals, and any other as `format_number` does."""
+    return f"{value:,.0f}" if value % 1 == 0 else format_number(value)
 
 
-def level(noise: float) -> str:
+def format_noise(noise: float) -> str:
+    """Format a noise level as the user would type it."""
     return f"{noise:.12g}"
 
 
-def at_noise(row: Row) -> str:
-    return f"{in_sentence(row['noise_label'])} {level(row['noise'])}"
+level = format_noise
 
 
-def code(row: Row) -> str:
-    """What stands beside a codec's name."""
-    aided = ", aided" if row["aided"] else ""
-    return f"rate {row['rate']:.4f}, k={row['k']}, n={row['n']}{aided}"
+def format_named_noise(info: PointInfo, noise: float) -> str:
+    """Format a noise level after the name of its quantity, as in "flip probability 0.05"."""
+    return f"{in_sentence(info.noise_label)} {format_noise(noise)}"
 
 
-def estimate(row: Row, name: str) -> str:
-    """A threshold or a gap, in the digits that its interval warrants, or the end that is known."""
-    value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
+def format_code_size(info: PointInfo) -> str:
+    """Format the rate, k and n that are shown beside a codec's label."""
+    aided = ", aided" if info.is_aided else ""
+    return f"rate {info.code_rate:.4f}, k={info.k}, n={info.n}{aided}"
+
+
+def format_estimate(estimate: Estimate) -> str:
+    """Format a threshold or a gap with as many digits as its interval justifies.
+
+    If only one end of the interval is known, the result is an inequality.
+    """
+    value, low, high = estimate
     known = [end for end in (low, high) if math.isfinite(end)]
     if not known:
         return NO_VALUE
     width = (high - low if len(known) == 2 else abs(known[0]) / 10) or 0.1
-    unit = Decimal(10) ** (math.floor(math.log10(width)) - 1)
+    last_digit = Decimal(10) ** (math.floor(math.log10(width)) - 1)
 
-    def digits(number: float, rounding: str) -> str:
-        return f"{Decimal(f'{number:.12g}').quantize(unit, rounding, Context(prec=40)):g}"
+    def rounded(number: float, rounding: str) -> str:
+        return f"{Decimal(f'{number:.12g}').quantize(last_digit, rounding, Context(prec=40)):g}"
 
     if not math.isfinite(high):
-        return f"> {digits(low, ROUND_FLOOR)}"
+        return f"> {rounded(low, ROUND_FLOOR)}"
     if not math.isfinite(low):
-        return f"< {digits(high, ROUND_CEILING)}"
-    ends = f"[{digits(low, ROUND_FLOOR)}, {digits(high, ROUND_CEILING)}]"
-    return f"{digits(value, ROUND_HALF_EVEN)} {ends}"
+        return f"< {rounded(high, ROUND_CEILING)}"
+    interval = f"[{rounded(low, ROUND_FLOOR)}, {rounded(high, ROUND_CEILING)}]"
+    return f"{rounded(value, ROUND_HALF_EVEN)} {interval}"
 
 
-def target(row: Row) -> str:
-    return f"{row['measure'].upper()} {row['target']:g}"
+def format_target(target: Target) -> str:
+    """Format a target, as in "FER 0.01"."""
+    return f"{target.measure.upper()} {target.rate:g}"
 
 
-def published_rate(point: PublishedPoint, value: float | None) -> str:
-    if value is None:
+def format_published_rate(point: PublishedPoint, rate: float | None) -> str:
+    """Format the FER or the BER of a published point."""
+    if rate is None:
         return NO_VALUE
-    return f"< {scientific(value, ROUND_CEILING)}" if point.kind == "bound" else scientific(value)
+    return _format_upper_bound(rate) if point.kind == "bound" else _format_probability(rate)
 
 
-def published_kind(point: PublishedPoint) -> str:
+def format_published_kind(point: PublishedPoint) -> str:
+    """Say how the authors of a published point obtained it."""
     if point.kind == "bound":
         return "no error seen" if point.frame_errors == 0 else "upper bound"
     return "extrapolated" if point.kind == "extrapolated" else "published"
-
-
-def published(curve: PublishedCurve, point: PublishedPoint) -> str:
-    """All that is known of a published point."""
-    lines = [f"{curve.label}, at {level(point.noise)}", f"{curve.source}: {published_kind(point)}"]
-    if point.frames and point.frame_errors is not None:
-        lines.append(f"{point.frame_errors:,} of {point.frames:,} frames failed")
-    rates = {"FER": point.fer, "BER": point.ber}
-    lines += [f"{name} {published_rate(point, value)}" for name, value in rates.items() if value]
-    return "\n".join(lines)
-
-
-def _trouble(row: Row) -> str:
-    line = f"{row['label']} {row['stop']}: {row['error']}"
-    if pd.isna(row["error_frame"]):
-        return line
-    return f"{line} [{row['channel']} {level(row['noise'])}, frame {row['error_frame']}]"
-
-
-def troubles(table: pd.DataFrame) -> list[str]:
-    """A line for each distinct way in which a codec failed or was skipped."""
-    rows = table[table["error"] != ""].drop_duplicates(["label", "error"])
-    return [_trouble(row) for row in rows.to_dict("records")]
-
-
-def omissions(table: pd.DataFrame) -> list[str]:
-    """A line for each curve that has points which were cut short."""
-    curves = table[table["stop"] == "error_free"].groupby(["section", "label"], sort=False)
-    return [
-        f"{rows['label'].iloc[0]} was cut short at {rows['channel'].iloc[0]} "
-        f"{', '.join(map(level, rows['noise']))}: a noisier point reached its time limit with "
-        "no frame error. --in-full turns this early stop off."
-        for _, rows in curves
-    ]
-
-
-def machine_warning(table: pd.DataFrame) -> list[str]:
-    """A line if the points were timed on several kinds of machine."""
-    shown = sorted(set(table["machine"]) - {""})
-    if len(shown) > 1:
-        return [f"Speeds come from different machines, and do not compare: {'; '.join(shown)}."]
-    if others := sorted(set(table["other_machines"]) - {""}):
-        return [f"Speeds are those of {shown[0]}. Times from {'; '.join(others)} are left out."]
-    return []
-
-
-def unresolved(thresholds: Iterable[Row]) -> list[str]:
-    return [
-        f"{row['label']} was not seen on both sides of {target(row)} on {row['channel']}: "
-        "if it can get there, raise --max-seconds or --max-frames."
-        for row in thresholds
-        if row["status"] == "unresolved"
-    ]
-
-
-def attempted(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows to show. A codec that was not built has only its line in `troubles`."""
-    return table[table["k"].notna() & table["noise"].notna()]

@@ -1,122 +1,125 @@
-"""Where each codec of a comparison stands at a reference error rate, and how sure that is."""
+"""Ranks the codecs of a comparison by their thresholds, as far as the intervals allow."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from fecbench.analysis.formatting import Row
-from fecbench.analysis.threshold_table import threshold_row
-from fecbench.results.records import Result, Target
+from fecbench.analysis.intervals import UNKNOWN, Estimate
+from fecbench.analysis.point_rows import PointRow
+from fecbench.analysis.threshold_rows import ThresholdRow, threshold_row
+from fecbench.results.records import Target
 
-_REFERENCES = (0.01, 0.1, 0.001, 0.5, 1e-4, 1e-5, 1e-6)  # in order of preference
-
-
-class Point(NamedTuple):
-    result: Result
-    row: Row  # of the table of points
+_REFERENCE_FERS = (0.01, 0.1, 0.001, 0.5, 1e-4, 1e-5, 1e-6)  # in order of preference
 
 
 @dataclass(frozen=True)
-class Standing:
-    """A codec at a target.
+class RankedCodec:
+    """One codec's place in a ranking.
 
     Attributes:
-        row: Its row of the table of thresholds.
-        least, most: The ends of its threshold's interval, signed so that more is noisier.
-            An end that the points do not show is infinite.
+        row: Its threshold at the ranking's target.
+        signed_low: The low-noise end of the threshold's interval, times `NoiseScale.sign`, so that
+            more is better on every channel. It is -inf if the points do not show it.
+        signed_high: The same for the high-noise end, which is +inf if the points do not show it.
         nearest: The measured point whose error rate is nearest to the target.
-        speed: Mb/s and the ends of their interval: at the threshold, or else at that point.
+        speed: The decoder's Mb/s at the threshold, or at `nearest` if none was found.
     """
 
-    row: Row
-    least: float
-    most: float
-    nearest: Point | None
-    speed: tuple[float, float, float]
+    row: ThresholdRow
+    signed_low: float
+    signed_high: float
+    nearest: PointRow | None
+    speed: Estimate
 
     @property
     def label(self) -> str:
-        return str(self.row["label"])
+        return self.row.info.label
 
     @property
-    def found(self) -> bool:
-        return math.isfinite(self.row["threshold"])
+    def has_threshold(self) -> bool:
+        """Whether both ends of the threshold's interval are known."""
+        return math.isfinite(self.row.threshold.value)
 
     @property
-    def known(self) -> bool:
-        return math.isfinite(self.least) or math.isfinite(self.most)
+    def has_rank(self) -> bool:
+        """Whether at least one end of the threshold's interval is known."""
+        return math.isfinite(self.signed_low) or math.isfinite(self.signed_high)
 
-    def beats(self, other: "Standing") -> bool:
-        """Ends that meet are a point at which one is surely below the target and one above."""
-        return self is not other and self.least >= other.most
+    def beats(self, other: "RankedCodec") -> bool:
+        """Return whether this threshold is better, with intervals that do not overlap.
+
+        Intervals that touch do not overlap: they touch at a measured noise level at which one
+        codec is significantly below the target and the other significantly above it.
+        """
+        return self is not other and self.signed_low >= other.signed_high
 
 
-def measured(curve: Sequence[Point]) -> list[Point]:
-    return [point for point in curve if not math.isnan(point.row["fer"])]
+def _nearest_point(points: Sequence[PointRow], target: Target) -> PointRow | None:
+    """Return the point nearest to the target. Among points with no errors, it is the noisiest."""
 
-
-def _nearest(points: Sequence[Point], target: Target, sign: int) -> Point | None:
-    def distance(point: Point) -> tuple[bool, float, float]:
-        rate = point.row[target.measure]
-        return (
-            rate == 0,
-            abs(math.log(rate / target.rate)) if rate else 0,
-            -sign * point.row["noise"],
-        )
+    def distance(point: PointRow) -> tuple[bool, float, float]:
+        rate = point.error_rate(target.measure).value
+        log_ratio = abs(math.log(rate / target.rate)) if rate else 0
+        return rate == 0, log_ratio, -point.info.scale.sign * point.noise
 
     return min(points, key=distance, default=None)
 
 
-def _speed(points: Sequence[Point], noise: float) -> tuple[float, float, float]:
-    """Interpolated on a logarithmic scale."""
-    rows = sorted((point.row for point in points), key=lambda row: row["noise"])
-    levels = [row["noise"] for row in rows]
-    speed, low, high = (
-        float(np.exp(np.interp(noise, levels, np.log([row[name] for row in rows]))))
-        for name in ("decode_mbps", "decode_mbps_low", "decode_mbps_high")
-    )
-    return speed, low, high
+def _speed_at(noise: float, points: Sequence[PointRow]) -> Estimate:
+    """Interpolate the logarithm of the decoder's speed between points."""
+    points = sorted(points, key=lambda point: point.noise)
+    levels = [point.noise for point in points]
+    value_low_high = np.log([point.decode_mbps for point in points]).T
+    return Estimate(*(float(np.exp(np.interp(noise, levels, logs))) for logs in value_low_high))
 
 
-def _standing(curve: Sequence[Point], target: Target) -> Standing:
-    row = threshold_row([point.result for point in curve], target)
-    sign, points = curve[0].result.entry.scale.sign, measured(curve)
-    least, most = (sign * row[end] for end in ("threshold_low", "threshold_high")[::sign])
-    nearest = None if row["status"] == "failed" else _nearest(points, target, sign)
-    speed = math.nan, math.nan, math.nan
+def _ranked_codec(curve: Sequence[PointRow], target: Target) -> RankedCodec:
+    row = threshold_row(curve, target)
+    value, low, high = row.threshold
+    if row.info.scale.sign < 0:
+        low, high = -high, -low
+    measured = [point for point in curve if point.is_measured]
+    nearest = None if row.status == "failed" else _nearest_point(measured, target)
+    speed = UNKNOWN
     if nearest:
-        found = math.isfinite(row["threshold"])
-        speed = _speed(points, row["threshold"] if found else nearest.row["noise"])
-    least, most = -math.inf if math.isnan(least) else least, math.inf if math.isnan(most) else most
-    return Standing(row, least, most, nearest, speed)
+        speed = _speed_at(value if math.isfinite(value) else nearest.noise, measured)
+    return RankedCodec(
+        row,
+        signed_low=-math.inf if math.isnan(low) else low,
+        signed_high=math.inf if math.isnan(high) else high,
+        nearest=nearest,
+        speed=speed,
+    )
 
 
-def standings(curves: Sequence[Sequence[Point]], target: Target) -> list[Standing]:
-    """The codec that survives the most noise comes first, and those with no result last."""
-    sign = curves[0][0].result.entry.scale.sign
+def rank_codecs(curves: Sequence[Sequence[PointRow]], target: Target) -> list[RankedCodec]:
+    """Return the codecs with the best threshold first, and those without a rank last."""
 
-    def merit(standing: Standing) -> tuple[bool, float, float]:
-        estimate = sign * standing.row["threshold"] if standing.found else standing.least
-        return standing.known, estimate, standing.most if standing.known else 0
+    def sort_key(codec: RankedCodec) -> tuple[bool, float, float]:
+        signed = codec.row.info.scale.sign * codec.row.threshold.value
+        return (
+            codec.has_rank,
+            signed if codec.has_threshold else codec.signed_low,
+            codec.signed_high if codec.has_rank else 0,
+        )
 
-    return sorted((_standing(curve, target) for curve in curves), key=merit, reverse=True)
-
-
-def ranks(standing: Standing, field: Sequence[Standing]) -> tuple[int, int]:
-    """The best and the worst place that the intervals allow, among those with a result."""
-    rivals = [other for other in field if other.known]
-    best = 1 + sum(other.beats(standing) for other in rivals)
-    return best, len(rivals) - sum(standing.beats(other) for other in rivals)
+    return sorted((_ranked_codec(curve, target) for curve in curves), key=sort_key, reverse=True)
 
 
-def choose_reference(curves: Sequence[Sequence[Point]]) -> Target:
-    """The round FER that the most curves were seen to cross."""
+def rank_range(codec: RankedCodec, ranking: Sequence[RankedCodec]) -> tuple[int, int]:
+    """Return the best and the worst rank that the intervals allow. The first rank is 1."""
+    ranked = [other for other in ranking if other.has_rank]
+    best = 1 + sum(other.beats(codec) for other in ranked)
+    worst = len(ranked) - sum(codec.beats(other) for other in ranked)
+    return best, worst
 
-    def crossed(target: Target) -> int:
-        rows = (threshold_row([point.result for point in curve], target) for curve in curves)
-        return sum(math.isfinite(row["threshold"]) for row in rows)
 
-    return max((Target("fer", rate) for rate in _REFERENCES), key=crossed)
+def choose_reference(curves: Sequence[Sequence[PointRow]]) -> Target:
+    """Return the round FER at which the most curves have a threshold."""
+
+    def thresholds_found(target: Target) -> int:
+        return sum(math.isfinite(threshold_row(curve, target).threshold.value) for curve in curves)
+
+    return max((Target("fer", rate) for rate in _REFERENCE_FERS), key=thresholds_found)

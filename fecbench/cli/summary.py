@@ -1,59 +1,91 @@
-"""The results in the terminal: plain text, 80 columns, so that it survives a pipe or a paste."""
+"""Prints a run's results as plain text in 80 columns, which can be piped or pasted."""
 
+import itertools
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
-
-from fecbench.analysis import formatting
-from fecbench.analysis.formatting import printable
+from fecbench.analysis import messages
+from fecbench.analysis.formatting import (
+    NO_VALUE,
+    format_code_size,
+    format_estimate,
+    format_noise,
+    format_number,
+    format_rate_and_interval,
+    format_target,
+    printable,
+)
+from fecbench.analysis.point_rows import PointRow, by_curve
+from fecbench.analysis.threshold_rows import ThresholdRow
 from fecbench.report import PAGE_NAME, Tables
+from fecbench.results.records import PointInfo, Target
 
 _LINE = "{:>7} {:>9} {:>6}  {:<23} {:<23} {:>6}"
 
 
-def _show_points(table: pd.DataFrame) -> None:
-    for _, points in formatting.attempted(table).groupby("section"):
-        print(f"\n{printable(points['comparison'].iloc[0])}")
+def _codec_line(info: PointInfo) -> str:
+    return f"{printable(info.label)}  ({format_code_size(info)})"
+
+
+def _point_line(point: PointRow) -> str:
+    return _LINE.format(
+        format_noise(point.noise),
+        f"{point.counts.frames:,}",
+        f"{point.counts.frame_errors:,}",
+        format_rate_and_interval(point.fer),
+        format_rate_and_interval(point.ber),
+        format_number(point.decode_mbps.value),
+    )
+
+
+def _show_points(rows: Sequence[PointRow]) -> None:
+    def section(point: PointRow) -> int:
+        return point.info.section
+
+    attempted = sorted((row for row in rows if row.is_attempted), key=section)
+    for _, group in itertools.groupby(attempted, section):
+        points = list(group)
+        print(f"\n{printable(points[0].info.comparison)}")
         print(_LINE.format("noise", "frames", "failed", "FER [95%]", "BER [95%]", "Mb/s"))
-        for label, curve in points.groupby("label", sort=False):
-            rows = curve.to_dict("records")
-            print(f"{printable(str(label))}  ({formatting.code(rows[0])})")
-            for row in rows:
-                rates = (
-                    f"{formatting.rate(row, x)} {formatting.interval(row, x)}"
-                    for x in ("fer", "ber")
-                )
-                counts = f"{row['frames']:,}", f"{row['frame_errors']:,}"
-                speed = formatting.amount(row["decode_mbps"])
-                print(_LINE.format(formatting.level(row["noise"]), *counts, *rates, speed))
+        for curve in by_curve(points):
+            print(_codec_line(curve[0].info))
+            for point in curve:
+                print(_point_line(point))
 
 
-def _show_thresholds(table: pd.DataFrame) -> None:
-    for _, rows in table[table["k"].notna()].groupby(["section", "measure", "target"]):
-        first = rows.iloc[0].to_dict()
-        title = f"{first['comparison']}: {first['noise_label']} at {formatting.target(first)} [95%]"
+def _threshold_line(row: ThresholdRow) -> str:
+    line, gap = format_estimate(row.threshold), format_estimate(row.gap)
+    if row.status != "found":
+        line += f" ({row.status})"
+    if gap != NO_VALUE:
+        line += f", Shannon limit {row.shannon_limit:.4f}, gap {gap}"
+    return line
+
+
+def _show_thresholds(rows: Sequence[ThresholdRow]) -> None:
+    def section_and_target(row: ThresholdRow) -> tuple[int, Target]:
+        return row.info.section, row.target
+
+    built = sorted((row for row in rows if row.info.k), key=section_and_target)
+    for (_, target), group in itertools.groupby(built, section_and_target):
+        thresholds = list(group)
+        info = thresholds[0].info
+        title = f"{info.comparison}: {info.noise_label} at {format_target(target)} [95%]"
         print(f"\n{printable(title)}")
-        for row in rows.to_dict("records"):
-            found = formatting.estimate(row, "threshold")
-            line = found if row["status"] == "found" else f"{found} ({row['status']})"
-            if (gap := formatting.estimate(row, "gap")) != formatting.NO_VALUE:
-                line += f", Shannon limit {row['shannon_limit']:.4f}, gap {gap}"
-            print(f"{printable(row['label'])}  ({formatting.code(row)})\n  {line}")
+        for row in thresholds:
+            print(f"{_codec_line(row.info)}\n  {_threshold_line(row)}")
 
 
 def show_results(tables: Tables, folder: Path) -> int:
     """Print the tables, any failures, and last the page's path. Return the exit status."""
-    points, thresholds = tables
+    points, thresholds = tables.point_rows, tables.threshold_rows
     _show_points(points)
     _show_thresholds(thresholds)
     print(flush=True)
-    for remark in [*formatting.omissions(points), *formatting.machine_warning(points)]:
+    for remark in [*messages.early_stop_messages(points), *messages.machine_messages(points)]:
         print(printable(remark), flush=True)
-    for trouble in [
-        *formatting.unresolved(thresholds.to_dict("records")),
-        *formatting.troubles(points),
-    ]:
-        print(f"fecbench: {printable(trouble)}", file=sys.stderr)
+    for problem in [*messages.unresolved_messages(thresholds), *messages.failure_messages(points)]:
+        print(f"fecbench: {printable(problem)}", file=sys.stderr)
     print(f"Report: {folder / PAGE_NAME}")
-    return int((points["stop"] == "failed").any())
+    return 1 if any(point.outcome.stop == "failed" for point in points) else 0

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fecbench._errors import InputError
-from fecbench.analysis.intervals import fer_interval
+from fecbench.analysis.intervals import error_rate
+from fecbench.results.records import Counts
 from fecbench.results.report_options import PublishedPoint
 
 _PROBABILITY = ["p", "ep", "pe", "eps", "epsilon", "\N{GREEK SMALL LETTER EPSILON}", "probability"]
@@ -89,7 +90,9 @@ def checked(point: PublishedPoint, axis: Axis) -> PublishedPoint:
     if frames is not None and errors is not None and errors > frames:
         raise InputError(f"{errors} frame errors are more than the {frames} frames; check both")
     if errors == 0 or not (errors or point.ber or point.fer):
-        bound = fer_interval(0, frames)[1] if frames else None
+        bound = error_rate(Counts(frames=frames), "fer").high if frames else None
         return PublishedPoint(point.noise, bound, bound, "bound", frames, 0)
-    counted = errors / frames if errors and frames else None
+    counted = None
+    if errors and frames:
+        counted = error_rate(Counts(frames=frames, frame_errors=errors), "fer").value
     return point._replace(ber=point.ber or None, fer=point.fer or counted)

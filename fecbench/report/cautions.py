@@ -1,42 +1,48 @@
-"""What should make the reader of a comparison careful."""
+"""Writes the warnings that the page shows with a comparison."""
 
-from fecbench.analysis import formatting
-from fecbench.report.comparisons import Section
+from fecbench.analysis import messages
+from fecbench.analysis.formatting import format_labels
+from fecbench.report.comparisons import ComparisonView
 
-_UNFAIR_RATES, _UNFAIR_LENGTHS = 1.05, 1.25
+# A comparison is unfair if the largest value exceeds the smallest by more than these factors.
+_MAX_RATE_RATIO, _MAX_LENGTH_RATIO = 1.05, 1.25
 
 
-def cautions(section: Section) -> list[str]:
-    """What makes a comparison less than even."""
-    rows = [curve.row for curve in section.curves]
-    if not rows:
+def fairness_warnings(comparison: ComparisonView) -> list[str]:
+    """Return a warning for each way in which the codecs were not compared on equal terms."""
+    codecs = [curve.info for curve in comparison.curves]
+    if not codecs:
         return []
-    rates, lengths = [row["rate"] for row in rows], [row["n"] for row in rows]
-    aided = [row["label"] for row in rows if row["aided"]]
-    found, has_limit = [*section.warnings], section.curves[0].entry.shannon_limit is not None
-    if max(rates) > _UNFAIR_RATES * min(rates):
-        found.append(
+    warnings = list(comparison.merge_warnings)
+    rates = [codec.code_rate for codec in codecs]
+    if max(rates) > _MAX_RATE_RATIO * min(rates):
+        advice = "" if codecs[0].shannon_limit is None else " Compare the gaps."
+        warnings.append(
             f"Rates differ, from {min(rates):.3f} to {max(rates):.3f}, which is unfair: a lower "
-            "rate has a better threshold." + " Compare the gaps." * has_limit
+            f"rate has a better threshold.{advice}"
         )
-    if max(lengths) > _UNFAIR_LENGTHS * min(lengths):
-        found.append(
+    lengths = [codec.n for codec in codecs if codec.n]
+    if max(lengths) > _MAX_LENGTH_RATIO * min(lengths):
+        warnings.append(
             f"Lengths differ, from {min(lengths):,} to {max(lengths):,} bits, which is unfair: a "
             "longer code can have a better threshold."
         )
-    if 0 < len(aided) < len(rows):
-        found.append(
-            f"Some bits arrive without noise for {formatting.names(aided)}, which is unfair: the "
+    aided = [codec.label for codec in codecs if codec.is_aided]
+    if 0 < len(aided) < len(codecs):
+        warnings.append(
+            f"Some bits arrive without noise for {format_labels(aided)}, which is unfair: the "
             "other codecs get no such side information."
         )
-    return found + formatting.machine_warning(section.table)
+    return warnings + messages.machine_messages(comparison.points)
 
 
-def mishaps(section: Section) -> list[str]:
-    """What is missing from a comparison, and why."""
-    rows = [standing.row for field in section.fields for standing in field]
-    found = formatting.troubles(section.table) + formatting.omissions(section.table)
-    found += formatting.unresolved(rows) if section.searched else []
-    if (section.table["stop"] == "unfinished").any():
-        found.append("The run did not finish. Run it again to continue.")
-    return found
+def run_warnings(comparison: ComparisonView) -> list[str]:
+    """Return a warning for each result that is missing from a comparison, with the reason."""
+    points = comparison.points
+    warnings = messages.failure_messages(points) + messages.early_stop_messages(points)
+    if comparison.search_targets:
+        thresholds = [codec.row for ranking in comparison.rankings for codec in ranking]
+        warnings += messages.unresolved_messages(thresholds)
+    if any(point.outcome.stop == "unfinished" for point in points):
+        warnings.append("The run did not finish. Run it again to continue.")
+    return warnings

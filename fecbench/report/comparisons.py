@@ -1,127 +1,146 @@
-"""Sorts results into the comparisons that a report shows."""
+"""Groups the points into the comparisons and curves that a report shows."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-import pandas as pd
-
-from fecbench.analysis import formatting
-from fecbench.analysis.ranking import Point, Standing, choose_reference, measured, standings
-from fecbench.report.plotting.styles import Look, assign_looks
+from fecbench.analysis.point_rows import PointRow, by_curve
+from fecbench.analysis.ranking import RankedCodec, choose_reference, rank_codecs
+from fecbench.report.plotting.styles import LineStyle, assign_styles
 from fecbench.results.records import PointInfo, Results, Target
 from fecbench.results.report_options import Pareto, PublishedCurve, ReportOptions
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
-    """A codec that could be built, in one comparison."""
+class CurveView:
+    """The points of one codec in one comparison, with the style in which they are drawn."""
 
-    name: str  # what the page hides it by
-    look: Look
-    points: Sequence[Point]
+    tag: str  # marks all that is drawn for this curve, so that the page can hide it
+    style: LineStyle
+    points: Sequence[PointRow]
 
     @property
-    def entry(self) -> PointInfo:
-        return self.points[0].result.entry
+    def info(self) -> PointInfo:
+        """The first point, for the codec and the channel that all the points share."""
+        return self.points[0].info
 
     @property
     def label(self) -> str:
-        return self.entry.label
+        return self.info.label
 
     @property
-    def unit(self) -> str:
-        """Of its work."""
-        return self.entry.work_unit or "work"
+    def work_unit(self) -> str:
+        return self.info.work_unit or "work"
 
     @property
-    def row(self) -> formatting.Row:
-        return self.points[0].row
-
-    @property
-    def measured(self) -> list[Point]:
-        return measured(self.points)
+    def measured(self) -> list[PointRow]:
+        """The points that have error rates."""
+        return [point for point in self.points if point.is_measured]
 
 
 @dataclass(frozen=True)
-class Overlay:
-    name: str
-    look: Look
+class PublishedView:
+    """A published curve, with the style in which it is drawn behind the measured ones."""
+
+    tag: str
+    style: LineStyle
     curve: PublishedCurve
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
-    entry: PointInfo  # any of its own, for what they share
-    brief: ReportOptions
-    table: pd.DataFrame
-    curves: Sequence[Curve]
-    overlays: Sequence[Overlay]
-    searched: Sequence[Target]
-    warnings: Sequence[str]  # from combining several runs
+class ComparisonView:
+    """All that the report shows of one comparison.
+
+    Attributes:
+        points: All its points, including those of codecs that could not be built.
+        curves: A curve for each codec that was built.
+        search_targets: The targets of the runs that searched for thresholds.
+        merge_warnings: The warnings from combining several runs.
+    """
+
+    options: ReportOptions
+    points: Sequence[PointRow]
+    curves: Sequence[CurveView]
+    published: Sequence[PublishedView]
+    search_targets: Sequence[Target]
+    merge_warnings: Sequence[str]
+
+    @property
+    def info(self) -> PointInfo:
+        """One of the points, for the title and the channel that they all share."""
+        return self.points[-1].info
 
     @property
     def number(self) -> int:
-        return self.entry.section
+        return self.info.section
 
     @property
     def title(self) -> str:
-        return self.entry.comparison
+        return self.info.comparison
 
-    @functools.cached_property
+    @property
+    def bounds(self) -> str:
+        """The channel's `Channel.bounds`. If combined runs disagree on it, no bounds apply."""
+        stated = {point.info.bounds or "" for curve in self.curves for point in curve.points}
+        return stated.pop() if len(stated) == 1 else ""
+
+    @cached_property
     def targets(self) -> Sequence[Target]:
-        """The figures use the first."""
-        if self.searched:
-            return self.searched
-        if self.brief.reference_fer:
-            return [Target("fer", self.brief.reference_fer)]
+        """The error rates at which the codecs are ranked. The figures use the first."""
+        if self.search_targets:
+            return self.search_targets
+        if self.options.reference_fer:
+            return [Target("fer", self.options.reference_fer)]
         return [choose_reference([curve.points for curve in self.curves])]
 
-    @functools.cached_property
-    def fields(self) -> list[list[Standing]]:
-        """The standings at each target."""
+    @cached_property
+    def rankings(self) -> list[list[RankedCodec]]:
+        """The ranking at each target. There is none if no codec was built."""
         curves = [curve.points for curve in self.curves]
-        return [standings(curves, target) for target in self.targets if curves]
+        return [rank_codecs(curves, target) for target in self.targets] if curves else []
 
-    def curve(self, label: str) -> Curve:
+    def curve(self, label: str) -> CurveView:
         return next(curve for curve in self.curves if curve.label == label)
 
-    def standing(self, curve: Curve) -> Standing:
-        return next(standing for standing in self.fields[0] if standing.label == curve.label)
+    def ranked(self, curve: CurveView) -> RankedCodec:
+        """Return a curve's entry in the ranking at the first target."""
+        return next(codec for codec in self.rankings[0] if codec.label == curve.label)
 
-    def pareto(self, curve: Curve) -> Pareto | None:
-        return next((item for item in self.brief.pareto if item.codec == curve.entry.codec), None)
+    def pareto(self, curve: CurveView) -> Pareto | None:
+        """Return what the suite says about a curve's sequential decoder, if anything."""
+        return next((item for item in self.options.pareto if item.codec == curve.info.codec), None)
 
 
-def sections_of(results: Results, table: pd.DataFrame) -> list[Section]:
-    """`table` has the rows of `results`, in their order."""
-    built: dict[int, dict[str, list[Point]]] = {}
-    entries: dict[int, PointInfo] = {}
-    for point in map(Point, results.rows, table.to_dict("records")):
-        entry = entries[point.result.entry.section] = point.result.entry
-        curves = built.setdefault(entry.section, {})
-        if entry.k and entry.noise is not None:
-            curves.setdefault(entry.label, []).append(point)
-    briefs = {number: results.briefs.get(number, ReportOptions()) for number in built}
-    looks = assign_looks(
-        [[*built[number], *(curve.label for curve in briefs[number].published)] for number in built]
-    )
-    searched = list(dict.fromkeys(run.target for run in results.runs if run.target))
+def comparison_views(results: Results, rows: Sequence[PointRow]) -> list[ComparisonView]:
+    """Group the rows, which were computed from `results`, into comparisons in numerical order."""
+    points: dict[int, list[PointRow]] = {}
+    for row in rows:
+        points.setdefault(row.info.section, []).append(row)
+    options = {number: results.briefs.get(number, ReportOptions()) for number in points}
+    curves = {
+        number: by_curve([point for point in own if point.is_attempted])
+        for number, own in points.items()
+    }
+
+    def labels(number: int) -> list[str]:
+        measured = [curve[0].label for curve in curves[number]]
+        return measured + [curve.label for curve in options[number].published]
+
+    styles = assign_styles([labels(number) for number in points])
     return [
-        Section(
-            entries[number],
-            briefs[number],
-            table[table["section"] == number],
-            [
-                Curve(f"{number}-{index}", looks[label], points)
-                for index, (label, points) in enumerate(built[number].items())
+        ComparisonView(
+            options[number],
+            points[number],
+            curves=[
+                CurveView(f"{number}-{index}", styles[curve[0].label], curve)
+                for index, curve in enumerate(curves[number])
             ],
-            [
-                Overlay(f"{number}-published-{index}", looks[curve.label], curve)
-                for index, curve in enumerate(briefs[number].published)
+            published=[
+                PublishedView(f"{number}-published-{index}", styles[curve.label], curve)
+                for index, curve in enumerate(options[number].published)
             ],
-            searched,
-            results.warnings.get(number, ()),
+            search_targets=results.targets,
+            merge_warnings=results.warnings.get(number, ()),
         )
-        for number in sorted(built)
+        for number in sorted(points)
     ]

@@ -1,86 +1,92 @@
-"""Draws the figures of a report: first for the page, and then as files."""
+"""Draws the figures of a report, as inline SVG for the page and as PDF and PNG files."""
 
 import re
-import time
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from fecbench.report.charts import KINDS, Chart, charts_of
-from fecbench.report.comparisons import Section
-from fecbench.report.hurry import Overdue, time_limit
+from fecbench.report.comparisons import ComparisonView
 from fecbench.report.plotting import export
-from fecbench.report.plotting.font import small_font
-from fecbench.report.plotting.panel import Key, Panel, new_figure, theme
+from fecbench.report.plotting.panel import LegendEntry, Panel, new_figure, theme
 
-# The names that files of figures can have. Any other file in their folder is the user's.
+# The names that the files of figures can have. Any other file in their folder is the user's.
 FILE_NAMES = re.compile(rf"(overview|\d+-({'|'.join(KINDS)})(-\d+)?)\.({'|'.join(export.FORMATS)})")
 
 
-class Plate(NamedTuple):
+class InlineFigure(NamedTuple):
     """A figure as the page shows it."""
 
     title: str
     caption: str
     svg: Markup
-    keys: Sequence[Key]
+    legend: Sequence[LegendEntry]
 
 
-def _drawn(figure: Figure, chart: Chart) -> Panel:
-    chart.draw(panel := Panel(figure))
+@dataclass
+class FigureSet:
+    """All the figures of a report.
+
+    Attributes:
+        by_comparison: The figures of each comparison, by its number.
+        overview: The first figure of each comparison that asks to be in the overview.
+        files: The contents of the PDF and PNG files, by name.
+    """
+
+    by_comparison: dict[int, list[InlineFigure]]
+    overview: list[InlineFigure] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    def add_files(self, name: str, figure: Figure, panels: Sequence[export.TitledPanel]) -> None:
+        for extension, data in export.to_pdf_and_png(figure, panels).items():
+            self.files[f"{name}.{extension}"] = data
+
+
+def _draw(chart: Chart, figure: Figure) -> Panel:
+    panel = Panel(figure)
+    chart.draw(panel)
     return panel
 
 
-class Gallery:
-    """Figures that are not drawn by the deadline, on the monotonic clock, are left out.
+def _add_chart(figures: FigureSet, comparison: ComparisonView, chart: Chart) -> None:
+    name, figure = f"{comparison.number}-{chart.name}", new_figure()
+    panel = _draw(chart, figure)
+    # The SVG comes first, because exporting the files adds a title and a legend to the figure.
+    svg = export.inline_svg(figure, panel, name)
+    inline = InlineFigure(chart.title, chart.caption, svg, list(panel.legend))
+    figures.by_comparison[comparison.number].append(inline)
+    figures.add_files(name, figure, [([comparison.title, chart.title], panel)])
 
-    Attributes:
-        plates: Those of each section.
-        overview: The first of each section that asks for it.
-        files: PDF and PNG, by their names.
-        complete: Whether the page has all its figures.
-    """
 
-    def __init__(self, sections: Sequence[Section], deadline: float) -> None:
-        self.plates: dict[Section, list[Plate]] = {section: [] for section in sections}
-        self.overview: list[Plate] = []
-        self.files: dict[str, bytes] = {}
-        self.complete = False
-        if deadline <= time.monotonic():
-            return
-        # Outside the time limit, so that the caller's settings are put back whenever it rings.
-        with theme():
-            try:
-                with time_limit(deadline - time.monotonic()):
-                    self._draw({section: charts_of(section) for section in sections})
-            except Overdue:
-                return
+def _add_overview(figures: FigureSet, charts: Sequence[tuple[ComparisonView, Chart]]) -> None:
+    """Add the charts to the page one by one, and to the files as the panels of one figure."""
+    combined, panels = new_figure(), []
+    for comparison, chart in charts:
+        figure = new_figure()
+        panel = _draw(chart, figure)
+        svg = export.inline_svg(figure, panel, f"0-{comparison.number}")
+        inline = InlineFigure(comparison.title, chart.caption, svg, list(panel.legend))
+        figures.overview.append(inline)
+        panels.append(([comparison.title], _draw(chart, combined)))
+    figures.add_files("overview", combined, panels)
 
-    def _for_page(self, chart: Chart, title: str, name: str) -> tuple[Plate, Figure, Panel]:
-        panel = _drawn(figure := new_figure(), chart)
-        svg = export.inline_svg(figure, panel, name)
-        return Plate(title, chart.caption, svg, list(panel.keys)), figure, panel
 
-    def _draw(self, charts: dict[Section, list[Chart]]) -> None:
-        sheets = []
-        for section, chart in ((s, chart) for s, own in charts.items() for chart in own):
-            name = f"{section.number}-{chart.name}"
-            plate, figure, panel = self._for_page(chart, chart.title, name)
-            self.plates[section].append(plate)
-            sheets.append((name, figure, [([section.title, chart.title], panel)]))
-        leading = [(s, charts[s][0]) for s in charts if s.brief.overview and charts[s]]
-        for section, chart in leading:
-            self.overview.append(self._for_page(chart, section.title, f"0-{section.number}")[0])
-        self.complete = True
-        if leading:
-            figure = new_figure()
-            sheets.append(
-                ("overview", figure, [([s.title], _drawn(figure, c)) for s, c in leading])
-            )
-        if sheets:
-            with small_font() as font:
-                for name, figure, panels in sheets:
-                    for kind, data in export.printed(figure, panels, font).items():
-                        self.files[f"{name}.{kind}"] = data
+def draw_figures(comparisons: Sequence[ComparisonView]) -> FigureSet:
+    """Draw every chart that the comparisons ask for and have the data for."""
+    figures = FigureSet({comparison.number: [] for comparison in comparisons})
+    charts = {comparison: charts_of(comparison) for comparison in comparisons}
+    if not any(charts.values()):  # `theme` imports seaborn, which is slow
+        return figures
+    with theme():
+        overview = []
+        for comparison, own_charts in charts.items():
+            for chart in own_charts:
+                _add_chart(figures, comparison, chart)
+            if comparison.options.overview and own_charts:
+                overview.append((comparison, own_charts[0]))
+        if overview:
+            _add_overview(figures, overview)
+    return figures

@@ -1,4 +1,4 @@
-"""Puts the page together."""
+"""Fills the templates to make index.html, which needs no other file."""
 
 import base64
 import math
@@ -10,13 +10,41 @@ import jinja2
 from markupsafe import Markup, escape
 
 from fecbench.analysis import formatting
-from fecbench.analysis.ranking import Standing, ranks
+from fecbench.analysis.ranking import RankedCodec, rank_range
 from fecbench.report import cautions, findings
-from fecbench.report.comparisons import Section
-from fecbench.report.figures import Gallery
+from fecbench.report.comparisons import ComparisonView
+from fecbench.report.figures import FigureSet
 from fecbench.report.plotting.axes import padded
 from fecbench.report.plotting.styles import swatch
 from fecbench.results.records import Run
+
+_WORK_FIGURES = {"survival", "histogram", "exponents"}
+
+
+def _unbroken_options(text: str) -> Markup:
+    """Escape text, and keep a browser from breaking a line inside an option such as --in-full."""
+    escaped = str(escape(text))
+    return Markup(re.sub(r"(?<!\S)--[\w-]{1,30}", r'<span class="whole">\g<0></span>', escaped))
+
+
+def _strip_position(ranking: Sequence[RankedCodec], sign: int) -> Callable[[float], str]:
+    """Return a function from a noise level to its position in the strips beside a ranking.
+
+    A position is a CSS percentage, which grows with the noise. `sign` is `NoiseScale.sign`.
+    """
+    shown = [end for codec in ranking for end in (codec.signed_low, codec.signed_high)]
+    for codec in ranking:
+        if codec.has_rank and codec.row.info.k != codec.row.info.n:
+            shown.append(sign * codec.row.shannon_limit)
+    low, high = padded(shown) if any(map(math.isfinite, shown)) else (0, 1)
+    return lambda level: f"{min(max((sign * level - low) / (high - low), 0), 1):.1%}"
+
+
+def _shows_only_work(comparison: ComparisonView) -> bool:
+    """Return whether all its figures are about the decoders' work, so that it gets no ranking."""
+    figures = comparison.options.shown
+    return bool(figures) and _WORK_FIGURES.issuperset(figures)
+
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -25,59 +53,57 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-
-
-def _whole_options(text: str) -> Markup:
-    """A browser would break a line after any hyphen of an option."""
-    escaped = str(escape(text))
-    return Markup(re.sub(r"(?<!\S)--[\w-]{1,30}", r'<span class="whole">\g<0></span>', escaped))
-
-
-def _ruler(field: Sequence[Standing], sign: int) -> Callable[[float], str]:
-    """Where a level of noise lies in the strip beside the standings: further right is noisier."""
-    ends = [end for standing in field for end in (standing.least, standing.most)]
-    ends += [sign * s.row["shannon_limit"] for s in field if s.known and s.row["k"] != s.row["n"]]
-    low, high = padded(ends) if any(map(math.isfinite, ends)) else (0, 1)
-    return lambda level: f"{min(max((sign * level - low) / (high - low), 0), 1):.1%}"
-
-
-def _is_about_errors(section: Section) -> bool:
-    """One that draws only its decoders' work has no place among the findings."""
-    figures = section.brief.shown
-    return not figures or bool(set(figures) - {"survival", "histogram", "exponents"})
-
-
-_TEMPLATES.filters |= {"whole_options": _whole_options, "count": "{:,}".format}
+_TEMPLATES.filters |= {
+    "unbroken_options": _unbroken_options,
+    "code_size": formatting.format_code_size,
+    "count": lambda count: formatting.NO_VALUE if count is None else formatting.format_count(count),
+    "error_rate": formatting.format_error_rate,
+    "estimate": formatting.format_estimate,
+    "interval": formatting.format_interval,
+    "noise": formatting.format_noise,
+    "number": formatting.format_number,
+    "published_kind": formatting.format_published_kind,
+    "published_rate": formatting.format_published_rate,
+    "target": formatting.format_target,
+}
 _TEMPLATES.globals |= {
-    "formatting": formatting,
+    "NO_VALUE": formatting.NO_VALUE,
     "cautions": cautions,
     "findings": findings,
-    "finite": math.isfinite,
+    "finite": lambda value: value is not None and math.isfinite(value),
+    "rank_range": rank_range,
+    "shows_only_work": _shows_only_work,
+    "strip_position": _strip_position,
     "swatch": swatch,
-    "ranks": ranks,
-    "ruler": _ruler,
-    "is_about_errors": _is_about_errors,
 }
-# Compiled now, and not in the moments after Ctrl-C.
-_COMPILED = {name: _TEMPLATES.get_template(name) for name in _TEMPLATES.list_templates()}
 
 
-def render(runs: Sequence[Run], sections: Sequence[Section], gallery: Gallery, csv: bytes) -> str:
-    def distinct(column: str) -> list[str]:
-        return list(dict.fromkeys(text for s in sections for text in s.table[column] if text))
+def render_page(
+    runs: Sequence[Run],
+    comparisons: Sequence[ComparisonView],
+    figures: FigureSet | None,
+    csv: bytes,
+) -> str:
+    """Return the HTML of the page.
 
-    # A point that several comparisons show was measured once.
-    points = [point for section in sections for curve in section.curves for point in curve.points]
-    frames = {point.result.entry.key: point.row["frames"] for point in points}
-    return _COMPILED["page.html"].render(
+    Args:
+        runs: The runs that the results come from.
+        comparisons: The results.
+        figures: The figures, or None if they were not drawn.
+        csv: The contents of results.csv, which the page offers as a download.
+    """
+    points = [point for comparison in comparisons for point in comparison.points]
+    # A point that several comparisons show was measured once, so its frames are counted once.
+    frames = {point.info.key: point.counts.frames for point in points if point.is_attempted}
+    return _TEMPLATES.get_template("page.html").render(
         title=" and ".join(dict.fromkeys(run.title for run in runs)),
         descriptions=dict.fromkeys(run.description for run in runs if run.description),
         started=max(run.started for run in runs),
         runs=runs,
-        sections=sections,
-        gallery=gallery,
-        machines=distinct("machine"),
-        software=distinct("software"),
+        comparisons=comparisons,
+        figures=figures,
+        machines=dict.fromkeys(point.machine for point in points if point.machine),
+        software=dict.fromkeys(point.software for point in points if point.software),
         frames=sum(frames.values()),
         csv=base64.b64encode(csv).decode(),
     )

@@ -1,4 +1,4 @@
-"""published.csv: other people's curves as they were read, so that a user can check the reading."""
+"""Writes published.csv: the published curves as they were read, so that a user can check them."""
 
 import contextlib
 import warnings
@@ -7,28 +7,35 @@ from pathlib import Path
 
 import pandas as pd
 
-from fecbench.analysis.point_table import to_csv
-from fecbench.report.comparisons import Section
+from fecbench.analysis.csv_text import to_csv
+from fecbench.report.comparisons import ComparisonView
 
 _NAME = "published.csv"
-COLUMNS = ["curve", "noise", "ber", "fer", "kind", "frames", "frame_errors", "source"]
-COLUMNS += ["section", "channel", "noise_label"]
+COLUMNS = [
+    *["curve", "noise", "ber", "fer", "kind", "frames", "frame_errors", "source"],
+    *["section", "channel", "noise_label"],
+]
 
 
-def _table(sections: Sequence[Section]) -> pd.DataFrame:
+def _table(comparisons: Sequence[ComparisonView]) -> pd.DataFrame:
     rows = [
-        point._asdict()
-        | {"curve": curve.label, "source": curve.source, "section": section.number}
-        | {"channel": section.entry.channel, "noise_label": section.entry.noise_label}
-        for section in sections
-        for curve in section.brief.published
+        {
+            **point._asdict(),
+            "curve": curve.label,
+            "source": curve.source,
+            "section": comparison.number,
+            "channel": comparison.info.channel,
+            "noise_label": comparison.info.noise_label,
+        }
+        for comparison in comparisons
+        for curve in comparison.options.published
         for point in curve.points
     ]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"frames": "Int64", "frame_errors": "Int64"})
 
 
 def _is_users_own(path: Path) -> bool:
-    """Tell whether a file of this name is there that no report wrote: it may be a suite's input."""
+    """Return whether the file exists and no report wrote it. It may then be a suite's input."""
     header = f"{','.join(COLUMNS)}\n".encode()
     try:
         with path.open("rb") as file:
@@ -38,10 +45,10 @@ def _is_users_own(path: Path) -> bool:
 
 
 def write_published(
-    sections: Sequence[Section], folder: Path, write: Callable[[str, bytes], None]
+    comparisons: Sequence[ComparisonView], folder: Path, write: Callable[[str, bytes], None]
 ) -> None:
     """Write the file if there are published curves, and else remove that of an earlier report."""
-    table, path = _table(sections), folder / _NAME
+    table, path = _table(comparisons), folder / _NAME
     if _is_users_own(path):
         if len(table):
             warnings.warn(

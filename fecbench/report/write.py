@@ -1,64 +1,85 @@
-"""Writes a report's files."""
+"""Writes the files of a report."""
 
 import contextlib
-import math
-import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
 from fecbench._files import write_atomic
-from fecbench.analysis import formatting
-from fecbench.analysis.point_table import point_table, to_csv, work_table
+from fecbench.analysis.csv_text import to_csv
+from fecbench.analysis.messages import failure_messages, unresolved_messages
+from fecbench.analysis.point_rows import PointRow, point_rows
+from fecbench.analysis.point_table import point_table, work_table
+from fecbench.analysis.threshold_rows import ThresholdRow, threshold_rows
 from fecbench.analysis.threshold_table import threshold_table
-from fecbench.report.comparisons import sections_of
-from fecbench.report.figures import FILE_NAMES, Gallery
-from fecbench.report.page import render
+from fecbench.report.comparisons import comparison_views
+from fecbench.report.figures import FILE_NAMES, draw_figures
+from fecbench.report.page import render_page
 from fecbench.report.published_file import write_published
 from fecbench.results.records import Results
 
 PAGE_NAME = "index.html"
 
 
-class Tables(NamedTuple):
-    points: pd.DataFrame
-    thresholds: pd.DataFrame  # empty unless they were searched for
+@dataclass(frozen=True)
+class Tables:
+    """The results as typed rows, and as the DataFrames that users get."""
+
+    point_rows: Sequence[PointRow]
+    threshold_rows: Sequence[ThresholdRow]  # empty unless a run searched for thresholds
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        return point_table(self.point_rows)
+
+    @cached_property
+    def thresholds(self) -> pd.DataFrame:
+        return threshold_table(self.threshold_rows)
 
     def problems(self) -> list[str]:
         """Return a message for each codec that failed or was skipped, and each failed search."""
-        unresolved = formatting.unresolved(self.thresholds.to_dict("records"))
-        return [*formatting.troubles(self.points), *unresolved]
+        return [*failure_messages(self.point_rows), *unresolved_messages(self.threshold_rows)]
 
 
-def _remove_figures(folder: Path) -> None:
-    """Those of an earlier report would pass for this one's."""
+def _remove_old_figures(folder: Path) -> None:
+    """Remove the figures of an earlier report, which would be mistaken for this report's."""
     with contextlib.suppress(OSError):
         for path in folder.iterdir():
             if FILE_NAMES.fullmatch(path.name):
                 path.unlink()
 
 
-def write_report(
-    results: Results, folder: Path, figures: bool = True, seconds: float = math.inf
-) -> Tables:
-    """After so many seconds, the figures that remain are left out."""
+def write_report(results: Results, folder: Path, figures: bool = True) -> Tables:
+    """Write the CSV files, the page and the figures, and return the tables.
+
+    Args:
+        results: One run, or several that have been combined.
+        folder: Where to write. It is created if necessary.
+        figures: Whether to draw the figures, which takes most of the time. Without them, the page
+            has only its findings and tables, and names the command that draws.
+    """
 
     def write(name: str, data: bytes) -> None:
         remedy = "the results are stored, and `fecbench report --out` can write it elsewhere"
         write_atomic(folder / name, data, remedy)
 
-    deadline = time.monotonic() + (seconds if figures else 0)
-    tables = Tables(point_table(results.rows), threshold_table(results))
-    write("results.csv", csv := to_csv(tables.points).encode())
-    write("work.csv", to_csv(work_table(results.rows)).encode())
-    if len(tables.thresholds):
+    points = point_rows(results.rows)
+    tables = Tables(points, threshold_rows(points, results.targets))
+    csv = to_csv(tables.points).encode()
+    write("results.csv", csv)
+    write("work.csv", to_csv(work_table(points)).encode())
+    if tables.threshold_rows:
         write("thresholds.csv", to_csv(tables.thresholds).encode())
-    sections = sections_of(results, tables.points)
-    write_published(sections, folder, write)
-    gallery = Gallery(sections, deadline)
-    write(PAGE_NAME, render(results.runs, sections, gallery, csv).encode())
-    _remove_figures(folder / "figures")
-    for name, data in gallery.files.items():
-        write(f"figures/{name}", data)
+    comparisons = comparison_views(results, points)
+    write_published(comparisons, folder, write)
+
+    drawn = draw_figures(comparisons) if figures else None
+    write(PAGE_NAME, render_page(results.runs, comparisons, drawn, csv).encode())
+    _remove_old_figures(folder / "figures")
+    if drawn:
+        for name, data in drawn.files.items():
+            write(f"figures/{name}", data)
     return tables

@@ -1,5 +1,6 @@
 """What a run stores."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -81,7 +82,18 @@ class PointInfo:
     side_bits: int = 0
     work_unit: str = ""
     shannon_limit: float | None = None
-    bounds: str | None = None  # `Channel.bounds`; None in a row of format 3, which lacks it
+    # `Channel.bounds`. A row of format 3 lacks it, so the store derives it from `channel`.
+    bounds: str | None = None
+
+    @property
+    def code_rate(self) -> float:
+        """The rate k/n, or NaN for a codec that could not be built."""
+        return self.k / self.n if self.k and self.n else math.nan
+
+    @property
+    def is_aided(self) -> bool:
+        """Whether some bits reach the decoder without noise, as side information."""
+        return self.side_bits > 0
 
     @property
     def key(self) -> str:
@@ -205,3 +217,8 @@ class Results:
     rows: Sequence[Result]
     briefs: Mapping[int, ReportOptions] = field(default_factory=dict)  # by section
     warnings: Mapping[int, Sequence[str]] = field(default_factory=dict)  # by section
+
+    @property
+    def targets(self) -> list[Target]:
+        """The distinct targets of the runs that searched for thresholds."""
+        return list(dict.fromkeys(run.target for run in self.runs if run.target))

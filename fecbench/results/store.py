@@ -4,7 +4,7 @@ import contextlib
 import json
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -109,6 +109,21 @@ def _record(kind: type[_Record], row: sqlite3.Row) -> _Record:
     return kind(**values)
 
 
+def _bounds_of_released_channel(spec: str) -> str:
+    """Return `Channel.bounds` for a row from before format 4, when only built-ins had bounds."""
+    name, _, parameters = spec.partition(":")
+    if name == "awgn":
+        return "bi-awgn-esn0" if "esn0" in parameters else "bi-awgn-ebn0"
+    return name if name in ("bsc", "bec") else ""
+
+
+def _point_info(row: sqlite3.Row) -> PointInfo:
+    info = _record(PointInfo, row)
+    if info.bounds is None:
+        return replace(info, bounds=_bounds_of_released_channel(info.channel))
+    return info
+
+
 class Store:
     """An open results file. Get one from `open_store`."""
 
@@ -167,7 +182,7 @@ class Store:
         )
         found: dict[str, list[tuple[PointInfo, Measurement]]] = {}
         for row in self._db.execute(sql, (f"{fingerprint}*",)).fetchall():
-            entry = _record(PointInfo, row)
+            entry = _point_info(row)
             if (measurement := self.measurement(entry.key)).counts.frames:
                 found.setdefault(entry.code, []).append((entry, measurement))
         return found
@@ -176,7 +191,7 @@ class Store:
         sql = "SELECT * FROM entries WHERE run = ? ORDER BY curve, noise"
         rows = []
         for row in self._db.execute(sql, (run["id"],)).fetchall():
-            entry = _record(PointInfo, row)
+            entry = _point_info(row)
             found, control = self.measurement(entry.key), self.measurement(entry.control_key)
             rows.append(Result(entry, _record(Outcome, row), found, control=control.counts))
         record = _record(Run, run)

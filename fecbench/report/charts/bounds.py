@@ -1,4 +1,4 @@
-"""The limits that are drawn behind the curves."""
+"""Draws the Shannon limits and the finite-length bounds behind the measured curves."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,150 +8,178 @@ from typing import NamedTuple
 import numpy as np
 
 from fecbench import limits
-from fecbench.report.comparisons import Curve, Section
-from fecbench.report.plotting.panel import Anchor, Line, Panel
-from fecbench.report.plotting.styles import ACHIEVABLE, CONVERSE, INK, SHANNON, Look
-from fecbench.results.records import PointInfo
+from fecbench.report.comparisons import ComparisonView, CurveView
+from fecbench.report.plotting.panel import LabelPosition, Line, Panel
+from fecbench.report.plotting.styles import ACHIEVABLE, CONVERSE, GREY, SHANNON, LineStyle
 
-_MOST_SIZES = 4  # beyond it, only the shortest code and the longest get bounds
-_LONGEST = 2_000_000
-_LEVELS = 60
-_SIMILAR_LENGTHS = 1.25  # their bounds share a note
+_MAX_CODE_SIZES = 4  # with more, only the shortest code and the longest get bounds
+_MAX_LENGTH = 2_000_000
+_POINTS_PER_BOUND = 60
+_SIMILAR_LENGTH_RATIO = 1.25  # the bounds of lengths this close share one label
 
 
-class _Bound(NamedTuple):
+class _CodeSize(NamedTuple):
+    n: int
+    k: int
+    side_bits: int
+
+
+class _BoundKind(NamedTuple):
+    """How the legend shows a kind of bound."""
+
     label: str
     detail: str
-    look: Look
-    fer: Callable[[int, int, float], float]  # of n, k and the noise
+    style: LineStyle
 
 
-def _normal(n: int, k: int, esn0: float) -> float:
+_CONVERSE = _BoundKind("Converse bound", "no code of that size is below", CONVERSE)
+_RCU = _BoundKind("Random-coding union bound", "some code is below", ACHIEVABLE)
+_NORMAL = _BoundKind("Normal approximation", "of the best code; no bound", CONVERSE)
+
+_FerFunction = Callable[[int, int, float], float]  # the FER for n, k and a noise level
+
+
+class _ChannelBounds(NamedTuple):
+    """The finite-length bounds of one channel."""
+
+    functions: dict[_BoundKind, _FerFunction]
+    noise_range: tuple[float, float]  # the noise levels that the functions accept
+    is_ebn0: bool = False  # whether the figure's noise is Eb/N0, while the functions take Es/N0
+
+    def fer(self, kind: _BoundKind, size: _CodeSize, noise: float) -> float:
+        n, k, side_bits = size
+        if self.is_ebn0:
+            noise += 10 * math.log10(k / n)
+        # Side bits carry their share of the message without noise, so the rest is bounded.
+        return self.functions[kind](n - side_bits, k - side_bits, noise)
+
+
+def _normal_approximation(n: int, k: int, esn0: float) -> float:
     return limits.awgn_normal_approximation(n, k, esn0 - 10 * math.log10(k / n))
 
 
-_CONVERSE = "Converse bound", "no code of that size is below", CONVERSE
-_UNION = "Random-coding union bound", "some code is below", ACHIEVABLE
+# The keys are the values of `Channel.bounds`.
 _BOUNDS = {
-    "bsc": [_Bound(*_CONVERSE, limits.bsc_converse), _Bound(*_UNION, limits.bsc_rcu)],
-    "bec": [_Bound(*_CONVERSE, limits.bec_converse), _Bound(*_UNION, limits.bec_rcu)],
-    "awgn": [_Bound("Normal approximation", "of the best code; no bound", CONVERSE, _normal)],
+    "bsc": _ChannelBounds({_CONVERSE: limits.bsc_converse, _RCU: limits.bsc_rcu}, (0, 1)),
+    "bec": _ChannelBounds({_CONVERSE: limits.bec_converse, _RCU: limits.bec_rcu}, (0, 1)),
+    "bi-awgn-ebn0": _ChannelBounds({_NORMAL: _normal_approximation}, (-100, 100), is_ebn0=True),
+    "bi-awgn-esn0": _ChannelBounds({_NORMAL: _normal_approximation}, (-100, 100)),
 }
 
 
-def shannon_limits(section: Section) -> list[float]:
-    """Without redundancy, the limit is no noise at all, and is left out."""
-    entries = [curve.entry for curve in section.curves]
-    return sorted(
-        {
-            e.shannon_limit
-            for e in entries
-            if e.shannon_limit is not None and e.k != e.n and math.isfinite(e.shannon_limit)
-        }
-    )
+def shannon_limits(comparison: ComparisonView) -> list[float]:
+    """Return the distinct Shannon limits of the codecs that have redundancy, in rising order."""
+    levels = {
+        curve.info.shannon_limit for curve in comparison.curves if curve.info.k != curve.info.n
+    }
+    return sorted(level for level in levels if level is not None and math.isfinite(level))
 
 
-def draw_shannon(panel: Panel, section: Section) -> None:
-    """A line for each rate, under one caption."""
-    levels, (low, high) = shannon_limits(section), panel.axes.get_ylim()
+def draw_shannon_limits(panel: Panel, comparison: ComparisonView) -> None:
+    """Draw a vertical line at the Shannon limit of each code rate, with one label for them all."""
+    levels = shannon_limits(comparison)
+    if not levels:
+        return
+    bottom, top = panel.axes.get_ylim()
     for level in levels:
-        sharing = [curve for curve in section.curves if curve.entry.shannon_limit == level]
-        # A line that belongs to one codec of several is hidden with it.
-        own = len(levels) > 1 and len(sharing) == 1
-        name, colour = (sharing[0].name, sharing[0].look.colour) if own else ("", INK)
-        panel.line(Line(name, replace(SHANNON, colour=colour), [level, level], [low, high]), 1.2)
-        told = f"Shannon limit at rate {sharing[0].row['rate']:.4f}: {level:.4f}"
-        panel.spot(name, level, math.sqrt(low * high), told)
-    if levels:
-        left, right = panel.axes.get_xlim()
-        on_right = levels[-1] - left > right - levels[0]
-        panel.axes.annotate(
-            "Shannon limit" + "s, one for each rate" * (len(levels) > 1),
-            (levels[-1] if on_right else levels[0], 1), (3 if on_right else -3, 4),
-            xycoords=("data", "axes fraction"), textcoords="offset points",
-            ha="right" if on_right else "left", color=INK, fontsize=8,
-        )  # fmt: skip
-
-
-def _sizes(section: Section) -> list[tuple[PointInfo, str]]:
-    """An entry of each size, shortest first, with the colour of its bounds."""
-    curves: dict[tuple[int, int, int], list[Curve]] = {}
-    for curve in section.curves:
-        n, k, side_bits = curve.entry.n or 0, curve.entry.k or 0, curve.entry.side_bits
-        if side_bits < k < n <= _LONGEST:
-            curves.setdefault((n, k, side_bits), []).append(curve)
-    groups = [curves[size] for size in sorted(curves)]
-    sizes = [(first.entry, INK if others else first.look.colour) for first, *others in groups]
-    return sizes if len(sizes) <= _MOST_SIZES else [sizes[0], sizes[-1]]
-
-
-def _fer(bound: _Bound, entry: PointInfo, noise: float) -> float:
-    """Side bits carry their share of the message for free, so the rest is what is bounded."""
-    n, k = entry.n or 1, entry.k or 1
-    if entry.channel in ("awgn", "awgn:snr=ebn0"):
-        noise += 10 * math.log10(k / n)
-    return bound.fer(n - entry.side_bits, k - entry.side_bits, noise)
-
-
-def _falling(bound: _Bound, entry: PointInfo, ends: Sequence[float], floor: float) -> list[float]:
-    """Levels of noise, closely spaced where the bound falls from 1 to the floor."""
-    levels = np.linspace(ends[0], ends[1], _LEVELS // 2)
-    rates = np.array([_fer(bound, entry, level) for level in levels])
-    side = (rates > floor).astype(int) + (rates > 0.999)
-    falling = np.flatnonzero((side[1:] != side[:-1]) | (side[1:] == 1))
-    if not len(falling):
-        return []
-    return list(map(float, np.linspace(levels[falling[0]], levels[falling[-1] + 1], _LEVELS)))
-
-
-def _draw_size(
-    panel: Panel, bounds: Sequence[_Bound], entry: PointInfo, colour: str
-) -> Line | None:
-    """Returns the first of its bounds, if that shows."""
-    floor, possible = panel.axes.get_ylim()[0], (-100, 100) if bounds[0].fer is _normal else (0, 1)
-    levels = _falling(
-        bounds[0], entry, np.clip(panel.axes.get_xlim(), *possible).tolist(), floor / 100
+        first, *others = (curve for curve in comparison.curves if curve.info.shannon_limit == level)
+        # A line that belongs to one codec of several has its colour, and is hidden with it.
+        is_own = len(levels) > 1 and not others
+        tag, colour = (first.tag, first.style.colour) if is_own else ("", GREY)
+        line = Line(tag, replace(SHANNON, colour=colour), [level, level], [bottom, top])
+        panel.add_line(line, zorder=1.2)
+        text = f"Shannon limit at rate {first.info.code_rate:.4f}: {level:.4f}"
+        panel.add_tooltip(tag, level, math.sqrt(bottom * top), text)
+    left, right = panel.axes.get_xlim()
+    on_right = levels[-1] - left > right - levels[0]
+    panel.axes.annotate(
+        "Shannon limits, one for each rate" if len(levels) > 1 else "Shannon limit",
+        xy=(levels[-1] if on_right else levels[0], 1),
+        xycoords=("data", "axes fraction"),
+        xytext=(3 if on_right else -3, 4),
+        textcoords="offset points",
+        ha="right" if on_right else "left",
+        color=GREY,
+        fontsize=8,
     )
+
+
+def _code_sizes(comparison: ComparisonView) -> list[tuple[_CodeSize, str]]:
+    """Return the sizes that get bounds, shortest first, each with the colour of its bounds."""
+    curves: dict[_CodeSize, list[CurveView]] = {}
+    for curve in comparison.curves:
+        size = _CodeSize(curve.info.n or 0, curve.info.k or 0, curve.info.side_bits)
+        if size.side_bits < size.k < size.n <= _MAX_LENGTH:
+            curves.setdefault(size, []).append(curve)
+    sizes = [
+        (size, curves[size][0].style.colour if len(curves[size]) == 1 else GREY)
+        for size in sorted(curves)
+    ]
+    return sizes if len(sizes) <= _MAX_CODE_SIZES else [sizes[0], sizes[-1]]
+
+
+def _waterfall_levels(panel: Panel, bounds: _ChannelBounds, size: _CodeSize) -> list[float]:
+    """Return closely spaced noise levels over which the first bound falls from 1 off the panel."""
+    kind, floor = next(iter(bounds.functions)), panel.axes.get_ylim()[0] / 100
+    left, right = np.clip(panel.axes.get_xlim(), *bounds.noise_range).tolist()
+    levels = np.linspace(left, right, _POINTS_PER_BOUND // 2)
+    rates = np.array([bounds.fer(kind, size, level) for level in levels])
+    zone = (rates > floor).astype(int) + (rates > 0.999)  # 0 below the waterfall, 1 in it, 2 above
+    steps = np.flatnonzero((zone[1:] != zone[:-1]) | (zone[1:] == 1))
+    if not len(steps):
+        return []
+    return list(map(float, np.linspace(levels[steps[0]], levels[steps[-1] + 1], _POINTS_PER_BOUND)))
+
+
+def _draw_bounds(
+    panel: Panel, number: int, bounds: _ChannelBounds, size: _CodeSize, colour: str
+) -> list[Line]:
+    """Draw the bounds of one code size in the comparison `number`. Return the visible lines."""
+    floor, levels = panel.axes.get_ylim()[0], _waterfall_levels(panel, bounds, size)
     lines = []
-    for index, bound in enumerate(bounds):
-        rates = [max(_fer(bound, entry, level), floor / 1e3) for level in levels]
-        if seen := [at for at, rate in enumerate(rates) if rate > floor]:
-            name = f"{entry.section}-bound-{index}"
-            lines.append(Line(name, replace(bound.look, colour=colour), levels, rates))
-            panel.line(lines[-1], 1.2)
-            panel.key(name, bound.look, bound.label, bound.detail)
-            for at in seen[:: max(1, len(seen) // 4)]:
-                told = f"FER {rates[at]:.2e} at {levels[at]:.4g}"
-                panel.spot(
-                    name, levels[at], rates[at], f"{bound.label}, n={entry.n}, k={entry.k}\n{told}"
-                )
-    return lines[0] if lines else None
+    for index, kind in enumerate(bounds.functions):
+        rates = [max(bounds.fer(kind, size, level), floor / 1e3) for level in levels]
+        visible = [at for at, rate in enumerate(rates) if rate > floor]
+        if not visible:
+            continue
+        line = Line(f"{number}-bound-{index}", replace(kind.style, colour=colour), levels, rates)
+        lines.append(line)
+        panel.add_line(line, zorder=1.2)
+        panel.add_legend_entry(line.tag, kind.style, kind.label, kind.detail)
+        for at in visible[:: max(1, len(visible) // 4)]:
+            text = f"{kind.label}, n={size.n}, k={size.k}\nFER {rates[at]:.2e} at {levels[at]:.4g}"
+            panel.add_tooltip(line.tag, levels[at], rates[at], text)
+    return lines
 
 
-def _name_lengths(panel: Panel, group: Sequence[tuple[int, Line]]) -> None:
-    """Beside the outermost of these bounds, as low down as there is room."""
+def _label_lengths(panel: Panel, group: Sequence[tuple[int, Line]]) -> None:
+    """Write the lengths of a group of bounds beside it, as low down as there is room."""
     (shortest, first), (longest, _) = group[0], group[-1]
-    low, high = panel.axes.get_ylim()
-    anchors = []
-    for rate in np.geomspace(low, high, 16)[1:-3]:
+    bottom, top = panel.axes.get_ylim()
+    positions = []
+    for rate in np.geomspace(bottom, top, 16)[1:-3]:
         crossings = []
         for _, line in group:
-            rates, levels = zip(*sorted(zip(np.log(line.y), line.x, strict=True)), strict=True)
-            crossings.append(float(np.interp(np.log(rate), rates, levels, math.nan, math.nan)))
-        if math.isfinite(sum(crossings)):
-            anchors += [Anchor(min(crossings), rate, -1), Anchor(max(crossings), rate, 1)]
-    text = f"n={shortest}" + f"\N{EN DASH}{longest}" * (longest > shortest)
-    panel.note(first.name, text, anchors, INK if len(group) > 1 else first.look.colour, vital=False)
+            logs, levels = zip(*sorted(zip(np.log(line.y), line.x, strict=True)), strict=True)
+            crossings.append(float(np.interp(np.log(rate), logs, levels, math.nan, math.nan)))
+        if all(map(math.isfinite, crossings)):
+            positions.append(LabelPosition(min(crossings), rate, side=-1))
+            positions.append(LabelPosition(max(crossings), rate, side=1))
+    text = f"n={shortest}\N{EN DASH}{longest}" if longest > shortest else f"n={shortest}"
+    colour = GREY if len(group) > 1 else first.style.colour
+    panel.add_label(first.tag, text, positions, colour, required=False)
 
 
-def draw_finite_length(panel: Panel, section: Section) -> None:
-    """On a figure of FER, for the built-in channels."""
-    groups: list[list[tuple[int, Line]]] = []
-    if bounds := _BOUNDS.get(section.entry.channel.partition(":")[0]):
-        for entry, colour in _sizes(section):
-            if (line := _draw_size(panel, bounds, entry, colour)) and entry.n:
-                if not groups or entry.n > _SIMILAR_LENGTHS * groups[-1][0][0]:
-                    groups.append([])
-                groups[-1].append((entry.n, line))
+def draw_finite_length_bounds(panel: Panel, comparison: ComparisonView) -> None:
+    """Draw the bounds that the comparison's channel names, if any, on a figure of the FER."""
+    bounds = _BOUNDS.get(comparison.bounds)
+    if bounds is None:
+        return
+    groups: list[list[tuple[int, Line]]] = []  # the length and first line of similar sizes
+    for size, colour in _code_sizes(comparison):
+        if lines := _draw_bounds(panel, comparison.number, bounds, size, colour):
+            if not groups or size.n > _SIMILAR_LENGTH_RATIO * groups[-1][0][0]:
+                groups.append([])
+            groups[-1].append((size.n, lines[0]))
     for group in groups:
-        _name_lengths(panel, group)
+        _label_lengths(panel, group)

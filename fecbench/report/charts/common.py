@@ -1,4 +1,4 @@
-"""What the kinds of figure share."""
+"""The helpers that several kinds of figure share."""
 
 import itertools
 import math
@@ -8,113 +8,140 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecbench.analysis import formatting
-from fecbench.analysis.ranking import Point
-from fecbench.analysis.work_tails import Work
-from fecbench.report.comparisons import Curve, Section
+from fecbench.analysis.formatting import (
+    format_named_noise,
+    format_number,
+    format_rate_and_interval,
+    format_target,
+)
+from fecbench.analysis.intervals import Estimate
+from fecbench.analysis.point_rows import PointRow
+from fecbench.report.comparisons import ComparisonView, CurveView
 from fecbench.report.plotting.panel import Line, Panel
-from fecbench.report.plotting.styles import Look
+from fecbench.report.plotting.styles import LineStyle
+
+PointsByCurve = Mapping[CurveView, Sequence[PointRow]]
+Quantity = Callable[[PointRow], Estimate]  # what a figure shows of a point
 
 
 class Chart(NamedTuple):
-    """A figure that is yet to be drawn."""
+    """A figure that has not been drawn yet."""
 
-    name: str  # part of its files' names
+    name: str  # part of the names of its files
     title: str
     caption: str
     draw: Callable[[Panel], None]
 
 
-def add_key(panel: Panel, curve: Curve, remark: str = "") -> None:
-    row = curve.row
-    facts = [f"rate {row['rate']:.3f}", "aided" * bool(row["aided"]), remark]
-    panel.key(curve.name, curve.look, curve.label, ", ".join(filter(None, facts)))
+def add_curve_to_legend(panel: Panel, curve: CurveView, remark: str = "") -> None:
+    details = [f"rate {curve.info.code_rate:.3f}"]
+    if curve.info.is_aided:
+        details.append("aided")
+    if remark:
+        details.append(remark)
+    panel.add_legend_entry(curve.tag, curve.style, curve.label, ", ".join(details))
 
 
-def working_points(section: Section, curves: Sequence[Curve]) -> tuple[dict[Curve, Point], str]:
-    """One point of each curve, and words for where. A level at which all work is the fairest."""
-    target = section.targets[0]
-    usable = [{p.row["noise"]: p for p in c.measured if 0 < p.row["fer"] <= 0.5} for c in curves]
+def at_noise(point: PointRow) -> str:
+    """Say where a point was measured, as in "at flip probability 0.05"."""
+    return f"at {format_named_noise(point.info, point.noise)}"
+
+
+def operating_points(
+    comparison: ComparisonView, curves: Sequence[CurveView]
+) -> tuple[dict[CurveView, PointRow], str]:
+    """Choose one point of each curve near the comparison's target, and say where they are.
+
+    The fairest choice is one noise level at which every codec has a FER above 0 and at most 1/2.
+    If there is none, each curve gets its own point nearest to the target.
+    """
+    target = comparison.targets[0]
+    usable = {
+        curve: {point.noise: point for point in curve.measured if 0 < point.fer.value <= 0.5}
+        for curve in curves
+    }
 
     def distance(level: float) -> float:
-        return sum(abs(math.log(own[level].row[target.measure] / target.rate)) for own in usable)
+        rates = (points[level].error_rate(target.measure).value for points in usable.values())
+        return sum(abs(math.log(rate / target.rate)) for rate in rates)
 
-    if shared := sorted(set.intersection(*map(set, usable))):
-        level = min(shared, key=distance)
-        where = f"at {formatting.at_noise(usable[0][level].row)}"
-        return {curve: own[level] for curve, own in zip(curves, usable, strict=True)}, where
-    nearest = {curve: point for curve in curves if (point := section.standing(curve).nearest)}
-    if len({point.row["noise"] for point in nearest.values()}) == 1:
-        return nearest, f"at {formatting.at_noise(next(iter(nearest.values())).row)}"
+    if shared_levels := sorted(set.intersection(*map(set, usable.values()))):
+        level = min(shared_levels, key=distance)
+        chosen = {curve: points[level] for curve, points in usable.items()}
+    else:
+        nearest = {curve: comparison.ranked(curve).nearest for curve in curves}
+        chosen = {curve: point for curve, point in nearest.items() if point}
+    if len({point.noise for point in chosen.values()}) == 1:
+        return chosen, at_noise(next(iter(chosen.values())))
+    return chosen, f"each at its own noise, nearest to {format_target(target)}"
+
+
+def tooltip_heading(point: PointRow) -> str:
+    return f"{point.label}, {format_named_noise(point.info, point.noise)}"
+
+
+def _counts_tooltip(point: PointRow) -> str:
+    counts = point.counts
     return (
-        nearest,
-        f"each at its own noise, nearest to {formatting.target(section.fields[0][0].row)}",
+        f"{tooltip_heading(point)}\n"
+        f"{counts.frame_errors:,} of {counts.frames:,} frames failed, "
+        f"{counts.bit_errors:,} bit errors\n"
+        f"FER {format_rate_and_interval(point.fer)}\n"
+        f"BER {format_rate_and_interval(point.ber)}\n"
+        f"{format_number(point.decode_mbps.value)} Mb/s"
     )
 
 
-def heading(row: formatting.Row) -> str:
-    """The first line of what hovering tells."""
-    return f"{row['label']}, {formatting.at_noise(row)}"
+def marker_height(estimate: Estimate) -> float:
+    """Return where an estimate is drawn. A logarithmic axis has no 0, so 0 is drawn as a bound."""
+    return estimate.value or estimate.high
 
 
-def counts(row: formatting.Row) -> str:
-    """What hovering over a point tells."""
-    lost = f"{row['frame_errors']:,} of {row['frames']:,} frames failed"
-    rates = (
-        f"{x.upper()} {formatting.rate(row, x)} {formatting.interval(row, x)}"
-        for x in ("fer", "ber")
-    )
-    speed = f"{formatting.amount(row['decode_mbps'])} Mb/s"
-    return "\n".join([heading(row), f"{lost}, {row['bit_errors']:,} bit errors", *rates, speed])
-
-
-def _nested(shown: Mapping[Curve, Sequence[formatting.Row]], column: str) -> dict[Curve, Look]:
-    """A curve that later ones would cover gets larger markers, so that each shows as a ring."""
-    places = {
-        curve: {row["noise"]: row[column] or row[f"{column}_high"] for row in rows}
-        for curve, rows in shown.items()
+def _visible_styles(shown: PointsByCurve, quantity: Quantity) -> dict[CurveView, LineStyle]:
+    """Enlarge the markers of a curve that later curves would cover, so that they show as rings."""
+    heights = {
+        curve: {point.noise: marker_height(quantity(point)) for point in points}
+        for curve, points in shown.items()
     }
-    covers = dict.fromkeys(shown, 0)
+    covering_curves = dict.fromkeys(shown, 0)
     for below, above in itertools.combinations(shown, 2):
-        own, other = places[below], places[above]
+        own, other = heights[below], heights[above]
         hidden = sum(math.isclose(y, other.get(x, 0), rel_tol=0.05) for x, y in own.items())
-        covers[below] += hidden >= 0.75 * len(own)
-    return {c: replace(c.look, size=c.look.size + 3.5 * min(n, 3)) for c, n in covers.items()}
+        if hidden >= 0.75 * len(own):
+            covering_curves[below] += 1
+    return {
+        curve: replace(curve.style, size=curve.style.size + 3.5 * min(count, 3))
+        for curve, count in covering_curves.items()
+    }
 
 
-def against_noise(
-    panel: Panel, shown: Mapping[Curve, Sequence[formatting.Row]], column: str
-) -> None:
-    """A column with its interval. Where it is 0 the line breaks, and its upper end is a bound."""
+def draw_against_noise(panel: Panel, shown: PointsByCurve, quantity: Quantity) -> None:
+    """Draw a quantity and its interval. Where it is 0, the line breaks for an upper bound."""
     lines = []
-    for curve, look in _nested(shown, column).items():
-        for positive, group in itertools.groupby(shown[curve], lambda row: row[column] > 0):
-            rows = list(group)
-            noise, values, low, high = (
-                [row[name] for row in rows]
-                for name in ("noise", column, f"{column}_low", f"{column}_high")
-            )
-            line = Line(curve.name, look, noise, values if positive else high)
-            if positive:
+    for curve, style in _visible_styles(shown, quantity).items():
+        for is_positive, group in itertools.groupby(shown[curve], lambda x: quantity(x).value > 0):
+            points = list(group)
+            estimates = [quantity(point) for point in points]
+            levels = [point.noise for point in points]
+            line = Line(curve.tag, style, levels, [marker_height(x) for x in estimates])
+            if is_positive:
                 lines.append(line)
-                panel.band(line, low, high)
-                panel.bars(line, low, high)
+                lows, highs = [x.low for x in estimates], [x.high for x in estimates]
+                panel.add_band(line, lows, highs)
+                panel.add_error_bars(line, lows, highs)
             else:
-                panel.upper_bounds(line)
-            for row, y in zip(rows, line.y, strict=True):
-                panel.spot(curve.name, row["noise"], y, counts(row))
-        add_key(panel, curve)
-    panel.curves(lines)
+                panel.add_upper_bounds(line)
+            for point, y in zip(points, line.y, strict=True):
+                panel.add_tooltip(curve.tag, point.noise, y, _counts_tooltip(point))
+        add_curve_to_legend(panel, curve)
+    panel.add_curves(lines)
 
 
-def work_of(point: Point) -> Work:
-    return Work.of(point.result.measurement.counts)
+def points_with_work(curve: CurveView) -> list[PointRow]:
+    """Return the measured points for which the decoder reported its work."""
+    return [point for point in curve.measured if math.isfinite(point.work.max)]
 
 
-def with_work(curve: Curve) -> list[Point]:
-    return [point for point in curve.measured if math.isfinite(point.row["work_max"])]
-
-
-def spread(count: int, most: int) -> list[int]:
-    """Evenly spaced indices, with the first and the last."""
+def spaced_indices(count: int, most: int) -> list[int]:
+    """Return at most `most` evenly spaced indices below `count`, with the first and the last."""
     return sorted(set(np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()))

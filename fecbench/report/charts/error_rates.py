@@ -1,4 +1,4 @@
-"""BER and FER against noise, with published curves and limits behind."""
+"""The figures of BER and FER against noise, with published curves and limits behind them."""
 
 import itertools
 import math
@@ -6,117 +6,138 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from fecbench.analysis import formatting
+from fecbench.analysis.formatting import format_noise, format_published_kind, format_published_rate
+from fecbench.analysis.point_rows import PointRow
 from fecbench.report.charts import bounds
-from fecbench.report.charts.common import Chart, against_noise
-from fecbench.report.comparisons import Overlay, Section
-from fecbench.report.plotting.axes import Scale, padded
+from fecbench.report.charts.common import Chart, draw_against_noise, marker_height
+from fecbench.report.comparisons import ComparisonView, CurveView, PublishedView
+from fecbench.report.plotting.axes import AxisRange, padded
 from fecbench.report.plotting.panel import Line, Panel
-from fecbench.report.plotting.styles import INK, Look
-from fecbench.results.report_options import PublishedPoint
+from fecbench.report.plotting.styles import GREY, LineStyle
+from fecbench.results.report_options import PublishedCurve, PublishedPoint
 
-_NAMES = {"ber": "Bit error rate", "fer": "Frame error rate"}
-_PUBLISHED_DECADES = 3  # how far below our own points the axis follows published ones
-_PLAIN = Look(INK, "o")
+_TITLES = {"ber": "Bit error rate", "fer": "Frame error rate"}
+_PUBLISHED_DECADES = 3  # how far below the measured points the axis follows published ones
+_NEUTRAL = LineStyle(GREY, "o")
 
-_Published = Mapping[Overlay, Sequence[tuple[PublishedPoint, float]]]  # with the rate to draw
-
-
-def _published(section: Section, measure: str) -> _Published:
-    found = {
-        overlay: [
-            (point, rate) for point in overlay.curve.points if (rate := getattr(point, measure))
-        ]
-        for overlay in section.overlays
-    }
-    return {overlay: points for overlay, points in found.items() if points}
+_PublishedRates = Sequence[tuple[PublishedPoint, float]]  # each point with the rate to draw
+_Published = Mapping[PublishedView, _PublishedRates]
 
 
-def _draw_published(
-    panel: Panel, overlay: Overlay, points: Sequence[tuple[PublishedPoint, float]]
-) -> None:
-    """A stretch of line is dotted if either end was extrapolated, and ends at a bound."""
-    name, looks = (
-        overlay.name,
-        {"measured": overlay.look.published, "extrapolated": overlay.look.extrapolated},
+def _published_rates(comparison: ComparisonView, measure: str) -> _Published:
+    """Return the published curves that give this measure, with the points that give it."""
+    published = {}
+    for view in comparison.published:
+        rates = [(x, x.ber if measure == "ber" else x.fer) for x in view.curve.points]
+        if given := [(point, rate) for point, rate in rates if rate]:
+            published[view] = given
+    return published
+
+
+def _published_tooltip(curve: PublishedCurve, point: PublishedPoint) -> str:
+    lines = [
+        f"{curve.label}, at {format_noise(point.noise)}",
+        f"{curve.source}: {format_published_kind(point)}",
+    ]
+    if point.frames and point.frame_errors is not None:
+        lines.append(f"{point.frame_errors:,} of {point.frames:,} frames failed")
+    for name, rate in {"FER": point.fer, "BER": point.ber}.items():
+        if rate:
+            lines.append(f"{name} {format_published_rate(point, rate)}")
+    return "\n".join(lines)
+
+
+def _segment_kind(ends: _PublishedRates) -> str:
+    """Return the less certain of the kinds of a segment's two ends."""
+    kinds = {point.kind for point, _ in ends}
+    return next(kind for kind in ("bound", "extrapolated", "measured") if kind in kinds)
+
+
+def _draw_published(panel: Panel, view: PublishedView, rates: _PublishedRates) -> None:
+    """Draw a published curve. It is dotted beside an extrapolated point, and breaks at a bound."""
+    styles = {"measured": view.style.published, "extrapolated": view.style.extrapolated}
+
+    def line_through(points: _PublishedRates, style: LineStyle) -> Line:
+        return Line(view.tag, style, [x.noise for x, _ in points], [rate for _, rate in points])
+
+    for kind, segments in itertools.groupby(itertools.pairwise(rates), _segment_kind):
+        first, *others = segments
+        if kind != "bound":
+            joined = [*first, *(end for _, end in others)]
+            panel.add_line(line_through(joined, replace(styles[kind], marker="")))
+    for kind in dict.fromkeys(point.kind for point, _ in rates):
+        markers = [(point, rate) for point, rate in rates if point.kind == kind]
+        if kind == "bound":
+            panel.add_upper_bounds(line_through(markers, replace(view.style.published, dashes=())))
+        else:
+            panel.add_line(line_through(markers, replace(styles[kind], width=0, dashes=())))
+    for point, rate in rates:
+        panel.add_tooltip(view.tag, point.noise, rate, _published_tooltip(view.curve, point))
+    is_extrapolated = all(point.kind == "extrapolated" for point, _ in rates)
+    style = styles["extrapolated" if is_extrapolated else "measured"]
+    panel.add_legend_entry(view.tag, style, view.curve.label, "published")
+
+
+def _axis_ranges(
+    comparison: ComparisonView, measure: str, points: Sequence[PointRow], published: _Published
+) -> tuple[AxisRange, AxisRange]:
+    """Return the x and y axes, with room for every measured point's marker and arrow.
+
+    Wide intervals may run off the bottom. Published curves may run off where they are far below
+    the measured ones, or noisier than both those and the Shannon limits.
+    """
+    estimates = [point.error_rate(measure) for point in points]
+    lowest_measured = min(map(marker_height, estimates))
+    published_rates = [[rate for _, rate in rates] for rates in published.values()]
+    lowest = min([lowest_measured, *itertools.chain(*published_rates)])
+    lowest = max(lowest, lowest_measured / 10**_PUBLISHED_DECADES)
+    lowest = min([lowest, *map(max, published_rates)])  # each published curve shows a point
+    bottom = max(lowest**1.09 / 2, 1e-100)  # with room for an arrow
+
+    sign = comparison.info.scale.sign
+    levels = [*(point.noise for point in points), *bounds.shannon_limits(comparison)]
+    noisiest, tops = max(sign * level for level in levels), [x.high for x in estimates]
+    for rates in published.values():
+        visible = sorted((sign * point.noise, rate) for point, rate in rates if rate >= bottom)
+        visible = [(level, rate) for level, rate in visible if level <= noisiest] or visible[:2]
+        levels += [sign * level for level, _ in visible]
+        tops += [rate for _, rate in visible]
+    top = min(1.0, 10.0 ** math.ceil(math.log10(max(tops))))
+    return (
+        AxisRange(comparison.info.noise_label, *padded(levels)),
+        AxisRange(_TITLES[measure], bottom, top * (top / bottom) ** 0.03, "rate"),
     )
 
-    def stretch(pair: Sequence[tuple[PublishedPoint, float]]) -> str:
-        return min(point.kind for point, _ in pair)  # bound, then extrapolated, then measured
 
-    for kind, pairs in itertools.groupby(itertools.pairwise(points), stretch):
-        first, *others = pairs
-        run = [*first, *(end for _, end in others)]
-        if kind in looks:
-            x, y = [point.noise for point, _ in run], [rate for _, rate in run]
-            panel.line(Line(name, replace(looks[kind], marker=""), x, y))
-    for kind in dict.fromkeys(point.kind for point, _ in points):
-        x = [point.noise for point, _ in points if point.kind == kind]
-        y = [rate for point, rate in points if point.kind == kind]
-        if kind in looks:
-            panel.line(Line(name, replace(looks[kind], width=0, dashes=()), x, y))
-        else:
-            panel.upper_bounds(Line(name, replace(overlay.look.published, dashes=()), x, y))
-    for point, rate in points:
-        panel.spot(name, point.noise, rate, formatting.published(overlay.curve, point))
+def _points_to_draw(curve: CurveView) -> list[PointRow]:
+    """Leave out points that were stopped early: they say less than their noisier neighbour."""
+    return [x for x in curve.measured if x.outcome.stop != "error_free"] or curve.measured
 
 
-def _frame(
-    section: Section, measure: str, rows: Sequence[formatting.Row], published: _Published
-) -> tuple[Scale, Scale]:
-    """Wide intervals may run off the bottom, but every marker and arrow of ours has room.
-
-    Published curves may run off where they are far below ours, or beyond the limit.
-    """
-    own = min(row[measure] or row[f"{measure}_high"] for row in rows)
-    rates = [[rate for _, rate in points] for points in published.values()]
-    lowest = max(min([own, *itertools.chain(*rates)]), own / 10**_PUBLISHED_DECADES)
-    low = max(min([lowest, *map(max, rates)]) ** 1.09 / 2, 1e-100)  # with room for an arrow
-    sign = section.entry.scale.sign
-    levels = [*(row["noise"] for row in rows), *bounds.shannon_limits(section)]
-    noisiest, tops = max(sign * level for level in levels), [row[f"{measure}_high"] for row in rows]
-    for points in published.values():
-        inside = sorted((sign * point.noise, rate) for point, rate in points if rate >= low)
-        inside = [point for point in inside if point[0] <= noisiest] or inside[:2]
-        levels += [sign * level for level, _ in inside]
-        tops += [rate for _, rate in inside]
-    high = min(1.0, 10.0 ** math.ceil(math.log10(max(tops))))
-    rate = Scale(_NAMES[measure], low, high * (high / low) ** 0.03, "rate")
-    return Scale(section.entry.noise_label, *padded(levels)), rate
-
-
-def _draw(section: Section, measure: str, published: _Published, panel: Panel) -> None:
-    # A point that was cut short says less than its noisier neighbour.
-    shown = {
-        curve: [p.row for p in curve.measured if p.row["stop"] != "error_free"]
-        or [p.row for p in curve.measured]
-        for curve in section.curves
-        if curve.measured
-    }
-    rows = list(itertools.chain(*shown.values()))
-    panel.frame(*_frame(section, measure, rows, published))
-    against_noise(panel, shown, measure)
-    for overlay, points in published.items():
-        _draw_published(panel, overlay, points)
-        fitted = all(point.kind == "extrapolated" for point, _ in points)
-        look = overlay.look.extrapolated if fitted else overlay.look.published
-        panel.key(overlay.name, look, overlay.curve.label, "published")
-    kinds = {point.kind for points in published.values() for point, _ in points}
+def _draw(comparison: ComparisonView, measure: str, published: _Published, panel: Panel) -> None:
+    shown = {curve: _points_to_draw(curve) for curve in comparison.curves if curve.measured}
+    points = list(itertools.chain(*shown.values()))
+    panel.set_axes(*_axis_ranges(comparison, measure, points, published))
+    draw_against_noise(panel, shown, lambda point: point.error_rate(measure))
+    for view, rates in published.items():
+        _draw_published(panel, view, rates)
+    kinds = {point.kind for rates in published.values() for point, _ in rates}
     if "extrapolated" in kinds:
-        panel.key("", _PLAIN.extrapolated, "Extrapolated by its authors")
-    if "bound" in kinds or any(row[measure] == 0 for row in rows):
-        panel.key("", _PLAIN.bound, "No error seen", "the rate lies below")
-    bounds.draw_shannon(panel, section)
+        panel.add_legend_entry("", _NEUTRAL.extrapolated, "Extrapolated by its authors")
+    if "bound" in kinds or any(point.error_rate(measure).value == 0 for point in points):
+        panel.add_legend_entry("", _NEUTRAL.bound, "No error seen", "the rate lies below")
+    bounds.draw_shannon_limits(panel, comparison)
     if measure == "fer":
-        bounds.draw_finite_length(panel, section)
+        bounds.draw_finite_length_bounds(panel, comparison)
 
 
-def charts(measure: str, section: Section) -> Iterator[Chart]:
-    published = _published(section, measure)
+def charts(measure: str, comparison: ComparisonView) -> Iterator[Chart]:
+    """Yield the chart of "ber" or "fer" against noise."""
+    published = _published_rates(comparison, measure)
     caption = "Lower is better. Bars and bands are 95% intervals."
-    sizes = {(curve.entry.n, curve.entry.k) for curve in section.curves}
-    if len(sizes) > 1 and bounds.shannon_limits(section):
+    sizes = {(curve.info.n, curve.info.k) for curve in comparison.curves}
+    if len(sizes) > 1 and bounds.shannon_limits(comparison):
         caption += " A limit has its codec's colour, or is grey if shared."
-    if sources := dict.fromkeys(overlay.curve.source for overlay in published):
+    if sources := dict.fromkeys(view.curve.source for view in published):
         caption += f" Pale, broken lines are published values, from {'; '.join(sources)}."
-    yield Chart(measure, _NAMES[measure], caption, partial(_draw, section, measure, published))
+    yield Chart(measure, _TITLES[measure], caption, partial(_draw, comparison, measure, published))

@@ -1,108 +1,138 @@
-"""The survival curve of work, with the slope that theory gives its tail."""
+"""The survival curve (CCDF) of the decoder's work, with the slope that theory gives its tail."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from fecbench.analysis import formatting
-from fecbench.analysis.intervals import fer_interval
-from fecbench.analysis.ranking import Point
-from fecbench.analysis.work_tails import tail_slope, theory_slope
+from fecbench.analysis.formatting import format_count, format_noise
+from fecbench.analysis.intervals import error_rate
+from fecbench.analysis.point_rows import PointRow
+from fecbench.analysis.work_tails import WorkDistribution, fit_tail, theory_slope
 from fecbench.report.charts.common import (
     Chart,
-    add_key,
-    heading,
-    spread,
-    with_work,
-    work_of,
-    working_points,
+    add_curve_to_legend,
+    operating_points,
+    points_with_work,
+    spaced_indices,
+    tooltip_heading,
 )
-from fecbench.report.comparisons import Curve, Section
-from fecbench.report.plotting.axes import Scale, padded
-from fecbench.report.plotting.panel import Anchor, Line, Panel
+from fecbench.report.comparisons import ComparisonView, CurveView
+from fecbench.report.plotting.axes import AxisRange, padded
+from fecbench.report.plotting.panel import LabelPosition, Line, Panel
 from fecbench.report.plotting.styles import THEORY
+from fecbench.results.records import Counts
 
-_MOST_LEVELS, _MOST_UNITS = 9, 4
-_CURVE_POINTS, _MARKERS = 80, 5
-
-
-def _survivors(point: Point) -> tuple[list[float], list[int]]:
-    """Limits on the work, and the frames that each would lose, while there are any."""
-    work = work_of(point)
-    edges, lost = (values[work.survivors > 0] for values in (work.edges, work.survivors))
-    # Half are spaced by frames and half by work, so that neither the head nor the tail is coarse.
-    kept = spread(len(edges), _CURVE_POINTS // 2)
-    if len(edges):
-        shares = np.geomspace(lost[0], lost[-1], _CURVE_POINTS // 2)
-        kept = sorted({*kept, *np.searchsorted(-lost, -shares).clip(0, len(lost) - 1).tolist()})
-    return edges[kept].tolist(), lost[kept].tolist()
+_MAX_NOISE_LEVELS, _MAX_WORK_UNITS = 9, 4
+_VERTICES, _MARKERS = 80, 5  # of each line
 
 
-def _draw_theory(panel: Panel, section: Section, curve: Curve, point: Point, end: float) -> None:
-    pareto, fit = section.pareto(curve), tail_slope(work_of(point))
-    slope = pareto and theory_slope(pareto, section.entry.channel, point.row["noise"])
-    if fit and slope:
-        name, shares = (
-            f"{section.number}-theory",
-            [fit.share, fit.share * (end / fit.start) ** slope],
-        )
-        panel.line(Line(name, THEORY, [fit.start, end], shares), 3.5)
-        panel.key(name, THEORY, "Slope in theory", "drawn from where the tail begins")
+class _Survival(NamedTuple):
+    """The survival curve of one point: the frame errors that each limit on the work would give."""
+
+    curve: CurveView
+    point: PointRow
+    work: WorkDistribution
+    limits: list[float]
+    errors: list[int]
 
 
-def _draw_survival(section: Section, shown: Sequence[tuple[Curve, Point]], panel: Panel) -> None:
-    alone = len({curve for curve, _ in shown}) == 1 < len(shown)
-    found = [_survivors(point) for _, point in shown]
-    least, most = min(edges[0] for edges, _ in found), max(edges[-1] for edges, _ in found)
-    label = f"Limit on {shown[0][0].unit}"
+def _survival(curve: CurveView, point: PointRow) -> _Survival:
+    """Return the vertices of a point's survival curve, up to the last that has frame errors."""
+    work = WorkDistribution.of(point.counts)
+    has_errors = work.errors_at_limit > 0
+    limits, errors = work.edges[has_errors], work.errors_at_limit[has_errors]
+    # Half the vertices are spaced by work and half by errors, so that head and tail are smooth.
+    kept = spaced_indices(len(limits), _VERTICES // 2)
+    if len(limits):
+        heights = np.geomspace(errors[0], errors[-1], _VERTICES // 2)
+        by_errors = np.searchsorted(-errors, -heights).clip(0, len(errors) - 1)
+        kept = sorted({*kept, *by_errors.tolist()})
+    return _Survival(curve, point, work, limits[kept].tolist(), errors[kept].tolist())
+
+
+def _axis_ranges(shown: Sequence[_Survival], has_labels: bool) -> tuple[AxisRange, AxisRange]:
+    """Return the x and y axes. If the lines have labels, there is room for them on the right."""
+    least, most = min(x.limits[0] for x in shown), max(x.limits[-1] for x in shown)
+    label = f"Limit on {shown[0].curve.work_unit}"
     if least > 0 and most > 30 * least:
-        limit = Scale(label, least / 1.3, most * (most / least) ** (0.2 if alone else 0.04), "log")
+        margin = (most / least) ** (0.2 if has_labels else 0.04)
+        x_axis = AxisRange(label, least / 1.3, most * margin, "log")
     else:
-        limit = Scale(label, *padded([least, most + (most - least) * 0.15 * alone]))
-    rarest = min(lost[-1] / p.row["frames"] for (_, p), (_, lost) in zip(shown, found, strict=True))
-    floor = rarest**1.08 / 1.5
-    panel.frame(limit, Scale("Share of frames failed or not done", floor, 1.25, "rate"))
+        margin = (most - least) * 0.15 if has_labels else 0
+        x_axis = AxisRange(label, *padded([least, most + margin]))
+    lowest = min(x.errors[-1] / x.point.counts.frames for x in shown)
+    return x_axis, AxisRange("Share of frames failed or not done", lowest**1.08 / 1.5, 1.25, "rate")
+
+
+def _draw_theory(panel: Panel, comparison: ComparisonView, survival: _Survival) -> None:
+    pareto, fit = comparison.pareto(survival.curve), fit_tail(survival.work)
+    slope = theory_slope(pareto, comparison.bounds, survival.point.noise) if pareto else None
+    if fit and slope:
+        tag, end = f"{comparison.number}-theory", survival.limits[-1]
+        shares = [fit.share, fit.share * (end / fit.start) ** slope]
+        panel.add_line(Line(tag, THEORY, [fit.start, end], shares), zorder=3.5)
+        panel.add_legend_entry(tag, THEORY, "Slope in theory", "drawn from where the tail begins")
+
+
+def _prepare_line(panel: Panel, survival: _Survival, has_labels: bool) -> Line:
+    """Draw a survival curve's band, markers and tooltips, and return its line to be drawn."""
+    curve, point, _, limits, errors = survival
+    frames = point.counts.frames
+    fers = [error_rate(Counts(frames=frames, frame_errors=count), "fer") for count in errors]
+    line = Line(curve.tag, replace(curve.style, marker=""), limits, [fer.value for fer in fers])
+    panel.add_band(line, [fer.low for fer in fers], [fer.high for fer in fers])
+    marked = [len(limits) - 1] if has_labels else spaced_indices(len(limits), _MARKERS)
+    x, y = [line.x[at] for at in marked], [line.y[at] for at in marked]
+    panel.add_line(Line(curve.tag, replace(curve.style, width=0), x, y), zorder=3.2)
+    for at in spaced_indices(len(limits), 3 * _MARKERS - 2):
+        text = (
+            f"{tooltip_heading(point)}\n"
+            f"{errors[at]:,} of {frames:,} frames failed, or were not done\n"
+            f"within {format_count(limits[at])} {curve.work_unit}"
+        )
+        panel.add_tooltip(curve.tag, line.x[at], line.y[at], text)
+    where = "the noise beside each line" if has_labels else format_noise(point.noise)
+    add_curve_to_legend(panel, curve, f"at {where}")
+    return line
+
+
+def _draw(comparison: ComparisonView, shown: Sequence[_Survival], panel: Panel) -> None:
+    # The lines of one codec share a style, so each is labelled with its noise level.
+    has_labels = len(shown) > 1 and len({survival.curve for survival in shown}) == 1
+    x_axis, y_axis = _axis_ranges(shown, has_labels)
+    panel.set_axes(x_axis, y_axis)
     lines = []
-    for (curve, point), (edges, lost) in zip(shown, found, strict=True):
-        frames, level = point.row["frames"], formatting.level(point.row["noise"])
-        shares = [count / frames for count in lost]
-        lines.append(line := Line(curve.name, replace(curve.look, marker=""), edges, shares))
-        panel.band(line, *zip(*(fer_interval(count, frames) for count in lost), strict=True))
-        marked = spread(len(edges), _MARKERS)[-1 if alone else 0 :]
-        marks = [edges[at] for at in marked], [shares[at] for at in marked]
-        panel.line(Line(curve.name, replace(curve.look, width=0), *marks), 3.2)
-        for at in spread(len(edges), 3 * _MARKERS - 2):
-            told = f"{lost[at]:,} of {frames:,} frames failed, or were not done"
-            within = f"within {formatting.whole(edges[at])} {curve.unit}"
-            panel.spot(curve.name, edges[at], shares[at], f"{heading(point.row)}\n{told}\n{within}")
-        add_key(panel, curve, "at the noise beside each line" if alone else f"at {level}")
-        if limit.kind == "log":
-            _draw_theory(panel, section, curve, point, edges[-1])
-    panel.curves(lines)
-    for line, (_, point) in zip(lines, shown, strict=True) if alone else []:
-        ends = [Anchor(line.x[-1], line.y[-1], side) for side in (1, -1)]
-        panel.note(line.name, formatting.level(point.row["noise"]), ends, vital=True)
+    for survival in shown:
+        lines.append(_prepare_line(panel, survival, has_labels))
+        if x_axis.kind == "log":
+            _draw_theory(panel, comparison, survival)
+    panel.add_curves(lines)
+    if has_labels:
+        for line, survival in zip(lines, shown, strict=True):
+            positions = [LabelPosition(line.x[-1], line.y[-1], side) for side in (1, -1)]
+            panel.add_label(line.tag, format_noise(survival.point.noise), positions, required=True)
 
 
-def charts(section: Section) -> Iterator[Chart]:
-    """A chart for each unit of work: one codec at all its levels, or several at one level each."""
-    by_unit: dict[str, list[Curve]] = {}
-    for curve in filter(with_work, section.curves):
-        by_unit.setdefault(curve.unit, []).append(curve)
-    for number, (unit, curves) in enumerate(list(by_unit.items())[:_MOST_UNITS], 1):
+def charts(comparison: ComparisonView) -> Iterator[Chart]:
+    """Yield a chart for each unit of work: one codec at many noise levels, or several at one."""
+    by_unit: dict[str, list[CurveView]] = {}
+    for curve in filter(points_with_work, comparison.curves):
+        by_unit.setdefault(curve.work_unit, []).append(curve)
+    for number, (unit, curves) in enumerate(list(by_unit.items())[:_MAX_WORK_UNITS], 1):
         caption = f"The FER of a decoder that gives up at a given number of {unit}"
         if len(curves) == 1:
-            levels = with_work(curves[0])
-            shown = [(curves[0], levels[at]) for at in spread(len(levels), _MOST_LEVELS)]
+            points = points_with_work(curves[0])
+            indices = spaced_indices(len(points), _MAX_NOISE_LEVELS)
+            survivals = [_survival(curves[0], points[at]) for at in indices]
         else:
-            points, where = working_points(section, curves)
-            shown, caption = list(points.items()), f"{caption}, {where}"
-        shown = [(curve, point) for curve, point in shown if work_of(point).survivors.any()]
-        if any(len(work_of(point).edges) > 1 for _, point in shown):  # or all frames cost the same
-            name, draw = (
-                "survival" + f"-{number}" * (number > 1),
-                partial(_draw_survival, section, shown),
-            )
+            chosen, where = operating_points(comparison, curves)
+            survivals = [_survival(curve, point) for curve, point in chosen.items()]
+            caption += f", {where}"
+        shown = [survival for survival in survivals if survival.errors]
+        if any(len(survival.work.edges) > 1 for survival in shown):  # else all frames cost the same
+            name = f"survival-{number}" if number > 1 else "survival"
+            draw = partial(_draw, comparison, shown)
             yield Chart(name, f"Survival curve of {unit}", f"{caption}.", draw)

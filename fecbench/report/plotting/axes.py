@@ -1,40 +1,48 @@
-"""The range and the ticks of an axis."""
+"""Chooses the range and the ticks of an axis."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-class Scale(NamedTuple):
+class AxisRange(NamedTuple):
+    """One axis of a panel. The kind "rate" is logarithmic, with ticks written as powers of ten."""
+
     label: str
     low: float
     high: float
-    kind: Literal["linear", "log", "rate"] = "linear"  # a rate is logarithmic, in powers of ten
+    kind: Literal["linear", "log", "rate"] = "linear"
 
 
 def padded(values: Iterable[float]) -> tuple[float, float]:
-    """The ends of a linear axis for these values."""
+    """Return the ends of a linear axis that shows the finite values with a margin."""
     finite = [value for value in values if math.isfinite(value)]
     margin = (max(finite) - min(finite)) * 0.05 or abs(finite[0]) * 0.1 or 0.1
     return min(finite) - margin, max(finite) + margin
 
 
-def _power(value: float) -> str:
+def _as_power_of_ten(value: float) -> str:
     mantissa, exponent = f"{value:.0e}".split("e")
     if int(exponent) == 0:
         return mantissa
-    power = "10" + str(int(exponent)).translate(_RAISED)
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
     return power if mantissa == "1" else f"{mantissa}\N{MIDDLE DOT}{power}"
 
 
-def log_ticks(scale: Scale) -> dict[float, str]:
-    first, last = math.floor(math.log10(scale.low)), math.ceil(math.log10(scale.high))
-    span = math.log10(scale.high / scale.low)
-    steps = range(1, 10) if span < 0.7 else (1, 2, 5) if span < 2.2 else (1,)
-    powers = [power for power in range(first, last + 1) if power % math.ceil(span / 10) == 0]
-    ticks = [float(f"{step}e{power}") for power in powers for step in steps]
-    ticks = [tick for tick in ticks if scale.low <= tick <= scale.high]
-    plain = all(1e-3 <= tick <= 1e4 for tick in ticks) and (scale.kind == "log" or span < 2.2)
-    return {tick: f"{tick:,g}" if plain else _power(tick) for tick in ticks}
+def _tick_mantissas(decades: float) -> Sequence[int]:
+    if decades < 0.7:
+        return range(1, 10)
+    return (1, 2, 5) if decades < 2.2 else (1,)
+
+
+def log_ticks(axis: AxisRange) -> dict[float, str]:
+    """Return the ticks of a logarithmic axis, with their labels."""
+    first, last = math.floor(math.log10(axis.low)), math.ceil(math.log10(axis.high))
+    decades = math.log10(axis.high / axis.low)
+    powers = [power for power in range(first, last + 1) if power % math.ceil(decades / 10) == 0]
+    ticks = [float(f"{digit}e{power}") for power in powers for digit in _tick_mantissas(decades)]
+    ticks = [tick for tick in ticks if axis.low <= tick <= axis.high]
+    is_plain = all(1e-3 <= tick <= 1e4 for tick in ticks) and (axis.kind == "log" or decades < 2.2)
+    return {tick: f"{tick:,g}" if is_plain else _as_power_of_ten(tick) for tick in ticks}

@@ -1,4 +1,4 @@
-"""From drawn panels to inline SVG for the page, and to PDF and PNG with a title and a legend."""
+"""Exports drawn panels: as inline SVG for the page, and as PDF and PNG with titles and legends."""
 
 import io
 import re
@@ -6,115 +6,121 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from markupsafe import Markup
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from fecbench.analysis import formatting
-from fecbench.report.plotting.font import LETTERS
-from fecbench.report.plotting.panel import FRAME, HEIGHT, TAG, WIDTH, Key, Panel
+from fecbench.analysis.formatting import printable
+from fecbench.report.plotting.panel import HEIGHT, PLOT_AREA, TAG_PREFIX, WIDTH, Panel
 
+# The formats of the files, each with its arguments for `savefig`.
 FORMATS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "png": {"pil_kwargs": {"compress_level": 3}},
 }
 
-_DOTS_AN_INCH = 200
-_COLUMNS = 2
-_LEGEND_LETTERS = 84  # that fit across a panel
-_SPOT = Markup(
+TitledPanel = tuple[list[str], Panel]  # the lines of a title, and the panel below them
+
+_DPI = 200
+_PANELS_PER_ROW = 2
+_TITLE_WIDTH, _LEGEND_WIDTH = 54, 84  # the characters that fit across a panel
+_TOOLTIP = Markup(
     '<circle class="spot" data-curve="{}" cx="{:.1f}" cy="{:.1f}" r="6"><title>{}</title></circle>'
 )
 
 
 @contextmanager
-def _any_letters() -> Iterator[None]:
-    """A letter that the font lacks is a box in a PDF or PNG. The browser has more fonts."""
+def _ignore_missing_glyphs() -> Iterator[None]:
+    """Allow characters that the font lacks. A PDF or PNG shows a box; a browser has more fonts."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
+def _compact(element: str) -> str:
+    """Drop needless white space, and all decimals after the second."""
+    return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(element.split()))
+
+
 def inline_svg(figure: Figure, panel: Panel, salt: str) -> Markup:
-    """The salt keeps one figure's ids apart from another's on the same page."""
-    text, blank = io.StringIO(), dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    with _any_letters(), mpl.rc_context({"svg.hashsalt": salt}):
-        figure.savefig(text, format="svg", metadata=blank, transparent=True)
-    # Text cannot hold a "<", so these patterns meet only matplotlib's own tags.
-    body = re.search(r"<svg[^>]*>(.*)</svg>", text.getvalue(), re.DOTALL)
+    """Return a figure as an SVG element with tooltips, to be put in the page.
+
+    Its text stays text, which page.css sets in the reader's system font, so no font is embedded.
+
+    Args:
+        figure: The figure, with one panel.
+        panel: That panel.
+        salt: A name that no other figure of the page has. It keeps their ids apart.
+    """
+    document = io.StringIO()
+    no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    with _ignore_missing_glyphs(), mpl.rc_context({"svg.hashsalt": salt}):
+        figure.savefig(document, format="svg", metadata=no_metadata, transparent=True)
+    # A "<" in a label is escaped, so these patterns match only matplotlib's own elements.
+    body = re.search(r"<svg[^>]*>(.*)</svg>", document.getvalue(), re.DOTALL)
     assert body
     svg = re.sub(r"<style.*?</style>", "", body[1], count=1, flags=re.DOTALL)
-    svg = re.sub(rf'<g id="{TAG}', '<g data-curve="', svg)
+    svg = re.sub(rf'<g id="{TAG_PREFIX}', '<g data-curve="', svg)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)
-    svg = re.sub(r"<(?:path|use) [^>]*>", lambda tag: _compact(tag[0]), svg)
+    svg = re.sub(r"<(?:path|use) [^>]*>", lambda element: _compact(element[0]), svg)
     svg = re.sub(r">\s+<", "><", svg)
-    spots = "".join(_SPOT.format(s.name, s.x, HEIGHT - s.y, s.text) for s in panel.spots)
-    return Markup(f'<svg viewBox="0 0 {WIDTH} {HEIGHT}">{svg}{spots}</svg>')
+    tooltips = "".join(
+        _TOOLTIP.format(tag, x, HEIGHT - y, text) for tag, x, y, text in panel.tooltips
+    )
+    return Markup(f'<svg viewBox="0 0 {WIDTH} {HEIGHT}">{svg}{tooltips}</svg>')
 
 
-def _compact(tag: str) -> str:
-    return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(tag.split()))
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(printable(text), width, max_lines=4, placeholder=" ...")
 
 
-def _wrapped(text: str, letters: int) -> str:
-    return textwrap.fill(formatting.printable(text), letters, max_lines=4, placeholder=" ...")
-
-
-def _entry(key: Key) -> str:
-    return f"{key.label} ({key.detail})" if key.detail else key.label
-
-
-def _set_font(artist: Artist, font: Path) -> None:
-    for text in artist.findobj(Text):
-        if LETTERS.issuperset(text.get_text()):
-            text.get_fontproperties().set_file(font)
-
-
-def _legend_height(panel: Panel, font: Path) -> float:
-    """Adds the legend below a panel."""
-    entries = [_entry(key) for key in panel.keys]
-    columns = 2 if sorted(map(len, entries))[len(entries) // 2] < 0.6 * _LEGEND_LETTERS else 1
+def _add_legend(panel: Panel) -> float:
+    """Add the legend below a panel, and return its height."""
+    labels = [f"{x.label} ({x.detail})" if x.detail else x.label for x in panel.legend]
+    median_length = sorted(map(len, labels))[len(labels) // 2]
+    columns = 2 if median_length < 0.6 * _LEGEND_WIDTH else 1
+    bottom_centre = (WIDTH / 2 - PLOT_AREA.x0) / PLOT_AREA.width, -PLOT_AREA.y0 / PLOT_AREA.height
     legend = panel.axes.legend(
-        [Line2D([], [], **key.look.properties()) for key in panel.keys],
-        ["-"] * len(entries),  # matplotlib would drop a label that starts with an underscore
-        loc="upper center", ncols=columns, fontsize=7, frameon=False, handlelength=2.6,
-        bbox_to_anchor=((WIDTH / 2 - FRAME.x0) / FRAME.width, -FRAME.y0 / FRAME.height),
-        borderaxespad=0, columnspacing=1.2,
+        [Line2D([], [], **entry.style.properties()) for entry in panel.legend],
+        ["-"] * len(labels),  # matplotlib would drop a label that starts with an underscore
+        loc="upper center", bbox_to_anchor=bottom_centre, ncols=columns, fontsize=7,
+        frameon=False, handlelength=2.6, borderaxespad=0, columnspacing=1.2,
     )  # fmt: skip
-    for text, entry in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(_wrapped(entry, _LEGEND_LETTERS // columns - 2))
-    _set_font(legend, font)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(_wrapped(label, _LEGEND_WIDTH // columns - 2))
     return legend.get_window_extent().height
 
 
-def printed(
-    figure: Figure, panels: Sequence[tuple[list[str], Panel]], font: Path
-) -> dict[str, bytes]:
-    """The panels of a figure, two abreast under their titles, in each of the formats."""
-    top, files = float(HEIGHT), {}
-    with _any_letters():
-        for first in range(0, len(panels), _COLUMNS):
-            row = [
-                ("\n".join(_wrapped(line, 54) for line in title), panel)
-                for title, panel in panels[first : first + _COLUMNS]
-            ]
-            top -= 8 + 12 * max(title.count("\n") + 1 for title, _ in row)
-            for column, (title, panel) in enumerate(row):
-                frame = FRAME.translated(column * WIDTH, top - HEIGHT)
-                panel.axes.set_position(frame.transformed(figure.transFigure.inverted()))
-                panel.axes.set_title(title, fontsize=10, y=1, pad=20)
-            top -= HEIGHT + max(_legend_height(panel, font) for _, panel in row) + 4
-        sheet = Bbox.from_extents(0, top / 72, min(len(panels), _COLUMNS) * WIDTH / 72, HEIGHT / 72)
-        _set_font(figure, font)
-        for name in FORMATS:
+def _lay_out(figure: Figure, panels: Sequence[TitledPanel]) -> Bbox:
+    """Place the panels in rows, with titles and legends. Return the box around all, in inches."""
+    top = float(HEIGHT)  # of the next row, in points; rows go down from the figure's top edge
+    for first in range(0, len(panels), _PANELS_PER_ROW):
+        row = [
+            ("\n".join(_wrapped(line, _TITLE_WIDTH) for line in title), panel)
+            for title, panel in panels[first : first + _PANELS_PER_ROW]
+        ]
+        top -= 8 + 12 * max(title.count("\n") + 1 for title, _ in row)
+        for column, (title, panel) in enumerate(row):
+            area = PLOT_AREA.translated(column * WIDTH, top - HEIGHT)
+            panel.axes.set_position(area.transformed(figure.transFigure.inverted()))
+            panel.axes.set_title(title, fontsize=10, y=1, pad=20)
+        legend_heights = [_add_legend(panel) for _, panel in row]
+        top -= HEIGHT + max(legend_heights) + 4
+    width = min(len(panels), _PANELS_PER_ROW) * WIDTH
+    return Bbox.from_extents(0, top / 72, width / 72, HEIGHT / 72)
+
+
+def to_pdf_and_png(figure: Figure, panels: Sequence[TitledPanel]) -> dict[str, bytes]:
+    """Add titles and legends to a figure's panels, and return its file in each of `FORMATS`."""
+    files = {}
+    with _ignore_missing_glyphs():
+        box = _lay_out(figure, panels)
+        for extension, arguments in FORMATS.items():
             data = io.BytesIO()
-            figure.savefig(data, format=name, dpi=_DOTS_AN_INCH, bbox_inches=sheet, **FORMATS[name])
-            files[name] = data.getvalue()
+            figure.savefig(data, format=extension, dpi=_DPI, bbox_inches=box, **arguments)
+            files[extension] = data.getvalue()
     return files

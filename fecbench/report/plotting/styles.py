@@ -1,4 +1,4 @@
-"""How each curve is drawn, in figures and in legends."""
+"""The colours, markers and dashes of lines, for figures and for legends."""
 
 import functools
 import itertools
@@ -12,19 +12,20 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-# Okabe and Ito's colours, which the colour-blind can tell apart, less their pale yellow. In grey,
-# the markers tell curves apart: no two in a comparison of up to twenty have the same.
+# The palette of Okabe and Ito, which colour-blind readers can tell apart, without its pale yellow.
+# In a grey print the markers tell curves apart: up to twenty in a comparison all differ.
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
 _SHAPES = ("o", "s", "D", "^", "P", "*", "v", "p", "<", ">")
-_LARGER = {"*": 1.55, "P": 1.2, "p": 1.15, "D": 0.88, **dict.fromkeys("^v<>", 1.15)}
-INK = "#5f6670"
+# These factors make all shapes appear equally large.
+_SIZE_FACTORS = {"*": 1.55, "P": 1.2, "p": 1.15, "D": 0.88, **dict.fromkeys("^v<>", 1.15)}
+GREY, BLACK = "#5f6670", "#1c2026"
 
 Fill = Literal["full", "left", "none"]
 
 
 @dataclass(frozen=True)
-class Look:
-    """Sizes are in points, and dashes in widths of the line."""
+class LineStyle:
+    """How a line and its markers are drawn. Sizes are in points, and dashes in line widths."""
 
     colour: str
     marker: str = ""
@@ -35,28 +36,32 @@ class Look:
     opacity: float = 1
 
     @property
-    def bound(self) -> "Look":
+    def bound(self) -> "LineStyle":
+        """The variant for upper bounds: hollow markers without a line."""
         return replace(self, fill="none", width=0)
 
     @property
-    def published(self) -> "Look":
+    def published(self) -> "LineStyle":
+        """The variant for published values: pale and dashed."""
         return replace(self, size=4, width=1.1, dashes=(4, 2), opacity=0.5)
 
     @property
-    def extrapolated(self) -> "Look":
+    def extrapolated(self) -> "LineStyle":
+        """The variant for published values that were extrapolated: dotted, with crosses."""
         return replace(self.published, marker="x", fill="full", size=5, dashes=(1, 2), opacity=0.7)
 
     @property
     def marker_size(self) -> float:
-        return self.size * _LARGER.get(self.marker, 1)
+        return self.size * _SIZE_FACTORS.get(self.marker, 1)
 
     def properties(self) -> dict[str, Any]:
-        """Of a matplotlib line."""
+        """Return the style as the keyword arguments of a matplotlib line."""
+        undashed = "-" if self.width else "none"
         return {
             "color": self.colour,
             "alpha": self.opacity,
             "linewidth": self.width,
-            "linestyle": (0, self.dashes) if self.dashes else "-" if self.width else "none",
+            "linestyle": (0, self.dashes) if self.dashes else undashed,
             "marker": self.marker,
             "markersize": self.marker_size,
             "fillstyle": "left" if self.fill == "left" else "full",
@@ -67,41 +72,49 @@ class Look:
         }
 
 
-SHANNON = Look(INK, width=1, dashes=(7, 3), opacity=0.75)
-CONVERSE = Look(INK, width=0.8, opacity=0.8)
-ACHIEVABLE = Look(INK, width=0.8, dashes=(5, 2, 1, 2), opacity=0.8)
-THEORY = Look("#1c2026", width=1, dashes=(3, 2))
+SHANNON = LineStyle(GREY, width=1, dashes=(7, 3), opacity=0.75)
+CONVERSE = LineStyle(GREY, width=0.8, opacity=0.8)
+ACHIEVABLE = LineStyle(GREY, width=0.8, dashes=(5, 2, 1, 2), opacity=0.8)
+THEORY = LineStyle(BLACK, width=1, dashes=(3, 2))
 
 
-def assign_looks(comparisons: Sequence[Sequence[str]]) -> dict[str, Look]:
-    """One look for each label throughout, as unlike those that it is compared with as can be."""
-    looks: dict[str, Look] = {}
+def assign_styles(comparisons: Sequence[Sequence[str]]) -> dict[str, LineStyle]:
+    """Give each label one style for the whole report, unlike those that it is compared with.
+
+    Args:
+        comparisons: The labels in each comparison.
+    """
+    styles: dict[str, LineStyle] = {}
     fills: tuple[Fill, ...] = ("full", "left")
-    choices = [Look(c, shape, fill) for fill in fills for shape in _SHAPES for c in _COLOURS]
+    choices = [LineStyle(c, shape, fill) for fill in fills for shape in _SHAPES for c in _COLOURS]
     for label in dict.fromkeys(itertools.chain(*comparisons)):
         beside = {other for labels in comparisons if label in labels for other in labels}
-        near = [looks[other] for other in beside & looks.keys()]
-        markers = Counter((look.marker, look.fill) for look in near)
-        colours, taken = Counter(look.colour for look in near), Counter(looks.values())
-        anywhere = Counter(part for look in looks.values() for part in (look.colour, look.marker))
+        near = [styles[other] for other in beside & styles.keys()]
+        markers = Counter((style.marker, style.fill) for style in near)
+        colours, taken = Counter(style.colour for style in near), Counter(styles.values())
+        anywhere = Counter(
+            part for style in styles.values() for part in (style.colour, style.marker)
+        )
+        # The costs are compared in this order, so a shared marker is worse than a shared colour.
         costs = [
             (
-                markers[look.marker, look.fill],
-                colours[look.colour],
-                taken[look],
-                look.fill != "full",
-                look.colour == _COLOURS[-1],  # black is too like the limits to be used lightly
-                anywhere[look.colour] + anywhere[look.marker],
+                markers[style.marker, style.fill],
+                colours[style.colour],
+                taken[style],
+                style.fill != "full",
+                style.colour == _COLOURS[-1],  # nearly black, like the lines of the limits
+                anywhere[style.colour] + anywhere[style.marker],
             )
-            for look in choices
+            for style in choices
         ]
-        looks[label] = choices[costs.index(min(costs))]
-    return looks
+        styles[label] = choices[costs.index(min(costs))]
+    return styles
 
 
-def _outline(look: Look, fill: Fill) -> str:
-    marker = MarkerStyle(look.marker, fill)
-    size = look.marker_size
+def _marker_outline(style: LineStyle, fill: Fill) -> str:
+    """Return the SVG path of a marker, or of its left half."""
+    marker = MarkerStyle(style.marker, fill)
+    size = style.marker_size
     path = marker.get_path().transformed(marker.get_transform() + Affine2D().scale(size, -size))
     letters = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE4: "C"}
     return "".join(
@@ -113,20 +126,20 @@ def _outline(look: Look, fill: Fill) -> str:
 
 
 @functools.cache
-def swatch(look: Look) -> Markup:
-    """A sample of the line and its marker, as inline SVG."""
+def swatch(style: LineStyle) -> Markup:
+    """Return a sample of the line and its marker, as inline SVG for a legend or a table."""
     parts = []
-    if look.width:
-        dashes = " ".join(f"{dash * look.width:g}" for dash in look.dashes) or "none"
+    if style.width:
+        dashes = " ".join(f"{dash * style.width:g}" for dash in style.dashes) or "none"
         parts.append(
-            f'<path d="M-12 0H12" stroke-width="{look.width}" stroke-dasharray="{dashes}"/>'
+            f'<path d="M-12 0H12" stroke-width="{style.width}" stroke-dasharray="{dashes}"/>'
         )
-    if look.marker:
-        face = look.colour if look.fill == "full" else "#fff"
-        parts.append(f'<path d="{_outline(look, "full")}" fill="{face}"/>')
-    if look.marker and look.fill == "left":
-        parts.append(f'<path d="{_outline(look, "left")}" fill="{look.colour}"/>')
+    if style.marker:
+        face = style.colour if style.fill == "full" else "#fff"
+        parts.append(f'<path d="{_marker_outline(style, "full")}" fill="{face}"/>')
+    if style.marker and style.fill == "left":
+        parts.append(f'<path d="{_marker_outline(style, "left")}" fill="{style.colour}"/>')
     return Markup(
-        f'<svg class="swatch" viewBox="-12 -6 24 12" aria-hidden="true" stroke="{look.colour}" '
-        f'opacity="{look.opacity}">{"".join(parts)}</svg>'
+        f'<svg class="swatch" viewBox="-12 -6 24 12" aria-hidden="true" stroke="{style.colour}" '
+        f'opacity="{style.opacity}">{"".join(parts)}</svg>'
     )
