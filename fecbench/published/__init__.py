@@ -1,4 +1,4 @@
-"""Reads other people's curves, for a report to draw behind its own. Private."""
+"""Reads published curves from AFF3CT output or a text table, for a report to draw. Private."""
 
 from pathlib import Path
 
@@ -19,11 +19,16 @@ _MAX_LINES = 500_000
 def read_published(
     path: Path, axis: Axis, columns: Names | None = None, rows: Names | None = None
 ) -> list[PublishedCurve]:
-    """Return the curves in a file, whose format is told by its contents.
+    """Return the curves in a file, whose format is detected from its contents.
 
     Args:
+        path: The file.
+        axis: The channel and the noise of the comparison that the curves are for.
         columns: What the columns of a table hold, in place of its own headings.
         rows: The same, for a table with a column for each point.
+
+    Raises:
+        InputError: If the file cannot be read unambiguously, or has no curve for this channel.
     """
     data = read_bytes(path, max_bytes=_MAX_BYTES, max_lines=_MAX_LINES)
     if data.startswith(_WORKBOOKS):

@@ -1,4 +1,4 @@
-"""What AFF3CT prints, and its reference files, which put a few lines of metadata before that."""
+"""Reads the output of AFF3CT, and its reference files, which start with a few lines of metadata."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from fecbench._errors import InputError
 from fecbench.published.noise_axis import Axis, check_channel, checked
 from fecbench.results.report_options import PublishedCurve, PublishedPoint
 
-_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_ANSI_ESCAPE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _HEADING = re.compile(
     r"^[ \t]*+#(?>.*?\|\s*+FRA\s*+\|)(?>.*?\bFE\s*+\|).*?\bBER\s*+\|\s*+FER\b", re.MULTILINE
 )
@@ -18,41 +18,42 @@ _ROW = re.compile(r"\s*[-+]?[0-9.]")
 
 
 def recognises(text: str) -> bool:
-    return "FRA" in text and bool(_HEADING.search(_COLOUR.sub("", text)))
+    """Return whether the text has the heading of a table of AFF3CT."""
+    return "FRA" in text and bool(_HEADING.search(_ANSI_ESCAPE.sub("", text)))
 
 
 def _cells(line: str) -> list[str]:
     return [cell.strip() for cell in re.split(r"\|+", line.strip().removeprefix("#"))]
 
 
-def _last(pattern: str, text: str) -> str | None:
+def _last_match(pattern: str, text: str) -> str | None:
     found = re.findall(pattern, text, re.MULTILINE)
     return found[-1].strip() if found else None
 
 
 def _point(line: str, headings: Sequence[str], noise: int) -> PublishedPoint:
     cells = _cells(line)
-    places = [noise, *map(headings.index, ("BER", "FER", "FRA", "FE"))]
+    columns = [noise, *map(headings.index, ("BER", "FER", "FRA", "FE"))]
     try:
-        numbers = [float(cells[place].split()[0]) for place in places]
+        numbers = [float(cells[column].split()[0]) for column in columns]
     except (IndexError, ValueError):
         numbers = [math.nan]
-    # Only a cell after the FER shows that the FER is whole.
-    whole = len(cells) >= min(len(headings), headings.index("FER") + 2)
-    if not whole or not math.isfinite(sum(numbers)) or min(numbers[1:]) < 0:
+    # A line may be truncated. Only a cell after the FER shows that the FER has all its digits.
+    is_complete = len(cells) >= min(len(headings), headings.index("FER") + 2)
+    if not is_complete or not math.isfinite(sum(numbers)) or min(numbers[1:]) < 0:
         raise InputError("the row is cut short or damaged; mend it, or delete it")
     level, ber, fer, frames, errors = numbers
     return PublishedPoint(level, ber, fer, "measured", round(frames), round(errors))
 
 
 def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]:
-    """Each table in the text, after the lines that stand before it."""
+    """Yield the lines before each table, and the table's points."""
     starts = [found.start() for found in _HEADING.finditer(text)]
     if len(starts) > _MAX_TABLES:
         raise InputError(f"it has over {_MAX_TABLES} tables; keep those that are to be drawn")
     for before, start, end in zip([0, *starts], starts, [*starts[1:], len(text)], strict=False):
         preamble, (heading, *lines) = text[before:start], text[start:end].split("\n")
-        channel = _last(r"\* Channel -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
+        channel = _last_match(r"\* Channel -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
         check_channel(channel, axis)
         headings, points = _cells(heading), {}
         noise = axis.column(headings)
@@ -60,7 +61,7 @@ def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]
             if _ROW.match(line) and ("|" in line or len(line.split()) == 1):
                 try:
                     point = _point(line, headings, noise)
-                    if point.frames:  # a row is printed again as it grows, and the last holds
+                    if point.frames:  # AFF3CT reprints a row as it counts, so the last is kept
                         points[point.noise] = checked(point, axis)
                 except InputError as error:
                     raise InputError(f"line {number}: {error}") from None
@@ -69,14 +70,19 @@ def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]
 
 
 def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
+    """Return a curve for each table in the text."""
     curves: list[PublishedCurve] = []
-    for preamble, points in _tables(_COLOUR.sub("", text), axis):
-        label = _last(r"^title\s*=(.*)", preamble) or path.stem
+    for preamble, points in _tables(_ANSI_ESCAPE.sub("", text), axis):
+        label = _last_match(r"^title\s*=(.*)", preamble) or path.stem
         if any(curve.label == label for curve in curves):
             label += f" ({len(curves) + 1})"
-        k = _last(r"\*\* Info\. bits \(K\)\s*=\s*(\d+)", preamble)
-        n = _last(r"\*\* Frame size \(N\)\s*=\s*(\d+)", preamble)
-        modem = _last(r"\* Modem -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
-        facts = ["AFF3CT", k and n and f"k={k}, n={n}", None if modem in ("BPSK", "OOK") else modem]
-        curves.append(PublishedCurve(label, ", ".join(filter(None, facts)), tuple(points)))
+        k = _last_match(r"\*\* Info\. bits \(K\)\s*=\s*(\d+)", preamble)
+        n = _last_match(r"\*\* Frame size \(N\)\s*=\s*(\d+)", preamble)
+        modem = _last_match(r"\* Modem -+\s*#\s*\*\* Type\s*=\s*(\w+)", preamble)
+        source = "AFF3CT"
+        if k and n:
+            source += f", k={k}, n={n}"
+        if modem and modem not in ("BPSK", "OOK"):
+            source += f", {modem}"
+        curves.append(PublishedCurve(label, source, tuple(points)))
     return curves

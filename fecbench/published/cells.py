@@ -1,4 +1,4 @@
-"""Numbers and truth values as spreadsheets write them, in any locale."""
+"""Parses numbers and truth values as spreadsheets write them, in any locale."""
 
 import math
 import re
@@ -29,6 +29,7 @@ def _value(cell: str, per_cent: bool) -> float:
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell holds a finite number, or an upper bound such as "<1e-6"."""
     return math.isfinite(_value(cell.lstrip("<="), per_cent=False))
 
 
@@ -38,14 +39,15 @@ def text(cell: str) -> str:
 
 
 def number(cell: str, *, per_cent: bool = False) -> float:
-    """Return a rate or a level of noise. Neither reaches 1000, so a comma is a decimal one."""
-    if not math.isfinite(value := _value(cell, per_cent)):
+    """Parse a rate or a noise level. Neither reaches 1000, so a comma is a decimal mark."""
+    value = _value(cell, per_cent)
+    if not math.isfinite(value):
         raise InputError(f"{cell.strip()[:40]!r} is not a number; write one, or delete the row")
     return value
 
 
 def count(cell: str, decimal_mark: str) -> int:
-    """A whole number, whose thousands may be set apart by anything but the decimal mark."""
+    """Parse a whole number, whose thousands separator may be anything but the decimal mark."""
     written = cell.strip()
     if re.fullmatch(rf"\d{{1,3}}([^\w{decimal_mark}]\d{{3}})+", written):
         written = re.sub(r"\D", "", written)
@@ -56,6 +58,7 @@ def count(cell: str, decimal_mark: str) -> int:
 
 
 def truth(cell: str) -> bool:
+    """Parse yes or no. A blank cell means no."""
     word = cell.strip().lower()
     if word not in _YES | _NO | _BLANKS:
         raise InputError(f"{cell.strip()[:40]!r} is neither yes nor no; write one of them")

@@ -12,13 +12,13 @@ from fecbench.published.tables import Row
 _ESN0 = re.compile(r"(?i)\bsnr\s*=\s*esn0\b")
 
 
-def _physical(spec: str) -> tuple[str, frozenset[str]]:
-    """Return a channel's name and settings, less the one that only picks the unit of its noise."""
-    name, _, settings = spec.lower().replace(" ", "").partition(":")
-    return name, frozenset(s for s in settings.split(",") if s and not s.startswith("snr="))
+def _channel_identity(spec: str) -> tuple[str, frozenset[str]]:
+    """Return a channel's name and parameters, without `snr`, which only selects the unit."""
+    name, _, parameters = spec.lower().replace(" ", "").partition(":")
+    return name, frozenset(s for s in parameters.split(",") if s and not s.startswith("snr="))
 
 
-def _rate(row: Row, keys: Sequence[str]) -> float | None:
+def _code_rate(row: Row, keys: Sequence[str]) -> float | None:
     given = {key: cell for key, cell in zip(keys, row.cells, strict=True) if cells.is_number(cell)}
     if given.keys() >= {"k", "n"} and cells.number(given["n"]) > 0:
         rate = cells.number(given["k"]) / cells.number(given["n"])
@@ -27,7 +27,7 @@ def _rate(row: Row, keys: Sequence[str]) -> float | None:
     return rate if 0 < rate <= 1 else None
 
 
-def _converted(
+def _in_axis_unit(
     rows: Sequence[Row], headings: Sequence[str], axis: Axis, warn: Callable[[str], None]
 ) -> list[Row]:
     """Return the rows with a column headed `noise` in the comparison's unit, Eb/N0 or Es/N0."""
@@ -37,11 +37,11 @@ def _converted(
     noise, channel, wants_esn0 = keys.index("noise"), keys.index("channel"), "Es" in axis.label
     kept = []
     for row in rows:
-        # Our own files name the unit. In others, a bare `awgn` does not tell it.
-        is_told = "noiselabel" in keys or "snr" in row.cells[channel].lower()
-        if not is_told or bool(_ESN0.search(row.cells[channel])) == wants_esn0:
+        # A results.csv names the unit. In other files, a bare `awgn` does not determine it.
+        states_unit = "noiselabel" in keys or "snr" in row.cells[channel].lower()
+        if not states_unit or bool(_ESN0.search(row.cells[channel])) == wants_esn0:
             kept.append(row)
-        elif (rate := _rate(row, keys)) and cells.is_number(row.cells[noise]):
+        elif (rate := _code_rate(row, keys)) and cells.is_number(row.cells[noise]):
             shift = 10 * math.log10(rate) * (1 if wants_esn0 else -1)
             row.cells[noise] = repr(round(cells.number(row.cells[noise]) + shift, 6))
             kept.append(row)
@@ -55,17 +55,17 @@ def of_channel(
 ) -> tuple[list[Row], list[str]]:
     """Return the rows to draw, and their channels where those differ from the comparison's.
 
-    Rows of the same channel with other settings are taken only if there are none with the same.
+    Rows of the same channel with other parameters are taken only if there are none with the same.
     """
     keys = list(map(key_of, headings))
-    column, own = keys.index("channel"), _physical(axis.channel)
+    column, own = keys.index("channel"), _channel_identity(axis.channel)
     rows = [row for row in rows if not axis.is_other_than(row.cells[column] or "?")]
 
     def differs(spec: str) -> bool:
-        return _physical(spec) != own and (":" in spec or "noiselabel" in keys)
+        return _channel_identity(spec) != own and (":" in spec or "noiselabel" in keys)
 
     rows = [row for row in rows if not differs(row.cells[column])] or rows
     others = sorted({row.cells[column] for row in rows if differs(row.cells[column])})
     if others:
         warn(f"its curves are of {' and '.join(others)}, and are drawn beside {axis.channel}")
-    return _converted(rows, headings, axis, warn), others
+    return _in_axis_unit(rows, headings, axis, warn), others

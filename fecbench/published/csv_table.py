@@ -1,4 +1,4 @@
-"""Curves in a table of text: a row for each point, or a column for each curve."""
+"""Reads curves from a text table, which has a row for each point or a column for each curve."""
 
 import itertools
 import re
@@ -28,18 +28,22 @@ from fecbench.results.report_options import PublishedCurve, PublishedPoint
 
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|suma|razem|average|mean):?")
 
-_Curves = dict[tuple[str, tuple[str, ...]], dict[float, PublishedPoint]]  # by label and traits
+# The points of each curve by noise. A curve's key is its label and its qualifiers, such as "n=100".
+_PointsByCurve = dict[tuple[str, tuple[str, ...]], dict[float, PublishedPoint]]
 
 
-def _stated(name: str, table: Table) -> str | None:
+def _value_above(name: str, table: Table) -> str | None:
     """Return the value in a line such as `Channel: AWGN` above the table."""
     found = (re.match(rf"(?i)\W*+{name}\s*+[:=]\s*+([\w-]+)", line) for line in table.above[-100:])
     return next((match[1] for match in found if match), None)
 
 
 def _without_closing_notes(table: Table, lines: Sequence[str], series: list[Series]) -> list[Row]:
-    """Return the rows up to the last that gives a noise. One that gives a rate alone is damaged
-    if it follows the table at once, and a note if a blank line comes between."""
+    """Return the rows up to the last that gives a noise level.
+
+    A later row that gives only a rate is a note if a blank line comes before it. Otherwise it is a
+    damaged row, and is kept so that it is reported.
+    """
 
     def has_number(row: Row, columns: Sequence[int]) -> bool:
         return any(cells.is_number(row.cells[at]) for at in columns if at < len(row.cells))
@@ -53,7 +57,7 @@ def _without_closing_notes(table: Table, lines: Sequence[str], series: list[Seri
     return rows[:end]
 
 
-def _regular(rows: Sequence[Row], headings: Sequence[str]) -> list[Row]:
+def _padded_rows(rows: Sequence[Row], headings: Sequence[str]) -> list[Row]:
     """Return rows as wide as the headings. A spreadsheet may leave empty cells out at the end."""
     for line, row in rows:
         if any(row[len(headings) :]):
@@ -65,7 +69,7 @@ def _regular(rows: Sequence[Row], headings: Sequence[str]) -> list[Row]:
 
 
 def _fill_down(rows: Sequence[Row], column: int) -> None:
-    """A merged cell is saved in its first row alone."""
+    """Fill empty cells from above, because a spreadsheet saves a merged cell in its first row."""
     for above, row in itertools.pairwise(rows):
         row.cells[column] = row.cells[column] or above.cells[column]
 
@@ -77,7 +81,7 @@ def _without_totals(rows: Sequence[Row]) -> list[Row]:
     return [row for row, word in zip(rows, words, strict=True) if not word or counts[word] > 1]
 
 
-def _qualifiers(headings: Sequence[str], rows: Sequence[Row], noise: int) -> list[int]:
+def _qualifier_columns(headings: Sequence[str], rows: Sequence[Row], noise: int) -> list[int]:
     """Return the columns before the noise that may tell curves apart, such as a rate."""
     known = KNOWN.difference(ROLES["label"], ROLES["channel"]) | {""}
     return [
@@ -103,6 +107,7 @@ class _PointReader:
         return cells.number(cell, per_cent=column in self._per_cent)
 
     def point(self, row: Sequence[str]) -> PublishedPoint | None:
+        """Return the point in a row, or None if the row has none for this series."""
         columns = self._series.columns
         given = {role: row[at] for role, at in columns.items() if not cells.is_blank(row[at])}
         # Where a table has rates, counts without one are of a point that failed or was withdrawn.
@@ -127,7 +132,7 @@ class _PointReader:
 
 
 def _add(points: dict[float, PublishedPoint], point: PublishedPoint, *, may_join: bool) -> None:
-    """Add a point to a curve. A BER and a FER that have noise columns of their own may join."""
+    """Add a point to a curve. With `may_join`, a BER and a FER at one noise become one point."""
     other = points.setdefault(point.noise, point)
     if other == point:
         return
@@ -143,39 +148,43 @@ def _add(points: dict[float, PublishedPoint], point: PublishedPoint, *, may_join
 
 def _points(
     headings: Sequence[str], rows: Sequence[Row], series: list[Series], axis: Axis
-) -> _Curves:
+) -> _PointsByCurve:
     label_column = roles_in(headings).get("label")
     noises = [each.noise for each in series]
     numeric = [*noises, *(at for each in series for x, at in each.columns.items() if x in RATES)]
     mark = "," if any("," in row.cells[at] for row in rows for at in numeric) else "."
-    qualifiers = _qualifiers(headings, rows, min(noises))
+    qualifier_columns = _qualifier_columns(headings, rows, min(noises))
     readers = [(each.name, _PointReader(each, headings, mark)) for each in series]
     names = Counter(each.name for each in series)
-    curves: _Curves = {}
+    curves: _PointsByCurve = {}
     for line, row in rows:
-        traits = tuple(f"{headings[at]}={row[at]}" for at in qualifiers)
+        qualifiers = tuple(f"{headings[at]}={row[at]}" for at in qualifier_columns)
         own_label = "" if label_column is None else cells.text(row[label_column])
         for name, reader in readers:
             try:
                 if point := reader.point(row):
-                    curve = curves.setdefault((f"{own_label} {name}".strip(), traits), {})
+                    curve = curves.setdefault((f"{own_label} {name}".strip(), qualifiers), {})
                     _add(curve, checked(point, axis), may_join=names[name] > 1)
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
     return curves
 
 
-def _named(curves: _Curves, path: Path, source: str) -> Iterator[PublishedCurve]:
-    """A name has only the traits that tell its curve from others of the same label."""
+def _named_curves(curves: _PointsByCurve, path: Path, source: str) -> Iterator[PublishedCurve]:
+    """Name each curve by its label and the qualifiers that tell it from others with that label."""
     siblings = Counter(label for label, _ in curves)
-    uses = Counter((label, trait) for label, traits in curves for trait in set(traits))
-    for (label, traits), points in curves.items():
-        telling = [trait for trait in traits if uses[label, trait] < siblings[label]]
-        name = ", ".join(filter(None, [label, *telling])) or path.stem
+    uses = Counter(
+        (label, qualifier) for label, qualifiers in curves for qualifier in set(qualifiers)
+    )
+    for (label, qualifiers), points in curves.items():
+        distinctive = [
+            qualifier for qualifier in qualifiers if uses[label, qualifier] < siblings[label]
+        ]
+        name = ", ".join(filter(None, [label, *distinctive])) or path.stem
         yield PublishedCurve(name, source, tuple(points[noise] for noise in sorted(points)))
 
 
-def _note_doubts(
+def _warn_of_guesses(
     headings: Sequence[str], series: list[Series], axis: Axis, warn: Callable[[str], None]
 ) -> None:
     if unread := unread_rates(headings, series):
@@ -185,37 +194,41 @@ def _note_doubts(
 
 
 def _curves_in(table: Table, lines: Sequence[str], path: Path, axis: Axis) -> list[PublishedCurve]:
-    def warn(doubt: str) -> None:
-        warnings.warn(f"{path}: {doubt}", stacklevel=1)
+    def warn(message: str) -> None:
+        warnings.warn(f"{path}: {message}", stacklevel=1)
 
     headings, series = table.headings, series_in(table.headings, axis)
-    check_channel(_stated("channel", table), axis, only_known=True)
+    check_channel(_value_above("channel", table), axis, only_known=True)
     roles, rows = roles_in(headings), _without_closing_notes(table, lines, series)
-    rows = _regular(rows, headings)
+    rows = _padded_rows(rows, headings)
     if "label" in roles:
         _fill_down(rows, roles["label"])
     rows = _without_totals(rows)
-    modulation = _stated("modulation", table)
-    facts = [path.name, *([] if (modulation or "BPSK").upper() == "BPSK" else [str(modulation)])]
+    modulation = _value_above("modulation", table)
+    source_parts = [path.name]
+    if modulation and modulation.upper() != "BPSK":
+        source_parts.append(modulation)
     if "channel" in roles:
         rows, others = of_channel(rows, headings, axis, warn)
-        facts += [f"on {other}" for other in others]
+        source_parts += [f"on {other}" for other in others]
     curves = _points(headings, rows, series, axis)
-    _note_doubts(headings, series, axis, warn)
-    return list(_named(curves, path, ", ".join(facts)))
+    _warn_of_guesses(headings, series, axis, warn)
+    return list(_named_curves(curves, path, ", ".join(source_parts)))
 
 
 def read(
     text: str, path: Path, axis: Axis, columns: Names | None, rows: Names | None
 ) -> list[PublishedCurve]:
-    lines = split_lines(text)
-    if not (names := columns or rows):
+    """Return the curves in a text. The other arguments are those of `read_published`."""
+    lines, names = split_lines(text), columns or rows
+    if not names:
         return _curves_in(find_table(lines, axis), lines, path, axis)
     try:
         return _curves_in(name_table(lines, names, axis, by_rows=bool(rows)), lines, path, axis)
     except InputError as error:
         if rows:
             raise
+        # The suite may have named the rows under `columns`.
         try:
             curves = _curves_in(name_table(lines, names, axis, by_rows=True), lines, path, axis)
         except InputError:

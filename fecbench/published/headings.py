@@ -1,4 +1,4 @@
-"""What a table's headings say: which columns make a curve, and in what units."""
+"""Interprets a table's headings: which columns make a curve, and in what units."""
 
 import re
 import unicodedata
@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fecbench._errors import InputError
-from fecbench.published.noise_axis import NOISE_HEADINGS, Axis, fold
+from fecbench.published.noise_axis import NOISE_HEADINGS, Axis, alphanumeric
 
 _FERS = ["fer", "bler", "wer", "per", "cer"]
+# The roles that a column can have, each with the headings that name it, as `key_of` gives them.
 ROLES = {
     "ber": ["ber", "biterrorrate"],
     "fer": [*_FERS, *(f"{unit}errorrate" for unit in ("frame", "block", "word", "packet"))],
@@ -57,8 +58,8 @@ def _without_per_cent(heading: str) -> str:
 
 
 def key_of(heading: str) -> str:
-    """Return the heading as the lists of known ones spell it. pandas numbers a repeated one."""
-    return fold(_without_per_cent(re.sub(r"\.\d+$", "", heading)))
+    """Normalise a heading, and drop the suffix such as ".1" that pandas gives a repeated one."""
+    return alphanumeric(_without_per_cent(re.sub(r"\.\d+$", "", heading)))
 
 
 def _name_beside(word: re.Pattern[str], heading: str) -> str:
@@ -81,14 +82,14 @@ def roles_in(headings: Sequence[str]) -> dict[str, int]:
 
 
 def _rate_columns(headings: Sequence[str]) -> list[tuple[str, str, int]]:
-    """Return the curve's name, the role and the place of each column of error rates."""
+    """Return the curve's name, the role and the index of each column of error rates."""
     roles, found = roles_in(headings), []
     for column, heading in enumerate(headings):
         key = key_of(heading)
         if role := next((role for role in RATES if key in ROLES[role]), None):
             found.append(("" if roles[role] == column else heading, role, column))
         elif key not in NOISE_HEADINGS and (word := RATE_WORD.search(heading)):
-            role = "ber" if fold(word[1]) in ROLES["ber"] else "fer"
+            role = "ber" if alphanumeric(word[1]) in ROLES["ber"] else "fer"
             found.append((_name_beside(RATE_WORD, heading), role, column))
     return found
 
@@ -98,11 +99,11 @@ def _has_plain_headings(roles: Mapping[str, int]) -> bool:
 
 
 def _noise_columns(headings: Sequence[str], axis: Axis) -> dict[int, tuple[str, str]]:
-    """Return, for each column of noise, its heading proper and the curve that it names, if any."""
+    """Return, for each column of noise, its bare heading and the curve that it names, if any."""
     names = {name for name, _, _ in _rate_columns(headings)}
     found = {}
     for column, heading in enumerate(headings):
-        if key_of(heading) in (*NOISE_HEADINGS, fold(axis.label)):
+        if key_of(heading) in (*NOISE_HEADINGS, alphanumeric(axis.label)):
             found[column] = _without_per_cent(re.sub(r"\.\d+$", "", heading)), ""
         elif (word := _NOISE_WORD.search(heading)) and not RATE_WORD.search(heading):
             name = _name_beside(_NOISE_WORD, heading)
@@ -112,9 +113,9 @@ def _noise_columns(headings: Sequence[str], axis: Axis) -> dict[int, tuple[str, 
 
 
 def are_headings(cells: Sequence[str], axis: Axis) -> bool:
-    """Tell whether a row names both a noise and an error rate, or the counts that give one."""
+    """Return whether a row names both a noise and an error rate, or the counts that give one."""
     keys = set(map(key_of, cells))
-    if keys.isdisjoint([*NOISE_HEADINGS, fold(axis.label)]) and not any(
+    if keys.isdisjoint([*NOISE_HEADINGS, alphanumeric(axis.label)]) and not any(
         map(_NOISE_WORD.search, cells)
     ):
         return False
@@ -123,13 +124,15 @@ def are_headings(cells: Sequence[str], axis: Axis) -> bool:
 
 
 def _noise_for(name: str, column: int, headings: Sequence[str], axis: Axis) -> int:
-    """Return the noise of a column of rates: that with its name, the only one, or the last
-    before it."""
+    """Return the noise column that belongs to a column of error rates.
+
+    That is the one with the curve's name, or else the only one, or else the last before the rates.
+    """
     noises = _noise_columns(headings, axis)
     named = [at for at, (_, owner) in noises.items() if owner and owner == name]
     candidates = named or [at for at, (_, owner) in noises.items() if not owner]
     rates = [at for other, _, at in _rate_columns(headings) if other != name]
-    kinds = [fold(noises[at][0]) for at in candidates]
+    kinds = [alphanumeric(noises[at][0]) for at in candidates]
     is_repeated = len(set(kinds)) < len(kinds)
     if is_repeated:
         rates = [at for _, _, at in _rate_columns(headings)]
@@ -138,7 +141,7 @@ def _noise_for(name: str, column: int, headings: Sequence[str], axis: Axis) -> i
         start = max((at for at in rates if before and at < before[-1]), default=-1)
         if is_repeated or start > candidates[0]:
             candidates = [at for at in before if at > start]
-            kinds = [fold(noises[at][0]) for at in candidates]
+            kinds = [alphanumeric(noises[at][0]) for at in candidates]
     if not candidates or len(set(kinds)) < len(kinds):
         raise InputError(
             f"it is not clear which noise belongs to {headings[column]}; "

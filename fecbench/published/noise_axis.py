@@ -1,4 +1,4 @@
-"""What the formats share: finding the column of noise, and making a point of a row."""
+"""Matches a file to a comparison: finds its noise column, and checks its channel and its points."""
 
 import itertools
 import re
@@ -12,51 +12,56 @@ from fecbench.results.report_options import PublishedPoint
 
 _PROBABILITY = ["p", "ep", "pe", "eps", "epsilon", "\N{GREEK SMALL LETTER EPSILON}", "probability"]
 _PROBABILITY += ["errorprobability", "channelerrorrate", "channelber", "rawber", "inputber"]
-_FLIPS = ["flip", "flipprobability", "crossover", "crossoverprobability"]
-_ERASURES = ["erasure", "erasures", "erasureprobability", "erasurerate"]
-_RATIOS = {"ebn0": ["ebn0", "ebno"], "esn0": ["esn0", "esno"]}
-_DELETIONS = ["deletion", "deletions", "deletionprobability", "pd"]
-_LOSSES = ["loss", "packetloss", "lossrate", "lossprobability"]
-# The headings that can mean each built-in channel's noise, the surest first. That of its own axis
-# always can, which tells Eb/N0 from Es/N0.
+_BSC_HEADINGS = ["flip", "flipprobability", "crossover", "crossoverprobability"]
+_BEC_HEADINGS = ["erasure", "erasures", "erasureprobability", "erasurerate"]
+_SNR_HEADINGS = {"ebn0": ["ebn0", "ebno"], "esn0": ["esn0", "esno"]}
+_DELETION_HEADINGS = ["deletion", "deletions", "deletionprobability", "pd"]
+_PACKET_HEADINGS = ["loss", "packetloss", "lossrate", "lossprobability"]
+# The headings that can mean each built-in channel's noise, the most specific first. The label of
+# the comparison's own axis is tried before these, which tells Eb/N0 from Es/N0.
 _HEADINGS = {
-    **{name: [*_FLIPS, "noise", *_PROBABILITY] for name in ("bsc", "burst")},
-    "bec": [*_ERASURES, "noise", *_PROBABILITY],
+    **{name: [*_BSC_HEADINGS, "noise", *_PROBABILITY] for name in ("bsc", "burst")},
+    "bec": [*_BEC_HEADINGS, "noise", *_PROBABILITY],
     **{name: ["noise", "snr"] for name in ("awgn", "rayleigh")},
-    "deletion": [*_DELETIONS, "noise", *_PROBABILITY],
-    "packets": [*_LOSSES, "noise", *_PROBABILITY],
+    "deletion": [*_DELETION_HEADINGS, "noise", *_PROBABILITY],
+    "packets": [*_PACKET_HEADINGS, "noise", *_PROBABILITY],
 }
-NOISE_HEADINGS = list(dict.fromkeys(itertools.chain(*_HEADINGS.values(), *_RATIOS.values())))
+NOISE_HEADINGS = list(dict.fromkeys(itertools.chain(*_HEADINGS.values(), *_SNR_HEADINGS.values())))
 
 
-def fold(heading: str) -> str:
-    """Letters and digits alone, in lower case, without a unit of decibels."""
+def alphanumeric(heading: str) -> str:
+    """Return only the letters and digits, in lower case, without a final "dB" or "in dB"."""
     return re.sub(r"[\W_]", "", heading.lower()).removesuffix("indb").removesuffix("db")
 
 
-def _name(spec: str) -> str:
+def _channel_name(spec: str) -> str:
     return spec.partition(":")[0].strip().lower()
 
 
 class Axis(NamedTuple):
-    """The noise of the comparison that the curves are to join."""
+    """The noise axis of the comparison to which the curves are added."""
 
-    channel: str  # as results name it
-    label: str
-    ends: tuple[float, float]
+    channel: str  # the channel's spec
+    label: str  # `Channel.noise_label`
+    ends: tuple[float, float]  # `Channel.noise_range`
 
     def is_other_than(self, channel: str) -> bool:
-        """Only the built-in channels are known well enough to refuse a file for."""
-        return _name(self.channel) in _HEADINGS and _name(self.channel) != _name(channel)
+        """Return whether the comparison's channel is built in, and is not the one named."""
+        return _channel_name(self.channel) in _HEADINGS and _channel_name(
+            self.channel
+        ) != _channel_name(channel)
 
     def column(self, headings: Sequence[str]) -> int:
-        """Which of a file's columns holds this noise. One at least holds some kind of noise."""
-        folded = list(map(fold, headings))
-        own, fitting = fold(self.label), _HEADINGS.get(_name(self.channel), NOISE_HEADINGS)
-        for name in [*_RATIOS.get(own, [own]), *fitting]:
-            if name in folded:
-                return folded.index(name)
-        given = next((h for h in headings if fold(h) in NOISE_HEADINGS), headings[0])
+        """Return the index of the heading that names this noise, or raise an `InputError`."""
+        keys = list(map(alphanumeric, headings))
+        own, fitting = (
+            alphanumeric(self.label),
+            _HEADINGS.get(_channel_name(self.channel), NOISE_HEADINGS),
+        )
+        for name in [*_SNR_HEADINGS.get(own, [own]), *fitting]:
+            if name in keys:
+                return keys.index(name)
+        given = next((h for h in headings if alphanumeric(h) in NOISE_HEADINGS), headings[0])
         raise InputError(
             f"its noise is {given.strip()}, and the comparison's is {self.label}; "
             "move it to a comparison on its own channel"
@@ -67,9 +72,15 @@ def check_channel(channel: str | None, axis: Axis, *, only_known: bool = False) 
     """Refuse a file that says it is of another channel.
 
     Args:
-        only_known: Whether to pass a name that is not that of a built-in channel.
+        channel: The channel that the file names, if any.
+        axis: The comparison's axis.
+        only_known: Whether to accept a name that is not that of a built-in channel.
     """
-    if channel and axis.is_other_than(channel) and (_name(channel) in _HEADINGS or not only_known):
+    if (
+        channel
+        and axis.is_other_than(channel)
+        and (_channel_name(channel) in _HEADINGS or not only_known)
+    ):
         raise InputError(
             f"its channel is {channel}, and the comparison's is {axis.channel}; "
             "move it to a comparison on its own channel"
@@ -77,7 +88,7 @@ def check_channel(channel: str | None, axis: Axis, *, only_known: bool = False) 
 
 
 def checked(point: PublishedPoint, axis: Axis) -> PublishedPoint:
-    """The point as it may be drawn: no errors seen is a bound, whatever rate was printed."""
+    """Validate a point. One with no errors becomes an upper bound, whatever rate it gives."""
     low, high = sorted(axis.ends)
     if axis.channel == "bsc":  # its range ends at 1/2, beyond which it is a mirror image
         high = 1

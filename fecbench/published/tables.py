@@ -20,14 +20,16 @@ _MAX_CELLS = 2_000_000
 _MAX_COLUMNS = 1000
 _MAX_LINE_LENGTH = 1 << 18
 _MAX_ROWS_ABOVE = 50
-_MARKER = re.compile(r"^(?:[#%]+|//)\s*")
+_COMMENT_MARK = re.compile(r"^(?:[#%]+|//)\s*")
 _RULE = re.compile(r"[-=_+|: \t]*")
 _UNIT = re.compile(r"(?i)[(\[].*|db|%")
 _WORD = re.compile(r'"[^"]*"|\S+')
 
 
 class Row(NamedTuple):
-    line: int
+    """The cells of one row of a text table."""
+
+    line: int  # its number in the file, from 1
     cells: list[str]
 
 
@@ -40,6 +42,7 @@ class Table(NamedTuple):
 
 
 def split_lines(text: str) -> list[str]:
+    """Split a text into lines, and refuse it if one is too long."""
     lines = text.split("\n")
     if max(map(len, lines)) > _MAX_LINE_LENGTH:
         raise InputError(
@@ -50,7 +53,7 @@ def split_lines(text: str) -> list[str]:
 
 
 def _rows(lines: Sequence[str], start: int, delimiter: str) -> Iterator[Row]:
-    """Yield the rows from a line on, without those that are empty or only draw a rule."""
+    """Yield the rows from a line on, except empty ones and horizontal lines."""
     rest = itertools.islice(lines, start, None)
     texts = (f"{' '.join(line.split()) if delimiter == ' ' else line}\n" for line in rest)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
@@ -79,7 +82,7 @@ def _data_rows(lines: Sequence[str], start: int, delimiter: str) -> list[Row]:
 
 
 def _delimiter_of(line: str) -> str:
-    """Return what parts the cells of a line of numbers, which may have decimal commas."""
+    """Return the delimiter of a line of numbers, which may have decimal commas."""
     line = re.sub(r'"[^"]*"', "x", line).strip(" ")
     if marks := [mark for mark in ";|" if mark in line]:
         return marks[0]
@@ -96,7 +99,11 @@ def _first_numbers(lines: Sequence[str], start: int) -> int | None:
     for at, line in itertools.islice(filled, 10 * _MAX_ROWS_ABOVE):
         cells = [cell for cell in re.split(f"[{_delimiter_of(line)}]", line) if cell.strip()]
         numbers = sum(is_number(cell.strip('" ')) for cell in cells[:20])
-        if numbers >= 2 and 2 * numbers >= len(cells[:20]) and not _MARKER.match(line.lstrip()):
+        if (
+            numbers >= 2
+            and 2 * numbers >= len(cells[:20])
+            and not _COMMENT_MARK.match(line.lstrip())
+        ):
             return at
     return None
 
@@ -130,11 +137,12 @@ def _with_names(phrases: Sequence[str]) -> list[str]:
 
 def _spaced_headings(line: str, width: int, axis: Axis) -> list[str]:
     """Split a line of headings at the blanks that give one heading for each of `width` columns."""
-    marker, text = _MARKER.match(line.strip()), _MARKER.sub("", line.strip())
+    is_comment = bool(_COMMENT_MARK.match(line.strip()))
+    text = _COMMENT_MARK.sub("", line.strip())
     words = [word.strip('"') for word in _WORD.findall(text)]
     phrases = _phrases(words)
     readings = [re.split(r"\s{2,}|\t", text), phrases, words, _with_names(phrases)]
-    readings += [["#", *reading] for reading in readings if marker]  # a column of row numbers
+    readings += [["#", *reading] for reading in readings if is_comment]  # a column of row numbers
     for reading in readings:
         if len(reading) == width and are_headings(reading, axis):
             return reading
@@ -164,10 +172,10 @@ def _check_gaps(lines: Sequence[str], table: Table, heading_line: str) -> None:
 def _table_under(lines: Sequence[str], heading: Row, delimiter: str, axis: Axis) -> Table:
     """Return the table under a row of headings, which may have another delimiter than its cells."""
     line, first = lines[heading.line - 1], _first_numbers(lines, heading.line)
-    parting = delimiter
+    cell_delimiter = delimiter
     if first is not None and (delimiter == " " or delimiter not in lines[first]):
-        parting = _delimiter_of(lines[first])
-    rows = _data_rows(lines, heading.line, parting)
+        cell_delimiter = _delimiter_of(lines[first])
+    rows = _data_rows(lines, heading.line, cell_delimiter)
     rows = [row for row in rows if lines[row.line - 1].strip() != line.strip()]
     widths = (
         max(at for at, cell in enumerate(row.cells, 1) if cell)
@@ -177,11 +185,11 @@ def _table_under(lines: Sequence[str], heading: Row, delimiter: str, axis: Axis)
     width, headings = max(widths, default=0), heading.cells
     if delimiter == " " and width:
         headings = _spaced_headings(line, width, axis)
-    elif delimiter == "\t" and not _MARKER.sub("", headings[0]) and headings[0]:
+    elif delimiter == "\t" and not _COMMENT_MARK.sub("", headings[0]) and headings[0]:
         headings = headings[1:] if width < len(headings) else headings
-    headings = [_MARKER.sub("", headings[0]) or headings[0], *headings[1:]]
+    headings = [_COMMENT_MARK.sub("", headings[0]) or headings[0], *headings[1:]]
     table = Table(list(lines[: heading.line - 1]), headings, rows)
-    if parting == " ":
+    if cell_delimiter == " ":
         _check_gaps(lines, table, line)
     return table
 
@@ -195,13 +203,13 @@ def _top_rows(lines: Sequence[str], delimiter: str) -> list[Row]:
 
 def find_table(lines: Sequence[str], axis: Axis) -> Table:
     """Return the first table whose headings name a noise and an error rate."""
-    refusal = None
+    last_error = None
     for delimiter in _DELIMITERS:
         for row, below in itertools.pairwise([*_top_rows(lines, delimiter), None]):
             if row is None or len(row.cells) > _MAX_COLUMNS:
                 continue
             cells = _with_names(_phrases(row.cells)) if delimiter == " " else row.cells
-            if delimiter == " " and _MARKER.fullmatch(cells[0]):
+            if delimiter == " " and _COMMENT_MARK.fullmatch(cells[0]):
                 cells = cells[1:]
             has_data = below and re.search(r"\d", below.cells[-1]) and below.cells[0][:1] != "#"
             is_note = row.cells[0].startswith(("#", "%")) and not has_data
@@ -212,8 +220,8 @@ def find_table(lines: Sequence[str], axis: Axis) -> Table:
             try:
                 return _table_under(lines, row, delimiter, axis)
             except InputError as error:  # a title may use the same words
-                refusal = error
-    raise refusal or InputError(
+                last_error = error
+    raise last_error or InputError(
         "no row names the columns; head one with noise (or Eb/N0, or p) and one with BER or FER, "
         'or name them in the suite, as in columns = ["noise", "fer"]'
     )
@@ -234,7 +242,7 @@ def _in_order(names: Mapping[str, str | int], own: Sequence[str], width: int) ->
 
 
 def _cells_above(lines: Sequence[str], delimiter: str) -> list[list[str]]:
-    bare = [_MARKER.sub("", line.strip(" ")) for line in lines]
+    bare = [_COMMENT_MARK.sub("", line.strip(" ")) for line in lines]
     return [row.cells for row in _top_rows(bare[-_MAX_ROWS_ABOVE:], delimiter)]
 
 
@@ -249,8 +257,8 @@ def _with_dataset_names(headings: list[str], above: Sequence[list[str]]) -> list
 
 
 def _is_damaged_row(line: str, delimiter: str) -> bool:
-    """Tell whether the line above the numbers has a fraction in a cell, as no heading would."""
-    cells = line.split(delimiter) if delimiter != " " and not _MARKER.match(line) else []
+    """Return whether the line above the numbers has a fraction in a cell, as no heading would."""
+    cells = line.split(delimiter) if delimiter != " " and not _COMMENT_MARK.match(line) else []
     return any(is_number(cell) and not cell.strip().isdecimal() for cell in cells)
 
 
@@ -258,6 +266,9 @@ def name_table(lines: Sequence[str], names: Names, axis: Axis, *, by_rows: bool)
     """Return the numbers in a text under the headings that a suite gives.
 
     Args:
+        lines: The lines of the text.
+        names: The suite's `columns` or `rows`.
+        axis: The comparison's axis.
         by_rows: Whether the names are those of rows, so that each column is a point.
     """
     first, what = _first_numbers(lines, 0), "rows" if by_rows else "columns"
@@ -272,8 +283,8 @@ def name_table(lines: Sequence[str], names: Names, axis: Axis, *, by_rows: bool)
     if not rows:
         raise InputError("it has no row of numbers; name a file that does")
     if by_rows:
-        turned = itertools.zip_longest(*(row.cells for row in rows), fillvalue="")
-        rows = [Row(rows[0].line, list(cells)) for cells in turned]
+        transposed = itertools.zip_longest(*(row.cells for row in rows), fillvalue="")
+        rows = [Row(rows[0].line, list(cells)) for cells in transposed]
         above = [rows.pop(0).cells] if not any(map(is_number, rows[0].cells)) else []
     width = len(rows[0].cells)
     if isinstance(names, Mapping):

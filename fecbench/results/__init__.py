@@ -1,1 +1,1 @@
-"""Counts, their store, their intervals and their tables. Private."""
+"""The records that a run stores, the SQLite store, and the merging of runs. Private."""

@@ -1,16 +1,16 @@
-"""Tests whether two measurements of one point can have come from the same behaviour."""
+"""Tests whether two measurements of one point can have come from the same codec and channel."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 
 from fecbench.results.records import CONTROL_SEED, VARIES, Counts, Result
 
-# The chance that two seeds of one codec are taken for two codecs, at one point.
+# The probability, at one point, that two seeds of one codec are mistaken for two codecs.
 _SIGNIFICANCE = 1e-7
 
 
 def changed_file(old: Mapping[str, str], new: Mapping[str, str]) -> str | None:
-    """Return a file of `old` that has other contents in `new`. One that moved is found by name."""
+    """Return a path whose digest differs between `old` and `new`. A moved file is found by name."""
     moved: dict[str, set[str]] = {}
     for path in new.keys() - old.keys():
         moved.setdefault(PurePath(path).name, set()).add(new[path])
@@ -21,13 +21,16 @@ def changed_file(old: Mapping[str, str], new: Mapping[str, str]) -> str | None:
     return None
 
 
-def _same_frames(a: Counts, b: Counts) -> Iterator[str]:
+def _same_seed_conflicts(a: Counts, b: Counts) -> Iterator[str]:
     """Yield the contradictions between two counts that both start at frame 0 of one seed."""
     known = min(a.known_frames, b.known_frames)
-    errors_a, errors_b = ({at: n for at, n in c.failures if at < known} for c in (a, b))
+    errors_a = {frame: errors for frame, errors in a.failures if frame < known}
+    errors_b = {frame: errors for frame, errors in b.failures if frame < known}
     for frame in sorted(errors_a.keys() | errors_b.keys()):
-        if (one := errors_a.get(frame, 0)) != (other := errors_b.get(frame, 0)):
+        one, other = errors_a.get(frame, 0), errors_b.get(frame, 0)
+        if one != other:
             yield f"frame {frame} has {one} bit errors in one run and {other} in the other"
+    # The longer run contains the shorter, so its extra frames must explain the difference.
     short, long = sorted([a, b], key=lambda counts: counts.frames)
     more = long.frames - short.frames
     more_failed = long.frame_errors - short.frame_errors
@@ -46,14 +49,14 @@ def _same_frames(a: Counts, b: Counts) -> Iterator[str]:
             yield f"the decoder's work differs within the first {short.frames:,} frames"
 
 
-def _other_frames(a: Counts, b: Counts) -> Iterator[str]:
+def _statistical_conflicts(a: Counts, b: Counts) -> Iterator[str]:
     """Yield a contradiction if two independent counts differ far beyond chance."""
     from scipy.special import betainc
 
-    # A stop at the last error adds up to one error to a count, so that one is taken off again.
+    # A run that stops at its last frame error overcounts by up to one, so one is subtracted.
     low, high = sorted([a, b], key=lambda counts: counts.frame_errors / counts.frames)
     if (errors := high.frame_errors - 1) > 0:
-        # Were the rates equal, each error would fall in a run with that run's share of the frames.
+        # With equal rates, the errors split binomially, by each run's share of the frames.
         share = high.frames / (a.frames + b.frames)
         if betainc(errors, low.frame_errors + 1, share) < _SIGNIFICANCE / 2:
             rates = " and ".join(f"{c.frame_errors:,} of {c.frames:,}" for c in (a, b))
@@ -61,6 +64,7 @@ def _other_frames(a: Counts, b: Counts) -> Iterator[str]:
 
 
 def _control(result: Result) -> Counts:
+    """Return the counts of the frames that a point decoded with `CONTROL_SEED`."""
     return result.measurement.counts if result.entry.seed == CONTROL_SEED else result.control
 
 
@@ -70,12 +74,12 @@ def share_frames(a: Result, b: Result) -> bool:
 
 
 def contradiction(a: Result, b: Result) -> str | None:
-    """Return why two results for the same key cannot be of one codec, if they cannot."""
+    """Return why two results for one point cannot come from the same codec, or None if they can."""
     counts = a.measurement.counts, b.measurement.counts
     if not (counts[0].frames and counts[1].frames):
         return None
     if a.entry.seed == b.entry.seed:
-        return next(_same_frames(*counts), None)
-    if share_frames(a, b) and (found := next(_same_frames(_control(a), _control(b)), None)):
+        return next(_same_seed_conflicts(*counts), None)
+    if share_frames(a, b) and (found := next(_same_seed_conflicts(_control(a), _control(b)), None)):
         return f"with seed {CONTROL_SEED}, {found}"
-    return next(_other_frames(*counts), None)
+    return next(_statistical_conflicts(*counts), None)

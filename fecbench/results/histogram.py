@@ -1,4 +1,4 @@
-"""A distribution in bounded memory, whatever the number of values."""
+"""A histogram with logarithmic bins, whose size does not grow with the number of values."""
 
 import math
 from collections.abc import Mapping
@@ -7,19 +7,21 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-# Values are rounded up to this many bits: whole numbers to 128 are exact, others within 1/64.
+# Values are rounded up to this many significant bits. Whole numbers up to 128 stay exact, and
+# other values grow by at most 1/64.
 _BITS = 7
 
 
 @dataclass(frozen=True)
 class Histogram:
-    """Counts by the upper edge of each bin, so the share above an edge is exact."""
+    """Counts of values, by the upper edge of each bin, so the share above an edge is exact."""
 
     bins: Mapping[float, int] = field(default_factory=dict)
-    largest: float = -math.inf  # not rounded
+    largest: float = -math.inf  # the largest value, not rounded
 
     @classmethod
     def of(cls, values: ArrayLike) -> "Histogram":
+        """Return the histogram of some values."""
         array = np.asarray(values, float)
         mantissas, exponents = np.frexp(array)
         edges = np.ldexp(np.ceil(mantissas * 2**_BITS), exponents - _BITS)
@@ -35,12 +37,15 @@ class Histogram:
 
     @property
     def size(self) -> int:
+        """The number of values."""
         return sum(self.bins.values())
 
     def percentile(self, percent: int) -> float:
-        """The least value that this share does not exceed. NaN if there are no values."""
-        rank = -(-self.size * percent // 100)
+        """Return the smallest bin edge that `percent`% of the values do not exceed, or NaN."""
+        rank = (self.size * percent + 99) // 100  # rounded up
+        below = 0
         for edge in sorted(self.bins):
-            if (rank := rank - self.bins[edge]) <= 0:
+            below += self.bins[edge]
+            if below >= rank:
                 return min(edge, self.largest)
         return math.nan

@@ -20,7 +20,8 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.
 
 def has_record_locks(database: Path) -> bool:
     """Return whether the file system has the POSIX locks that SQLite normally uses."""
-    # Closing a file drops this process's locks on it, so the database is only the last resort.
+    # Closing a file drops this process's locks on it, so the database is tried only as a last
+    # resort.
     lock = database.with_name(_LOCK)
     try:
         with (lock if lock.exists() else database).open("rb") as file:
@@ -40,7 +41,7 @@ def _busy(folder: Path) -> InputError:
 
 
 def _remove_dead_claims(database: Path, own: Path | None) -> None:
-    """Refuse the folder if another run may be alive. Remove what a killed one has left."""
+    """Refuse the folder if another run may be alive. Remove the claims of killed runs."""
     for claim in [path for path in database.parent.glob(f"{_CLAIM}-*-*") if path != own]:
         _, process, host = claim.name.split("-", 2)
         if host != socket.gethostname() or not process.isdecimal():
@@ -59,8 +60,11 @@ def _remove_dead_claims(database: Path, own: Path | None) -> None:
 
 @contextlib.contextmanager
 def _claimed(database: Path) -> Iterator[None]:
-    """Each run creates a file of its own, and only then looks for those of others. Of two that
-    start together both may give up, but never will both go on."""
+    """Lock the folder with a claim file, on a file system that has no locks.
+
+    Each run first creates its own file, and then looks for those of other runs. If two runs start
+    together, both may give up, but they never both continue.
+    """
     own = database.with_name(f"{_CLAIM}-{os.getpid()}-{socket.gethostname()}")
     try:
         own.touch(exist_ok=False)

@@ -1,4 +1,4 @@
-"""Several runs as one set of results, with no frame counted twice."""
+"""Combines several runs into one set of results, in which no frame is counted twice."""
 
 import math
 import statistics
@@ -20,17 +20,25 @@ from fecbench.results.report_options import ReportOptions
 
 
 @dataclass
-class _Section:
+class _Comparison:
+    """One comparison of a run, or of the combined results."""
+
     title: str
     channel: str
-    rate: float
-    brief: ReportOptions = field(default_factory=ReportOptions)
-    sources: set[int] = field(default_factory=set)
+    rate: float  # the median code rate
+    options: ReportOptions = field(default_factory=ReportOptions)
+    sources: set[int] = field(default_factory=set)  # the indices of the runs merged into it
     curves: dict[str, list[Result]] = field(default_factory=dict)  # by label
     warnings: list[str] = field(default_factory=list)
 
-    def take(self, curve: list[Result], source: str, earlier: Sequence[str]) -> None:
-        """Join the curve to one of the same code among the `earlier`, or give it its own label."""
+    def add_curve(self, curve: list[Result], source: str, earlier: Sequence[str]) -> None:
+        """Join a curve to an earlier one of the same codec, or else add it under a new label.
+
+        Args:
+            curve: The points of the curve.
+            source: The name of its run, which is appended to a label that is already in use.
+            earlier: The labels of the curves that came from other runs.
+        """
         entry, causes = curve[0].entry, {}
         same = [name for name in earlier if _same_code(self.curves[name][0].entry, entry)]
         for name in sorted(same, key=lambda name: name != entry.label):
@@ -62,12 +70,16 @@ class _Section:
 
 
 def _with_keys_of(old: Sequence[Result], new: Sequence[Result]) -> list[Result]:
-    """Return the new rows with the old ones' keys, where only the number of the behaviour differs.
-    Each store numbers the behaviours of a fingerprint in the order in which it met them."""
+    """Return the new rows with the keys of the old ones at the same noise levels.
+
+    Each store numbers the behaviours of a fingerprint in the order in which it met them, so the
+    same behaviour can have different keys in two stores.
+    """
     entries = {row.entry.noise: row.entry for row in old if row.entry.experiment}
     rows = []
     for row in new:
-        if (other := entries.get(row.entry.noise)) and other.code != row.entry.code:
+        other = entries.get(row.entry.noise)
+        if other and other.code != row.entry.code:
             row = replace(
                 row, entry=replace(row.entry, code=other.code, experiment=other.experiment)
             )
@@ -88,6 +100,7 @@ def _same_points(old: Sequence[Result], new: Sequence[Result]) -> list[tuple[Res
 def _contradiction(
     old: Sequence[Result], new: Sequence[Result], pairs: Sequence[tuple[Result, Result]]
 ) -> str | None:
+    """Return why two curves cannot come from the same codec, or None if they can."""
     files = (merged_files(row.measurement.files for row in rows) for rows in (old, new))
     if path := changed_file(*files):
         return f"{PurePath(path).name} was not the same in both"
@@ -98,43 +111,55 @@ def _contradiction(
 
 
 def _same_code(a: PointInfo, b: PointInfo) -> bool:
+    """Compare fingerprints, or the specs if neither codec could be built."""
     same = fingerprint_in(a.code) == fingerprint_in(b.code)
     return same and (bool(a.code) or a.codec == b.codec)
 
 
-def _comparisons(results: Results) -> list[_Section]:
-    sections: dict[int, _Section] = {}
+def _comparisons_of(results: Results) -> list[_Comparison]:
+    comparisons: dict[int, _Comparison] = {}
     for row in results.rows:
         entry = row.entry
-        section = sections.setdefault(entry.section, _Section(entry.comparison, entry.channel, 1))
-        section.curves.setdefault(entry.label, []).append(row)
-    for number, section in sections.items():
-        section.brief = results.briefs.get(number, section.brief)
-        entries = [curve[0].entry for curve in section.curves.values()]
-        section.rate = statistics.median([e.k / e.n for e in entries if e.k and e.n] or [1])
-    return list(sections.values())
+        comparison = comparisons.setdefault(
+            entry.section, _Comparison(entry.comparison, entry.channel, 1)
+        )
+        comparison.curves.setdefault(entry.label, []).append(row)
+    for number, comparison in comparisons.items():
+        comparison.options = results.briefs.get(number, comparison.options)
+        entries = [curve[0].entry for curve in comparison.curves.values()]
+        comparison.rate = statistics.median([e.k / e.n for e in entries if e.k and e.n] or [1])
+    return list(comparisons.values())
 
 
-def _home(new: _Section, siblings: Sequence[_Section], free: Sequence[_Section]) -> _Section | None:
-    """The comparison of the same title. A run's only one on a channel joins the nearest in rate."""
-    on_channel = [section for section in free if section.channel == new.channel]
-    titled = [section for section in on_channel if section.title == new.title]
-    alone = sum(section.channel == new.channel for section in siblings) == 1
+def _matching_comparison(
+    new: _Comparison, siblings: Sequence[_Comparison], free: Sequence[_Comparison]
+) -> _Comparison | None:
+    """Return the comparison among `free` that `new` joins, if any.
+
+    That is one with the same channel and title. If `new` is the only one on its channel among its
+    run's `siblings`, any title will do. Of several candidates, the nearest in code rate is taken.
+    """
+    on_channel = [comparison for comparison in free if comparison.channel == new.channel]
+    titled = [comparison for comparison in on_channel if comparison.title == new.title]
+    alone = sum(comparison.channel == new.channel for comparison in siblings) == 1
     candidates = titled or (on_channel if alone else [])
     return min(candidates, key=lambda old: abs(math.log(old.rate / new.rate)), default=None)
 
 
 def _total(rows: Sequence[Result]) -> Result:
-    """Runs with one seed met the same frames, so the longest stands for all. Seeds add up."""
+    """Add up the results of one point.
+
+    Runs with one seed decoded the same frames, so only the longest of each seed is counted.
+    """
     longest: dict[int, Result] = {}
     for row in sorted(rows, key=lambda row: -row.measurement.counts.frames):
-        longest.setdefault(row.entry.seed, row)  # of equals the first, which is the latest run
-    # To leave out the seeds on which a codec broke down would flatter it.
-    if broken := [row for row in longest.values() if row.outcome.error]:
-        return broken[0]
+        longest.setdefault(row.entry.seed, row)  # in a tie the first, which is the latest run
+    # Leaving out the seeds on which a codec crashed or hung would bias its error rate.
+    if failed := [row for row in longest.values() if row.outcome.error]:
+        return failed[0]
     first, *others = (longest[seed] for seed in sorted(longest))
     total: Measurement = sum((row.measurement for row in others), first.measurement)
-    # An index names a frame only together with its seed.
+    # A frame's index is valid only with its seed, so only the first seed's failures are kept.
     total = replace(total, counts=replace(total.counts, failures=first.measurement.counts.failures))
     stops = sorted({row.outcome.stop for row in longest.values()})
     outcome = Outcome("unfinished" if "unfinished" in stops else "+".join(stops))
@@ -142,37 +167,47 @@ def _total(rows: Sequence[Result]) -> Result:
     return Result(first.entry, outcome if others else first.outcome, total, seeds)
 
 
-def _rows(number: int, section: _Section) -> Iterator[Result]:
-    for label, curve in section.curves.items():
+def _merged_rows(number: int, comparison: _Comparison) -> Iterator[Result]:
+    for label, curve in comparison.curves.items():
         points: dict[tuple[float, str], list[Result]] = {}
         for row in [row for row in curve if row.entry.noise is not None] or curve:
             points.setdefault((row.entry.noise or 0, row.entry.experiment), []).append(row)
         for point in sorted(points):
             total = _total(points[point])
-            entry = replace(total.entry, section=number, comparison=section.title, label=label)
+            entry = replace(total.entry, section=number, comparison=comparison.title, label=label)
             yield replace(total, entry=entry)
 
 
 def combine(sources: Sequence[tuple[str, Results]]) -> Results:
-    """The runs side by side. Their names tell apart different codes that have one label."""
-    sections: list[_Section] = []
+    """Combine runs into one set of results.
+
+    Args:
+        sources: Each run with a name, which tells apart different codecs that have one label.
+    """
+    comparisons: list[_Comparison] = []
     for index, (name, results) in enumerate(sources):
-        comparisons = _comparisons(results)
-        for new in comparisons:
-            home = _home(new, comparisons, [old for old in sections if index not in old.sources])
-            if home is None:
-                sections.append(home := _Section(new.title, new.channel, new.rate, new.brief))
-            elif new.title != new.channel and new.title not in home.title:
-                home.title = (
-                    new.title if home.title == new.channel else f"{home.title}; {new.title}"
+        siblings = _comparisons_of(results)
+        for new in siblings:
+            free = [old for old in comparisons if index not in old.sources]
+            merged = _matching_comparison(new, siblings, free)
+            if merged is None:
+                merged = _Comparison(new.title, new.channel, new.rate, new.options)
+                comparisons.append(merged)
+            elif new.title != new.channel and new.title not in merged.title:
+                merged.title = (
+                    new.title if merged.title == new.channel else f"{merged.title}; {new.title}"
                 )
-            home.sources.add(index)
-            home.brief = home.brief.joined(new.brief)
-            earlier = list(home.curves)
+            merged.sources.add(index)
+            merged.options = merged.options.joined(new.options)
+            earlier = list(merged.curves)
             for curve in new.curves.values():
-                home.take(curve, name, earlier)
+                merged.add_curve(curve, name, earlier)
     runs = dict.fromkeys(run for _, results in sources for run in results.runs)
-    rows = [row for number, section in enumerate(sections, 1) for row in _rows(number, section)]
-    briefs = {number: section.brief for number, section in enumerate(sections, 1)}
-    warnings = {number: [*dict.fromkeys(s.warnings)] for number, s in enumerate(sections, 1)}
+    rows = [
+        row
+        for number, comparison in enumerate(comparisons, 1)
+        for row in _merged_rows(number, comparison)
+    ]
+    briefs = {number: comparison.options for number, comparison in enumerate(comparisons, 1)}
+    warnings = {number: [*dict.fromkeys(s.warnings)] for number, s in enumerate(comparisons, 1)}
     return Results(list(runs), rows, briefs, warnings)

@@ -1,4 +1,8 @@
-"""What a run stores."""
+"""The records that a run stores.
+
+The fields of `Run`, `PointInfo`, `Outcome`, `Counts` and `Timing` are the columns of the store, so
+renaming a field changes its format.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,14 +13,14 @@ from fecbench.results.histogram import Histogram
 from fecbench.results.noise_scale import NoiseScale
 from fecbench.results.report_options import ReportOptions
 
-KEPT_FAILURES = 100
-# A run with another seed also decodes some frames of this one, so that any two can be compared.
+KEPT_FAILURES = 100  # how many failed frames a point records by index
+# A run with another seed also decodes some frames of this seed, so any two runs share frames.
 CONTROL_SEED = 1
 VARIES = ""  # in place of the digest of a file that changed while frames were counted
 
 
 def behaviour_code(code: str, number: int) -> str:
-    """Return the `Entry.code` for one of the behaviours that a fingerprint has had in a store."""
+    """Return the `PointInfo.code` for one of the behaviours that a fingerprint has had in a store."""
     return f"{code}+{number}" if number else code
 
 
@@ -26,7 +30,7 @@ def fingerprint_in(code: str) -> str:
 
 
 def merged_files(digests: Iterable[Mapping[str, str]]) -> dict[str, str]:
-    """Return all the files of these, with `VARIES` for each that has several digests."""
+    """Merge mappings from path to digest. A path that has several digests gets `VARIES`."""
     merged: dict[str, str] = {}
     for files in digests:
         for path, digest in files.items():
@@ -43,7 +47,7 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """One invocation, with what is needed to repeat it."""
+    """One run of fecbench, with what is needed to repeat it."""
 
     title: str
     seed: int
@@ -51,30 +55,30 @@ class Run:
     command: str
     suite: str  # the text of the suite file, if there was one
     plugins: Sequence[str] = ()
-    target: Target | None = None
+    target: Target | None = None  # None unless the run searched for thresholds
     description: str = ""
     briefs: tuple[ReportOptions, ...] = ()  # one for each comparison
 
 
 @dataclass(frozen=True)
 class PointInfo:
-    """One row of a run's results: a codec on a channel at one level of noise."""
+    """The description of one point of a run: a codec on a channel at one noise level."""
 
-    section: int
-    comparison: str
-    codec: str
+    section: int  # the number of its comparison, from 1
+    comparison: str  # the title of its comparison
+    codec: str  # the codec's spec
     label: str
-    channel: str
+    channel: str  # the channel's spec
     noise_label: str
     cleanest: float  # the ends of the channel's range of noise
     noisiest: float
     seed: int
     folder: str = ""  # where relative paths in `codec` start
     parameters: str = ""
-    # Unknown until a search has chosen it.
+    # In a search, these two are unknown until it has chosen a noise level.
     noise: float | None = None
     experiment: str = ""  # equal for the same code on the same channel and noise, in any run
-    # Unknown for a codec that could not be built.
+    # The rest is unknown for a codec that could not be built.
     code: str = ""  # the fingerprint of its source, parameters and files, and of a plugin channel's
     libraries: str = ""
     k: int | None = None
@@ -97,7 +101,7 @@ class PointInfo:
 
     @property
     def key(self) -> str:
-        """Equal for entries that meet the same frames with the same code."""
+        """The key of its counts. Points that decode the same frames with one codec share it."""
         return f"{self.experiment}/{self.seed}"
 
     @property
@@ -112,14 +116,14 @@ class PointInfo:
 
 @dataclass(frozen=True)
 class Counts:
-    """Sums over consecutive frames. None is what the decoder does not report."""
+    """Sums over consecutive frames. A field is None if the decoder does not report it."""
 
     frames: int = 0
     frame_errors: int = 0
     bit_errors: int = 0
     squared_errors: float = 0  # the sum of the squares of each frame's bit errors
     worst_frame: int = 0  # the most bit errors in one frame
-    undetected: int | None = 0
+    undetected: int | None = 0  # frame errors for which the decoder reported success
     work: float | None = 0
     work_of_all: Histogram = field(default_factory=Histogram)
     work_of_failed: Histogram = field(default_factory=Histogram)
@@ -127,7 +131,7 @@ class Counts:
 
     @property
     def known_frames(self) -> int:
-        """How many of the first frames have known bit errors: those in `failures`, or else none."""
+        """The number of first frames of which `failures` tells the bit errors, 0 if not listed."""
         if len(self.failures) == self.frame_errors:
             return self.frames
         return self.failures[-1][0] + 1 if self.failures else 0
@@ -150,15 +154,15 @@ class Counts:
 
 @dataclass(frozen=True)
 class Timing:
-    """Sums over batches. The last one may hold frames beyond those that count."""
+    """Times summed over batches. The last batch may hold frames beyond those that are counted."""
 
     timed_frames: int = 0
     calls: int = 0
     decode_seconds: float = 0
-    squared_seconds: float = 0  # the sum of each call's seconds squared over its frames
+    squared_seconds: float = 0  # the sum over the calls of seconds**2 / frames
     loop_seconds: float = 0
     encode_seconds: float = 0
-    # Seconds for frames decoded alone. Its `largest` also covers those picked for being hard.
+    # The seconds of frames decoded alone. Its `largest` also covers the frames with the most work.
     latency: Histogram = field(default_factory=Histogram)
 
     def __add__(self, other: "Timing") -> "Timing":
@@ -166,7 +170,7 @@ class Timing:
 
 
 class Host(NamedTuple):
-    """Times are added only where all of this is equal."""
+    """The machine and software that timed a batch. Times are added only for equal hosts."""
 
     machine: str
     software: str
@@ -174,11 +178,11 @@ class Host(NamedTuple):
 
 @dataclass(frozen=True)
 class Measurement:
-    """All that is known of some frames of a point."""
+    """The counts and times of some frames of a point."""
 
     counts: Counts = Counts()
     timings: Mapping[Host, Timing] = field(default_factory=dict)
-    spent_seconds: float = 0  # on any host; what the time limit is held against
+    spent_seconds: float = 0  # summed over all hosts, for the time limit
     # The digests, by path, of the files outside the fingerprint that the codec or channel used.
     files: Mapping[str, str] = field(default_factory=dict)
 
@@ -193,20 +197,22 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Why an entry stopped."""
+    """The reason why a point stopped."""
 
     stop: str = "unfinished"
     error: str = ""
-    frame: int | None = None  # the one on which the codec broke down, if one is to blame
+    frame: int | None = None  # the frame on which the codec raised, crashed or hung, if known
 
 
 @dataclass(frozen=True)
 class Result:
+    """One point as it is read from the store."""
+
     entry: PointInfo
     outcome: Outcome
     measurement: Measurement
-    other_seeds: tuple[int, ...] = ()  # whose counts are added to those of the entry's own
-    control: Counts = Counts()  # of the frames under the entry's `control_key`
+    other_seeds: tuple[int, ...] = ()  # the further seeds whose counts a merge has added
+    control: Counts = Counts()  # the counts stored under `entry.control_key`
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,22 @@
-"""What a suite says about showing a comparison. It is stored, so that no file is needed later."""
+"""A suite's options for showing a comparison.
+
+They are stored with the run as JSON, published curves included, so that a later report needs no
+other file. The names of the fields of `ReportOptions`, and the order of the fields of the tuples,
+are part of the store's format.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
-_USUAL_FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival")
+_DEFAULT_FIGURES = ("ber", "fer", "throughput", "tradeoff", "latency", "survival")
 
 
 class PublishedPoint(NamedTuple):
-    """Of a bound, the rates are upper bounds. None is what the source does not tell."""
+    """One point of a published curve.
+
+    A field is None if the source does not give it. The rates of a "bound" are upper bounds.
+    """
 
     noise: float
     ber: float | None = None
@@ -19,35 +27,40 @@ class PublishedPoint(NamedTuple):
 
 
 class PublishedCurve(NamedTuple):
+    """A curve from another source, which a report draws behind the measured ones."""
+
     label: str
     source: str
     points: tuple[PublishedPoint, ...]
 
 
 class Pareto(NamedTuple):
-    """What theory needs to know of a sequential decoder."""
+    """What is needed to compute the Pareto exponent of a sequential decoder's work."""
 
-    codec: str
-    rate: float
-    trees: int
+    codec: str  # the codec's spec
+    rate: float  # the code rate
+    trees: int  # the number of search trees: 2 for a bidirectional search
 
 
 @dataclass(frozen=True)
 class ReportOptions:
+    """The options of one comparison. The fields are the suite's keys of the same names."""
+
     description: str = ""
     reference_fer: float | None = None
-    figures: tuple[str, ...] | None = None  # None for the usual ones
+    figures: tuple[str, ...] | None = None  # None for the default figures
     overview: bool = False
     published: tuple[PublishedCurve, ...] = ()
     pareto: tuple[Pareto, ...] = ()
 
     @property
     def shown(self) -> tuple[str, ...]:
-        return _USUAL_FIGURES if self.figures is None else self.figures
+        """The names of the figures to draw."""
+        return _DEFAULT_FIGURES if self.figures is None else self.figures
 
     @classmethod
     def restore(cls, stored: Mapping[str, Any]) -> Self:
-        """From its fields, as JSON gives them back."""
+        """Rebuild the options from their stored JSON, in which tuples have become lists."""
         published = (
             PublishedCurve(label, source, tuple(PublishedPoint(*point) for point in points))
             for label, source, points in stored["published"]
@@ -60,10 +73,10 @@ class ReportOptions:
         return cls(**{**stored, **nested})
 
     def joined(self, other: "ReportOptions") -> "ReportOptions":
-        """For a comparison that two runs share. Where only one can hold, the first does."""
-        told = other.description in self.description
+        """Merge the options of a comparison that two runs share. In a conflict, `self` wins."""
+        is_included = other.description in self.description
         return ReportOptions(
-            self.description if told else f"{self.description} {other.description}".strip(),
+            self.description if is_included else f"{self.description} {other.description}".strip(),
             self.reference_fer or other.reference_fer,
             tuple(dict.fromkeys(self.shown + other.shown)),
             self.overview or other.overview,

@@ -1,4 +1,9 @@
-"""results.sqlite: every run into a folder, and every point that any of them measured."""
+"""Reads and writes results.sqlite, which holds every run that wrote to a folder.
+
+The table `runs` has a row for each run, and `entries` one for each point of each run. The counts
+are in `points` and the times in `timings`, both under `PointInfo.key`, so that a later run
+continues the points of an earlier one.
+"""
 
 import contextlib
 import json
@@ -70,7 +75,7 @@ _ADDED_COLUMNS = [
     ("entries", "bounds", "TEXT"),
 ]
 
-# The curve of a row, and how many of its rows were made before it.
+# The position of a point in a run: the index of its curve, and its own index within that curve.
 Slot = tuple[int, int]
 
 _Record = TypeVar("_Record", Counts, PointInfo, Outcome, Run, Timing)
@@ -80,8 +85,8 @@ def _histogram(stored: Mapping[str, Any]) -> Histogram:
     return Histogram(dict(stored["bins"]), float(stored["largest"]))
 
 
-# The columns that hold JSON.
-_READERS: dict[str, Callable[[Any], Any]] = {
+# The columns that hold JSON, each with the function that turns the parsed value into a field.
+_JSON_COLUMNS: dict[str, Callable[[Any], Any]] = {
     "plugins": tuple,
     "files": dict,
     "target": lambda stored: Target(*stored),
@@ -92,20 +97,22 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 
 
 def _cell(name: str, value: Any) -> Any:
+    """Convert the value of a field to what its column stores."""
     if isinstance(value, Histogram):  # as text, because JSON has no infinity
         value = {"bins": sorted(value.bins.items()), "largest": repr(value.largest)}
     if isinstance(value, str):  # a path or an error may hold bytes that are not UTF-8
         return value.encode(errors="backslashreplace").decode()
     if name == "briefs":
-        value = [vars(brief) for brief in value]
-    return json.dumps(value) if name in _READERS and value is not None else value
+        value = [vars(options) for options in value]
+    return json.dumps(value) if name in _JSON_COLUMNS and value is not None else value
 
 
 def _record(kind: type[_Record], row: sqlite3.Row) -> _Record:
+    """Build a record from a row. A field that an older format lacks keeps its default."""
     stored = set(row.keys())
     values = {field.name: row[field.name] for field in fields(kind) if field.name in stored}
-    for name in values.keys() & _READERS.keys():
-        values[name] = values[name] and _READERS[name](json.loads(values[name]))
+    for name in values.keys() & _JSON_COLUMNS.keys():
+        values[name] = values[name] and _JSON_COLUMNS[name](json.loads(values[name]))
     return kind(**values)
 
 
@@ -141,14 +148,20 @@ class Store:
         measurements: Mapping[str, Measurement],
         new_run: Run | None = None,
     ) -> None:
-        """Write rows of the latest run, or of a new one, and points by their keys: all or none."""
+        """Write points and their measurements in one transaction.
+
+        Args:
+            rows: The points to add to the latest run, or to replace in it.
+            measurements: The counts and times so far, by `PointInfo.key`.
+            new_run: A run to add first, which then is the latest.
+        """
         with self._db:
             if new_run:
                 self._insert("runs", vars(new_run))
             run = self._db.execute("SELECT max(id) FROM runs").fetchone()[0]
-            for (curve, position), (entry, outcome) in rows.items():
+            for (curve, position), (info, outcome) in rows.items():
                 slot = {"run": run, "curve": curve, "position": position}
-                self._insert("entries", slot | vars(entry) | vars(outcome))
+                self._insert("entries", slot | vars(info) | vars(outcome))
             for key, found in measurements.items():
                 sums = vars(found.counts) | {"spent_seconds": found.spent_seconds}
                 sums["files"] = found.files
@@ -157,6 +170,7 @@ class Store:
                     self._insert("timings", {"key": key} | host._asdict() | vars(timing))
 
     def measurement(self, key: str) -> Measurement:
+        """Return what is stored under a `PointInfo.key`, or an empty measurement."""
         point = self._db.execute("SELECT * FROM points WHERE key = ?", (key,)).fetchone()
         if point is None:
             return Measurement()
@@ -169,7 +183,7 @@ class Store:
         return self._db.execute("SELECT 1 FROM runs").fetchone() is not None
 
     def codes(self, spec: str, channel: str) -> set[str]:
-        """The fingerprints under which runs have measured this spec on this channel."""
+        """Return the fingerprints under which runs have measured this spec on this channel."""
         sql = "SELECT DISTINCT code FROM entries WHERE codec = ? AND channel = ? AND code != ''"
         rows = self._db.execute(sql, (_cell("codec", spec), _cell("channel", channel)))
         return {fingerprint_in(row["code"]) for row in rows}
@@ -182,23 +196,23 @@ class Store:
         )
         found: dict[str, list[tuple[PointInfo, Measurement]]] = {}
         for row in self._db.execute(sql, (f"{fingerprint}*",)).fetchall():
-            entry = _point_info(row)
-            if (measurement := self.measurement(entry.key)).counts.frames:
-                found.setdefault(entry.code, []).append((entry, measurement))
+            info = _point_info(row)
+            if (measurement := self.measurement(info.key)).counts.frames:
+                found.setdefault(info.code, []).append((info, measurement))
         return found
 
     def _results(self, run: sqlite3.Row) -> Results:
         sql = "SELECT * FROM entries WHERE run = ? ORDER BY curve, noise"
         rows = []
         for row in self._db.execute(sql, (run["id"],)).fetchall():
-            entry = _point_info(row)
-            found, control = self.measurement(entry.key), self.measurement(entry.control_key)
-            rows.append(Result(entry, _record(Outcome, row), found, control=control.counts))
+            info = _point_info(row)
+            found, control = self.measurement(info.key), self.measurement(info.control_key)
+            rows.append(Result(info, _record(Outcome, row), found, control=control.counts))
         record = _record(Run, run)
         return Results([record], rows, dict(enumerate(record.briefs, 1)))
 
     def runs(self, *, every: bool = False) -> list[Results]:
-        """The latest run, or every run from the latest back, as they stood at one moment."""
+        """Return the latest run, or every run with the latest first, read in one transaction."""
         with self._db:
             self._db.execute("BEGIN")
             sql = "SELECT * FROM runs ORDER BY id DESC LIMIT ?"
@@ -237,6 +251,15 @@ def _check_format(db: sqlite3.Connection, path: Path, write: bool) -> None:
 
 @contextlib.contextmanager
 def open_store(folder: Path, *, write: bool = False) -> Iterator[Store]:
+    """Open the store of a folder.
+
+    Args:
+        folder: The folder that holds results.sqlite.
+        write: Whether to lock the folder against other runs, and create or upgrade the file.
+
+    Raises:
+        InputError: If the file is missing, damaged or of an unknown format, or another run has it.
+    """
     path = folder / FILE_NAME
     with contextlib.ExitStack() as stack:
         if write:
@@ -267,7 +290,7 @@ def _no_run(folder: Path) -> InputError:
 
 
 def read_runs(folder: Path, *, every: bool = False) -> list[Results]:
-    """`Store.runs`, of a folder that must hold one. A run may be writing to it meanwhile."""
+    """Return `Store.runs` for a folder, which must hold a run. A run may be writing to it."""
     with open_store(folder) as store:
         if runs := store.runs(every=every):
             return runs

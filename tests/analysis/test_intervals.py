@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from fecbench.analysis.intervals import ber_interval, fer_interval, speed_factor
+from fecbench.analysis.intervals import error_rate, speed_factor
 from fecbench.results.records import Counts, Timing
 from sampling import ALPHA
 
@@ -18,6 +18,22 @@ def counts(bursts, frames):
     return Counts(
         frames, len(bursts), int(bursts.sum()), (bursts**2).sum(), int(bursts.max(initial=0))
     )
+
+
+def fer_interval(errors, frames):
+    return error_rate(Counts(frames, errors), "fer")[1:]
+
+
+def ber_interval(counts, k):
+    return error_rate(counts, "ber", k)[1:]
+
+
+def test_the_estimates_are_the_shares_of_wrong_frames_and_bits():
+    seen = counts([1, 7], 100)
+    assert error_rate(seen, "fer").value == 2 / 100
+    assert error_rate(seen, "ber", K).value == 8 / 100 / K
+    with pytest.raises(ValueError, match="with a k"):
+        error_rate(seen, "ber")
 
 
 def assert_covers(hits):

@@ -4,18 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from fecbench.analysis.point_rows import point_rows
 from fecbench.analysis.point_table import point_table
-from fecbench.report.comparisons import sections_of
+from fecbench.report.comparisons import comparison_views
 from fecbench.results.histogram import Histogram
 from fecbench.results.records import Counts, Host, Measurement, Outcome, PointInfo, Run, Timing
 from fecbench.results.store import open_store, read_runs
 
 ENTRY = PointInfo(1, "A title", "code:x=1", "Code", "bsc", "Flips", 0, 0.5, seed=1)
-ENTRY = replace(ENTRY, noise=0.05, code="a", k=50, n=100, shannon_limit=0.11)
+ENTRY = replace(ENTRY, noise=0.05, code="a", k=50, n=100, shannon_limit=0.11, bounds="bsc")
 
 
 def counts_of(frames, failed, work=None):
-    """The failed frames are those with the most work."""
+    """Return counts in which the failed frames are those with the most work."""
     counts = Counts(frames, failed, 5 * failed, 25 * failed, 5 if failed else 0)
     if work is None:
         return counts
@@ -26,8 +27,10 @@ def counts_of(frames, failed, work=None):
 
 
 def store_run(folder, points, title="A run", machine="machine", **more):
-    """Each point is (changes to ENTRY, frames, failed frames, error). The changes may also give
-    the decoder's `seconds`, each frame's `work` and a sample of `latency`."""
+    """Store a run. Each point is (changes to ENTRY, frames, failed frames, error).
+
+    The changes may also give the decoder's `seconds`, each frame's `work` and a `latency` sample.
+    """
     rows, measurements = {}, {}
     for index, (changes, frames, failed, error) in enumerate(points):
         changes = {"experiment": str(index)} | changes
@@ -43,18 +46,23 @@ def store_run(folder, points, title="A run", machine="machine", **more):
         store.save(rows, measurements, Run(title, 1, "today", title, title, **more))
 
 
+def rows_of(folder):
+    return point_rows(read_runs(folder)[0].rows)
+
+
 def table_of(folder):
-    return point_table(read_runs(folder)[0].rows)
+    return point_table(rows_of(folder))
 
 
-def section_of(folder, points, **more):
-    """The first comparison of these points, as a report sees it."""
+def comparison_of(folder, points, **more):
+    """Store these points, and return their first comparison as a report sees it."""
     store_run(folder, points, **more)
-    return sections_of(read_runs(folder)[0], table_of(folder))[0]
+    [results] = read_runs(folder)
+    return comparison_views(results, point_rows(results.rows))[0]
 
 
 def waterfall(label, crossing, frames=100_000, step=0.002, **changes):
-    """Five points whose FER passes 0.01 at `crossing`, and triples with each step."""
+    """Return five points whose FER passes 0.01 at `crossing`, and triples with each step."""
     points = []
     for at in range(-2, 3):
         place = {"label": label, "noise": round(crossing + at * step, 9)}

@@ -242,7 +242,7 @@ published = [{PUBLISHED}]
 
 def published_by(published, out="out"):
     Path("s.toml").write_text(SUITE.replace("{PUBLISHED}", published))
-    fecbench.run("s.toml", out, figures=False, workers=1)
+    fecbench.run("s.toml", out, figures=False, workers=0)
     return Path(out, "published.csv")
 
 
@@ -264,7 +264,7 @@ def test_published_csv_has_what_was_read(tmp_path, monkeypatch):
 
 
 def test_our_results_in_the_other_unit_are_converted(tmp_path, read):
-    options = {"codecs": ["ldpc:n=96,rate=1/4"], "figures": False, "max_frames": 300, "workers": 1}
+    options = {"codecs": ["ldpc:n=96,rate=1/4"], "figures": False, "max_frames": 300, "workers": 0}
     fecbench.run(None, tmp_path, channel="awgn:snr=esn0", noise=-4, **options)
     [[(noise, _, fer)]] = read((tmp_path / "results.csv").read_text()).values()
     assert noise == pytest.approx(-4 + 10 * np.log10(4), abs=1e-6)

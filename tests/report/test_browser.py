@@ -20,7 +20,11 @@ pytestmark = pytest.mark.skipif(
 
 HOSTILE = '<img src=x onerror="alert(1)"> ' + "long" * 30
 PAPER = Path(__file__).parents[2] / "reports/paper/index.html"
-BOXES = "texts => texts.map(text => [text.textContent, text.getBoundingClientRect().toJSON()])"
+# For each plot, its box, and the content and box of each of its texts.
+BOXES = """plots => plots.map(plot => [
+    plot.getBoundingClientRect().toJSON(),
+    [...plot.querySelectorAll("text")].map(x => [x.textContent, x.getBoundingClientRect().toJSON()])
+])"""
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +38,7 @@ def report(tmp_path_factory):
     briefs = ReportOptions(published=(theirs,)), ReportOptions(figures=("fer",))
     store_run(folder, points, HOSTILE, briefs=briefs)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("fecbench.report.plotting.export.FORMATS", ())
+        patch.setattr("fecbench.report.plotting.export.to_pdf_and_png", lambda *_: {})
         write_report(read_runs(folder)[0], folder)
     return folder / "index.html"
 
@@ -48,13 +52,13 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page. It must never complain, nor ask for anything but itself."""
-    plugin_problems, requests, pages = [], [], {}
+    complaints, requests, pages = [], [], {}
 
     def open_page(path, width=1280, **options):
         page = browser.new_page(viewport={"width": width, "height": 900}, **options)
         pages[page] = path.as_uri()
         for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: plugin_problems.append(what))
+            page.on(event, lambda what: complaints.append(what))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         return page
@@ -62,7 +66,7 @@ def visit(browser):
     yield open_page
     for page in pages:
         page.close()
-    assert not plugin_problems
+    assert not complaints
     assert [url for url in requests if not url.startswith("data:")] == list(pages.values())
 
 
@@ -105,7 +109,7 @@ def test_hovering_gives_the_counts_and_a_click_hides_a_curve(visit, report):
 
 def test_it_reads_without_scripts(visit, report):
     page = visit(report, java_script_enabled=False)
-    assert "has the best threshold" in page.locator(".verdict").first.inner_text()
+    assert "has the best threshold" in page.locator(".summary").first.inner_text()
     assert page.locator(".plot svg").first.is_visible()
     assert page.locator("#comparison-1 table").first.is_visible()
     assert "frames failed" in page.locator(".spot title").first.text_content()
@@ -119,12 +123,11 @@ def test_nothing_overflows_on_a_phone_or_on_paper_and_no_labels_overlap(visit, r
     page = visit(PAPER if which == "paper" else report, width=390)
     page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
-    for plot in page.locator(".plot").all():
-        frame, boxes = plot.bounding_box(), plot.locator("text").evaluate_all(BOXES)
+    plots = page.locator(".plot").evaluate_all(BOXES)
+    assert plots
+    for frame, boxes in plots:
         for text, box in boxes:
-            assert (
-                frame["x"] - 1 <= box["left"] < box["right"] <= frame["x"] + frame["width"] + 1
-            ), text
+            assert frame["left"] - 1 <= box["left"] < box["right"] <= frame["right"] + 1, text
         for (one, a), (other, b) in itertools.combinations(boxes, 2):
             across = min(a["right"], b["right"]) - max(a["left"], b["left"])
             down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])

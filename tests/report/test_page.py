@@ -2,7 +2,6 @@ import base64
 import io
 import math
 import re
-import time
 from html.parser import HTMLParser
 
 import matplotlib as mpl
@@ -11,7 +10,7 @@ import pytest
 from PIL import Image
 
 from fecbench.report import write_report
-from fecbench.report.charts import Chart
+from fecbench.report.plotting.export import to_pdf_and_png
 from fecbench.results.report_options import PublishedCurve, PublishedPoint, ReportOptions
 from fecbench.results.store import read_runs
 from stored import store_run, waterfall
@@ -25,11 +24,11 @@ ONE_FIGURE = ReportOptions(figures=("fer",))
 
 
 class Page(HTMLParser):
-    def __init__(self, folder, points, title="A run", seconds=math.inf, **more):
+    def __init__(self, folder, points, title="A run", figures=True, **more):
         super().__init__()
         self.tags, self.attributes, self.text = [], [], ""
         store_run(folder, points, title, **more)
-        write_report(read_runs(folder)[0], folder, seconds=seconds)
+        write_report(read_runs(folder)[0], folder, figures)
         self.source = (folder / "index.html").read_text(encoding="utf-8")
         self.feed(re.sub(r"<(style|script)>.*?</\1>", r"<\1></\1>", self.source, flags=re.DOTALL))
 
@@ -43,10 +42,11 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def no_files(monkeypatch):
-    monkeypatch.setattr("fecbench.report.plotting.export.FORMATS", ())
+    """Skip the PDF and PNG files, which take most of the time."""
+    monkeypatch.setattr("fecbench.report.plotting.export.to_pdf_and_png", lambda *_: {})
 
 
-def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path):
+def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path, monkeypatch):
     (tmp_path / "figures").mkdir()
     for name in ("9-ber.png", "mine.png"):
         (tmp_path / "figures" / name).touch()
@@ -60,11 +60,18 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
     ids = [value for name, value in page.attributes if name == "id"]
     assert len(ids) == len(set(ids))
     assert all(link.startswith("data:") or link[1:] in ids for link in links)
+    assert "@font-face" not in page.source
+    assert ".plot text { font-family: system-ui, sans-serif !important; }" in page.source
     assert not re.search(r"https?:|@import|url\((?!#)", page.source)
     assert not re.search(r"\bnan\b|<NA>|None", page.text)
     [download] = [link for link in links if link.startswith("data:text/csv")]
     assert base64.b64decode(download.partition(",")[2]) == (tmp_path / "results.csv").read_bytes()
 
+    def only_the_first(figure, panels):
+        is_first = panels[0][0] == ["A title", "Bit error rate"]
+        return to_pdf_and_png(figure, panels) if is_first else {}
+
+    monkeypatch.setattr("fecbench.report.plotting.export.to_pdf_and_png", only_the_first)
     write_report(read_runs(tmp_path)[0], tmp_path / "again")
     for name in ("index.html", "figures/1-ber.pdf"):
         assert (tmp_path / "again" / name).read_bytes() == (tmp_path / name).read_bytes()
@@ -121,14 +128,12 @@ def test_unusual_results_render(tmp_path, points, words):
     assert not re.search(r"\b(nan|inf)\b|<NA>|None", text)
 
 
-@pytest.mark.parametrize("seconds", [0, 1])
-def test_a_hurried_page_has_its_tables_and_says_what_it_lacks(tmp_path, monkeypatch, seconds):
-    slow = Chart("ber", "Slow", "", lambda panel: time.sleep(30))
-    monkeypatch.setattr("fecbench.report.charts.KINDS", {"ber": lambda section: [slow]})
-    page = Page(tmp_path, CURVE, seconds=seconds)
+def test_a_page_without_figures_has_its_tables_and_says_what_it_lacks(tmp_path):
+    page = Page(tmp_path, CURVE, figures=False)
     assert "figure" not in page.tags
     assert "< 3.7e-3" in page.text
-    assert "Figures were left out" in page.text
+    assert "Figures were left out. fecbench report draws them." in page.text
+    assert not (tmp_path / "figures").exists()
 
 
 @pytest.mark.usefixtures("no_files")

@@ -26,7 +26,7 @@ WITHOUT_LOCKS(fcntl)
 WITHOUT_LOCKS(fcntl64)
 """
 RUN = [COMMAND, "run", "--codec", "uncoded:k=8", "--channel", "bsc", "--noise", "0.1"]
-RUN += ["--no-figures", "--workers", "1", "--frame-errors", "1e15"]
+RUN += ["--no-figures", "--frame-errors", "1e15"]
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def no_locks(tmp_path_factory):
 
 
 def run(out, frames, environment=None):
-    command = [*RUN, "--out", out, "--max-frames", str(frames)]
+    command = [*RUN, "--workers", "0", "--out", out, "--max-frames", str(frames)]
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
 
 
@@ -52,8 +52,10 @@ def test_a_run_counts_as_it_does_with_locks_and_carries_on(tmp_path, no_locks):
     assert not list(tmp_path.glob("a/.writer*"))
 
 
-def test_a_second_run_is_refused_until_the_first_is_killed(tmp_path, no_locks):
-    command = [*RUN, "--out", tmp_path, "--max-frames", "1e15"]
+def test_a_second_run_is_refused_until_the_first_is_killed(tmp_path, no_locks, monkeypatch):
+    # This process must lock as the run does, or it would roll back the run's open transaction.
+    monkeypatch.setattr("fecbench.results.store.has_record_locks", lambda path: False)
+    command = [*RUN, "--workers", "1", "--out", tmp_path, "--max-frames", "1e15"]
     first = psutil.Popen(command, env=no_locks, stderr=subprocess.DEVNULL)
     try:
         wait_for(lambda: stored_frames(tmp_path))

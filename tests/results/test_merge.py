@@ -1,5 +1,6 @@
 import pytest
 
+from fecbench.analysis.point_rows import point_rows
 from fecbench.analysis.point_table import point_table
 from fecbench.results.merge import combine
 from fecbench.results.records import behaviour_code
@@ -14,7 +15,7 @@ def combined(folder, *runs, machines="xxx"):
     for name, points, machine in zip("ABC", runs, machines, strict=False):
         store_run(folder / name, points, machine=machine)
     sources = [(name, read_runs(folder / name)[0]) for name in "ABC"[: len(runs)]]
-    return point_table(combine(sources).rows)
+    return point_table(point_rows(combine(sources).rows))
 
 
 def test_a_joined_comparison_shows_what_either_run_asked_for(tmp_path):

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import fecbench
-from fecbench.analysis import formatting
-from fecbench.analysis.point_table import to_csv
+from fecbench.analysis.csv_text import to_csv
+from fecbench.analysis.formatting import format_error_rate, format_interval
 from fecbench.results.report_options import Pareto, PublishedCurve, PublishedPoint, ReportOptions
 from fecbench.results.store import FILE_NAME, open_store, read_runs
-from stored import store_run, table_of
+from stored import rows_of, store_run, table_of
 
 
 def test_the_table_has_the_promised_columns_and_values(tmp_path):
@@ -25,8 +25,9 @@ def test_the_table_has_the_promised_columns_and_values(tmp_path):
     seen, clean, not_run = table.to_dict("records")
     assert [seen[x] for x in ("fer", "ber", "decode_mbps", "sim_mbps")] == [0.01, 0.001, 0.1, 0.05]
     assert clean["fer_high"] == pytest.approx(1 - 0.025 ** (1 / 1000))
-    assert [formatting.rate(row, "fer") for row in (seen, clean)] == ["1.0e-2", "< 3.7e-3"]
-    assert formatting.interval(seen, "fer") == "[4.8e-3, 1.9e-2]"  # 0.004806 and 0.01831, outwards
+    fers = [row.fer for row in rows_of(tmp_path)]
+    assert [format_error_rate(fer) for fer in fers[:2]] == ["1.0e-2", "< 3.7e-3"]
+    assert format_interval(fers[0]) == "[4.8e-3, 1.9e-2]"  # 0.004806 and 0.01831, outwards
     assert pd.isna([not_run[x] for x in ("fer", "fer_high", "ber", "decode_mbps")]).all()
     assert not_run["stop"] == "unfinished"
 
@@ -73,6 +74,30 @@ def test_format_2_opens_as_it_is_and_is_brought_up_to_date_by_a_run(tmp_path):
     store_run(tmp_path, [({}, 10, 1, "")], briefs=(brief,))
     new, again = read_runs(tmp_path, every=True)
     assert (again, new.briefs) == (old, {1: brief})
+
+
+def test_a_row_of_format_3_gets_the_bounds_of_its_channels_spec(tmp_path):
+    expected = {
+        "bsc": "bsc",
+        "bec": "bec",
+        "awgn": "bi-awgn-ebn0",
+        "awgn:snr=ebn0": "bi-awgn-ebn0",
+        "awgn:snr=esn0": "bi-awgn-esn0",
+        "rayleigh:snr=esn0": "",
+        "bsc2": "",
+    }
+    store_run(tmp_path, [({"channel": spec}, 10, 1, "") for spec in expected])
+    with contextlib.closing(sqlite3.connect(tmp_path / FILE_NAME)) as db:
+        db.execute("ALTER TABLE entries DROP COLUMN bounds")
+        db.execute("PRAGMA user_version = 3")
+
+    def bounds(results):
+        return {row.entry.channel: row.entry.bounds for row in results.rows}
+
+    assert bounds(read_runs(tmp_path)[0]) == expected
+    # A later run upgrades the store. What its own rows say is kept, even if that is "none".
+    store_run(tmp_path, [({"channel": "awgn", "bounds": ""}, 10, 1, "")])
+    assert list(map(bounds, read_runs(tmp_path, every=True))) == [{"awgn": ""}, expected]
 
 
 def test_a_damaged_file_is_named(tmp_path):

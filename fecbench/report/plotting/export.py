@@ -119,8 +119,8 @@ def to_pdf_and_png(figure: Figure, panels: Sequence[TitledPanel]) -> dict[str, b
     files = {}
     with _ignore_missing_glyphs():
         box = _lay_out(figure, panels)
-        for extension, arguments in FORMATS.items():
-            data = io.BytesIO()
+        for extension in FORMATS:
+            data, arguments = io.BytesIO(), FORMATS[extension]
             figure.savefig(data, format=extension, dpi=_DPI, bbox_inches=box, **arguments)
             files[extension] = data.getvalue()
     return files
