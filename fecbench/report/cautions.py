@@ -19,7 +19,7 @@ def fairness_warnings(comparison: ComparisonView) -> list[str]:
         advice = "" if codecs[0].shannon_limit is None else " Compare the gaps."
         warnings.append(
             f"Rates differ, from {min(rates):.3f} to {max(rates):.3f}, which is unfair: a lower "
-            f"rate has a better threshold.{advice}"
+            f"rate allows a better threshold.{advice}"
         )
     lengths = [codec.n for codec in codecs if codec.n]
     if max(lengths) > _MAX_LENGTH_RATIO * min(lengths):

@@ -20,7 +20,7 @@ VARIES = ""  # in place of the digest of a file that changed while frames were c
 
 
 def behaviour_code(code: str, number: int) -> str:
-    """Return the `PointInfo.code` for one of the behaviours that a fingerprint has had in a store."""
+    """Return the `PointInfo.code` for one of the behaviours of a fingerprint in a store."""
     return f"{code}+{number}" if number else code
 
 
