@@ -60,7 +60,10 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
     ids = [value for name, value in page.attributes if name == "id"]
     assert len(ids) == len(set(ids))
     assert all(link.startswith("data:") or link[1:] in ids for link in links)
+    # It needs no particular font: some lack the superscript characters.
     assert "@font-face" not in page.source
+    assert "\N{SUPERSCRIPT MINUS}" not in page.source
+    assert re.search(r">10<tspan dy=[^>]*>\N{MINUS SIGN}2</tspan>", page.source)
     assert ".plot text { font-family: system-ui, sans-serif !important; }" in page.source
     assert not re.search(r"https?:|@import|url\((?!#)", page.source)
     assert not re.search(r"\bnan\b|<NA>|None", page.text)

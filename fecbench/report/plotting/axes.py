@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_TO_SUPERSCRIPTS = str.maketrans("-0123456789", SUPERSCRIPTS)
 
 
 class AxisRange(NamedTuple):
@@ -27,7 +28,7 @@ def _as_power_of_ten(value: float) -> str:
     mantissa, exponent = f"{value:.0e}".split("e")
     if int(exponent) == 0:
         return mantissa
-    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    power = "10" + str(int(exponent)).translate(_TO_SUPERSCRIPTS)
     return power if mantissa == "1" else f"{mantissa}\N{MIDDLE DOT}{power}"
 
 

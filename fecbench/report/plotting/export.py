@@ -3,6 +3,7 @@
 import io
 import re
 import textwrap
+import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from fecbench.analysis.formatting import printable
+from fecbench.report.plotting.axes import SUPERSCRIPTS
 from fecbench.report.plotting.panel import HEIGHT, PLOT_AREA, TAG_PREFIX, WIDTH, Panel
 
 # The formats of the files, each with its arguments for `savefig`.
@@ -46,6 +48,12 @@ def _compact(element: str) -> str:
     return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(element.split()))
 
 
+def _raised(superscripts: str) -> str:
+    """Return SVG that raises ordinary digits, because some fonts lack the superscript ones."""
+    digits = unicodedata.normalize("NFKC", superscripts)
+    return f'<tspan dy="-0.45em" font-size="75%">{digits}</tspan>'
+
+
 def inline_svg(figure: Figure, panel: Panel, salt: str) -> Markup:
     """Return a figure as an SVG element with tooltips, to be put in the page.
 
@@ -67,6 +75,7 @@ def inline_svg(figure: Figure, panel: Panel, salt: str) -> Markup:
     svg = re.sub(rf'<g id="{TAG_PREFIX}', '<g data-curve="', svg)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)
     svg = re.sub(r"<(?:path|use) [^>]*>", lambda element: _compact(element[0]), svg)
+    svg = re.sub(rf"(?<=10)[{SUPERSCRIPTS}]+(?=</text>)", lambda power: _raised(power[0]), svg)
     svg = re.sub(r">\s+<", "><", svg)
     tooltips = "".join(
         _TOOLTIP.format(tag, x, HEIGHT - y, text) for tag, x, y, text in panel.tooltips
