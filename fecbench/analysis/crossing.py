@@ -1,7 +1,7 @@
 """Finds where a measured curve of error rates crosses a target rate.
 
-Both axes are log-odds: `NoiseScale.logit` of the noise level, which is called a `place` here, and
-`log_odds` of the error rate. On these axes a waterfall is nearly a straight line.
+Both axes are log-odds: `NoiseScale.logit` of the noise level, and `log_odds` of the error rate. On
+these axes a waterfall is nearly a straight line.
 """
 
 import math
@@ -28,15 +28,15 @@ def log_odds(rate: float) -> float:
 class Sample(NamedTuple):
     """The FER or BER of one point, with the ends of its interval."""
 
-    place: float  # `NoiseScale.logit` of the point's noise level
+    logit: float  # `NoiseScale.logit` of the point's noise level
     rate: float
     low: float
     high: float
 
     @classmethod
-    def of(cls, place: float, counts: Counts, measure: str, k: int) -> "Sample":
+    def of(cls, logit: float, counts: Counts, measure: str, k: int) -> "Sample":
         """Make a sample from counts. The last three arguments are those of `error_rate`."""
-        return cls(place, *error_rate(counts, measure, k))
+        return cls(logit, *error_rate(counts, measure, k))
 
     @property
     def odds(self) -> float:
@@ -50,7 +50,7 @@ class Sample(NamedTuple):
 
 
 class Crossing(NamedTuple):
-    """The place of a crossing, and the low-noise and high-noise ends of its interval.
+    """The logit of a crossing, and the low-noise and high-noise ends of its interval.
 
     An end that the points do not show is NaN, and then the estimate is NaN too.
     """
@@ -63,7 +63,7 @@ class Crossing(NamedTuple):
 def _interval_end(
     samples: Sequence[Sample], bounds: Sequence[float], target: float, sign: int
 ) -> float:
-    """Return the last place at which the bounds exclude the target, in the order of the samples.
+    """Return the last logit at which the bounds exclude the target, in the order of the samples.
 
     Args:
         samples: The points, from one end of the curve to the other.
@@ -79,13 +79,13 @@ def _interval_end(
         last += 1
     outer = samples[last]
     if last + 1 == len(samples):
-        return outer.place
+        return outer.logit
     inner = samples[last + 1]
     reach = _MAX_LINEAR_HALF_WIDTHS * min(outer.half_width, inner.half_width)
     if abs(outer.odds - inner.odds) > min(reach, _MAX_LINEAR_LOG_ODDS):
-        return outer.place
+        return outer.logit
     start, end = log_odds(bounds[last]), log_odds(bounds[last + 1])
-    return outer.place + (log_odds(target) - start) / (end - start) * (inner.place - outer.place)
+    return outer.logit + (log_odds(target) - start) / (end - start) * (inner.logit - outer.logit)
 
 
 def _fitted_crossing(samples: Sequence[Sample], target: float) -> float:
@@ -94,10 +94,10 @@ def _fitted_crossing(samples: Sequence[Sample], target: float) -> float:
     near = [sample for sample in samples if abs(sample.odds - goal) < _MAX_LINEAR_LOG_ODDS]
     if len(near) < 2:
         return math.nan
-    offsets = [sample.place - near[0].place for sample in near]
+    offsets = [sample.logit - near[0].logit for sample in near]
     weights = [1 / sample.half_width for sample in near]
     slope, intercept = np.polyfit(offsets, [sample.odds for sample in near], 1, w=weights)
-    return float(near[0].place + (goal - intercept) / slope) if slope > 0 else math.nan
+    return float(near[0].logit + (goal - intercept) / slope) if slope > 0 else math.nan
 
 
 def crossing(points: Iterable[Sample], target: float, limit: float = math.nan) -> Crossing:
@@ -109,10 +109,10 @@ def crossing(points: Iterable[Sample], target: float, limit: float = math.nan) -
     Args:
         points: The points of the curve, in any order.
         target: The target error rate.
-        limit: The place of the Shannon limit. If it lies in the interval, the middle is taken of
+        limit: The logit of the Shannon limit. If it lies in the interval, the middle is taken of
             the part before it.
     """
-    samples = sorted(sample for sample in points if math.isfinite(sample.place))
+    samples = sorted(sample for sample in points if math.isfinite(sample.logit))
     backwards = samples[::-1]
     clean = _interval_end(samples, [sample.high for sample in samples], target, -1)
     noisy = _interval_end(backwards, [sample.low for sample in backwards], target, 1)

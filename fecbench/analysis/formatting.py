@@ -87,9 +87,6 @@ def format_noise(noise: float) -> str:
     return f"{noise:.12g}"
 
 
-level = format_noise
-
-
 def format_named_noise(info: PointInfo, noise: float) -> str:
     """Format a noise level after the name of its quantity, as in "flip probability 0.05"."""
     return f"{in_sentence(info.noise_label)} {format_noise(noise)}"

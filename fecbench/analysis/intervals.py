@@ -7,7 +7,7 @@ independent samples, because the bit errors within a frame are not independent.
 import math
 from typing import NamedTuple
 
-from scipy.special import betaincinv, stdtrit
+import scipy  # it loads `special` on first use, so that bad input is refused without that wait
 
 from fecbench.results.records import Counts, Timing
 
@@ -50,8 +50,10 @@ def error_rate(counts: Counts, measure: str, k: int | None = None) -> Estimate:
 
 
 def _frame_error_rate(errors: int, frames: int) -> Estimate:
-    low = betaincinv(errors, frames - errors + 1, _TAIL) if errors else 0
-    high = betaincinv(errors + 1, frames - errors, 1 - _TAIL) if errors < frames else 1
+    low = scipy.special.betaincinv(errors, frames - errors + 1, _TAIL) if errors else 0
+    high = (
+        scipy.special.betaincinv(errors + 1, frames - errors, 1 - _TAIL) if errors < frames else 1
+    )
     return Estimate(errors / frames, float(low), float(high))
 
 
@@ -85,7 +87,9 @@ def _ber_quantile(counts: Counts, k: int, added_errors: float, probability: floa
     if variance <= 0 or mean >= 1:
         return mean
     concentration = mean * (1 - mean) / variance - 1
-    return float(betaincinv(mean * concentration, (1 - mean) * concentration, probability))
+    return float(
+        scipy.special.betaincinv(mean * concentration, (1 - mean) * concentration, probability)
+    )
 
 
 def speed_factor(timing: Timing) -> float:
@@ -99,4 +103,6 @@ def speed_factor(timing: Timing) -> float:
     mean = timing.decode_seconds / timing.timed_frames
     variance = max(timing.squared_seconds - mean * timing.decode_seconds, 0) / (timing.calls - 1)
     relative_error = math.sqrt(variance / timing.timed_frames) / mean
-    return math.exp(min(float(stdtrit(timing.calls - 1, 1 - _TAIL)) * relative_error, 50))
+    return math.exp(
+        min(float(scipy.special.stdtrit(timing.calls - 1, 1 - _TAIL)) * relative_error, 50)
+    )

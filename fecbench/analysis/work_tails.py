@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # it loads `special` on first use, so that bad input is refused without that wait
 from numpy.typing import NDArray
-from scipy.special import gammaincinv
 
 from fecbench import limits
 from fecbench.results.records import Counts
@@ -85,7 +85,7 @@ def fit_tail(work: WorkDistribution) -> TailFit | None:
     )
     # In a Pareto tail, log(work / start) is exponential, so the events are a Poisson count.
     exposure = float(frames[at + 1 :] @ np.log(work.edges[at + 1 :] / start))
-    steep, shallow = gammaincinv([events + 1, events], [0.975, 0.025]) / exposure
+    steep, shallow = scipy.special.gammaincinv([events + 1, events], [0.975, 0.025]) / exposure
     share = frames[at + 1 :].sum() / frames.sum()
     return TailFit(-events / exposure, -float(steep), -float(shallow), start, float(share))
 

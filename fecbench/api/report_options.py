@@ -6,14 +6,15 @@ from pathlib import Path
 from fecbench._errors import InputError, suggest
 from fecbench.analysis.work_tails import PARETO_RATES
 from fecbench.config.schema import Comparison, Published, Suite
-from fecbench.published import Axis, read_published
+from fecbench.published import NoiseAxis, read_published
 from fecbench.results.report_options import Pareto, PublishedCurve, ReportOptions
+from fecbench.sampling.task import ChannelInfo
 from fecbench.simulation.plan import CheckedCurve, FailedCurve
 
 _MAX_PUBLISHED_CURVES = 40
 
 
-def _curves(published_file: Published, folder: Path, axis: Axis) -> list[PublishedCurve]:
+def _curves(published_file: Published, folder: Path, axis: NoiseAxis) -> list[PublishedCurve]:
     path = folder / Path(published_file.file).expanduser()
     curves = read_published(path, axis, published_file.columns, published_file.rows)
     if published_file.curves:
@@ -33,12 +34,14 @@ def _curves(published_file: Published, folder: Path, axis: Axis) -> list[Publish
     ]
 
 
-def _pareto(comparison: Comparison, channel: str) -> Iterator[Pareto]:
+def _pareto(comparison: Comparison, channel: ChannelInfo) -> Iterator[Pareto]:
     for entry in comparison.codecs:
         if entry.pareto:
-            if channel not in PARETO_RATES:
+            if channel.bounds not in PARETO_RATES:
                 known = " and ".join(PARETO_RATES)
-                raise InputError(f"pareto has a theory for {known}, not {channel}; leave it out")
+                raise InputError(
+                    f"pareto has a theory for {known}, not {channel.spec}; leave it out"
+                )
             yield Pareto(entry.spec.strip(), entry.pareto.rate, entry.pareto.trees)
 
 
@@ -52,7 +55,7 @@ def report_options_of(
         if channel is None:  # it is broken, so there is nothing to draw
             yield ReportOptions(comparison.description)
             continue
-        axis = Axis(channel.spec, channel.noise_label, channel.noise_range)
+        axis = NoiseAxis(channel.spec, channel.noise_label, channel.noise_range)
         published = (
             c
             for published_file in comparison.published
@@ -64,5 +67,5 @@ def report_options_of(
             None if comparison.figures is None else tuple(dict.fromkeys(comparison.figures)),
             comparison.overview,
             tuple(dict.fromkeys(published)),
-            tuple(_pareto(comparison, axis.channel)),
+            tuple(_pareto(comparison, channel)),
         )

@@ -21,7 +21,7 @@ _MAX_LINES = 12
 
 def _status(point: PointState) -> str:
     info, counts = point.info, point.measurement.counts
-    noise = f"{info.channel} {formatting.level(point.spec.noise)}"
+    noise = f"{info.channel} {formatting.format_noise(point.spec.noise)}"
     if point.is_probe:
         noise = f"probing {noise}"
     state = point.outcome.error or f"{counts.frame_errors:,} of {counts.frames:,} frames failed"

@@ -5,11 +5,11 @@ from pathlib import Path
 from fecbench._errors import InputError
 from fecbench._files import as_text, read_bytes
 from fecbench.published import aff3ct, csv_table
-from fecbench.published.noise_axis import Axis
+from fecbench.published.noise_axis import NoiseAxis
 from fecbench.published.tables import Names
 from fecbench.results.report_options import PublishedCurve
 
-__all__ = ["Axis", "read_published"]
+__all__ = ["NoiseAxis", "read_published"]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_BYTES = 1 << 25
@@ -17,7 +17,7 @@ _MAX_LINES = 500_000
 
 
 def read_published(
-    path: Path, axis: Axis, columns: Names | None = None, rows: Names | None = None
+    path: Path, axis: NoiseAxis, columns: Names | None = None, rows: Names | None = None
 ) -> list[PublishedCurve]:
     """Return the curves in a file, whose format is detected from its contents.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fecbench._errors import InputError
-from fecbench.published.noise_axis import Axis, check_channel, checked
+from fecbench.published.noise_axis import NoiseAxis, check_channel, checked
 from fecbench.results.report_options import PublishedCurve, PublishedPoint
 
 _ANSI_ESCAPE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -46,7 +46,7 @@ def _point(line: str, headings: Sequence[str], noise: int) -> PublishedPoint:
     return PublishedPoint(level, ber, fer, "measured", round(frames), round(errors))
 
 
-def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]:
+def _tables(text: str, axis: NoiseAxis) -> Iterator[tuple[str, list[PublishedPoint]]]:
     """Yield the lines before each table, and the table's points."""
     starts = [found.start() for found in _HEADING.finditer(text)]
     if len(starts) > _MAX_TABLES:
@@ -69,7 +69,7 @@ def _tables(text: str, axis: Axis) -> Iterator[tuple[str, list[PublishedPoint]]]
             yield preamble, [points[level] for level in sorted(points)]
 
 
-def read(text: str, path: Path, axis: Axis) -> list[PublishedCurve]:
+def read(text: str, path: Path, axis: NoiseAxis) -> list[PublishedCurve]:
     """Return a curve for each table in the text."""
     curves: list[PublishedCurve] = []
     for preamble, points in _tables(_ANSI_ESCAPE.sub("", text), axis):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from fecbench.published import cells
 from fecbench.published.headings import key_of
-from fecbench.published.noise_axis import Axis
+from fecbench.published.noise_axis import NoiseAxis
 from fecbench.published.tables import Row
 
 _ESN0 = re.compile(r"(?i)\bsnr\s*=\s*esn0\b")
@@ -28,7 +28,7 @@ def _code_rate(row: Row, keys: Sequence[str]) -> float | None:
 
 
 def _in_axis_unit(
-    rows: Sequence[Row], headings: Sequence[str], axis: Axis, warn: Callable[[str], None]
+    rows: Sequence[Row], headings: Sequence[str], axis: NoiseAxis, warn: Callable[[str], None]
 ) -> list[Row]:
     """Return the rows with a column headed `noise` in the comparison's unit, Eb/N0 or Es/N0."""
     keys = list(map(key_of, headings))
@@ -51,7 +51,7 @@ def _in_axis_unit(
 
 
 def of_channel(
-    rows: Sequence[Row], headings: Sequence[str], axis: Axis, warn: Callable[[str], None]
+    rows: Sequence[Row], headings: Sequence[str], axis: NoiseAxis, warn: Callable[[str], None]
 ) -> tuple[list[Row], list[str]]:
     """Return the rows to draw, and their channels where those differ from the comparison's.
 

@@ -22,7 +22,7 @@ from fecbench.published.headings import (
     series_in,
     unread_rates,
 )
-from fecbench.published.noise_axis import Axis, check_channel, checked
+from fecbench.published.noise_axis import NoiseAxis, check_channel, checked
 from fecbench.published.tables import Names, Row, Table, find_table, name_table, split_lines
 from fecbench.results.report_options import PublishedCurve, PublishedPoint
 
@@ -147,7 +147,7 @@ def _add(points: dict[float, PublishedPoint], point: PublishedPoint, *, may_join
 
 
 def _points(
-    headings: Sequence[str], rows: Sequence[Row], series: list[Series], axis: Axis
+    headings: Sequence[str], rows: Sequence[Row], series: list[Series], axis: NoiseAxis
 ) -> _PointsByCurve:
     label_column = roles_in(headings).get("label")
     noises = [each.noise for each in series]
@@ -185,7 +185,7 @@ def _named_curves(curves: _PointsByCurve, path: Path, source: str) -> Iterator[P
 
 
 def _warn_of_guesses(
-    headings: Sequence[str], series: list[Series], axis: Axis, warn: Callable[[str], None]
+    headings: Sequence[str], series: list[Series], axis: NoiseAxis, warn: Callable[[str], None]
 ) -> None:
     if unread := unread_rates(headings, series):
         warn(f"{', '.join(unread)} is not read; to draw it, give each curve a name in its heading")
@@ -193,7 +193,9 @@ def _warn_of_guesses(
         warn(f"SNR is taken to be {axis.label}; to be sure, head the column Eb/N0 or Es/N0")
 
 
-def _curves_in(table: Table, lines: Sequence[str], path: Path, axis: Axis) -> list[PublishedCurve]:
+def _curves_in(
+    table: Table, lines: Sequence[str], path: Path, axis: NoiseAxis
+) -> list[PublishedCurve]:
     def warn(message: str) -> None:
         warnings.warn(f"{path}: {message}", stacklevel=1)
 
@@ -217,7 +219,7 @@ def _curves_in(table: Table, lines: Sequence[str], path: Path, axis: Axis) -> li
 
 
 def read(
-    text: str, path: Path, axis: Axis, columns: Names | None, rows: Names | None
+    text: str, path: Path, axis: NoiseAxis, columns: Names | None, rows: Names | None
 ) -> list[PublishedCurve]:
     """Return the curves in a text. The other arguments are those of `read_published`."""
     lines, names = split_lines(text), columns or rows

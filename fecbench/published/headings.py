@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fecbench._errors import InputError
-from fecbench.published.noise_axis import NOISE_HEADINGS, Axis, alphanumeric
+from fecbench.published.noise_axis import NOISE_HEADINGS, NoiseAxis, alphanumeric
 
 _FERS = ["fer", "bler", "wer", "per", "cer"]
 # The roles that a column can have, each with the headings that name it, as `key_of` gives them.
@@ -98,7 +98,7 @@ def _has_plain_headings(roles: Mapping[str, int]) -> bool:
     return bool(roles.keys() & RATES) or roles.keys() >= {"frames", "errors"}
 
 
-def _noise_columns(headings: Sequence[str], axis: Axis) -> dict[int, tuple[str, str]]:
+def _noise_columns(headings: Sequence[str], axis: NoiseAxis) -> dict[int, tuple[str, str]]:
     """Return, for each column of noise, its bare heading and the curve that it names, if any."""
     names = {name for name, _, _ in _rate_columns(headings)}
     found = {}
@@ -112,7 +112,7 @@ def _noise_columns(headings: Sequence[str], axis: Axis) -> dict[int, tuple[str, 
     return found
 
 
-def are_headings(cells: Sequence[str], axis: Axis) -> bool:
+def are_headings(cells: Sequence[str], axis: NoiseAxis) -> bool:
     """Return whether a row names both a noise and an error rate, or the counts that give one."""
     keys = set(map(key_of, cells))
     if keys.isdisjoint([*NOISE_HEADINGS, alphanumeric(axis.label)]) and not any(
@@ -123,7 +123,7 @@ def are_headings(cells: Sequence[str], axis: Axis) -> bool:
     return has_rates and bool(_noise_columns(cells, axis))
 
 
-def _noise_for(name: str, column: int, headings: Sequence[str], axis: Axis) -> int:
+def _noise_for(name: str, column: int, headings: Sequence[str], axis: NoiseAxis) -> int:
     """Return the noise column that belongs to a column of error rates.
 
     That is the one with the curve's name, or else the only one, or else the last before the rates.
@@ -150,7 +150,7 @@ def _noise_for(name: str, column: int, headings: Sequence[str], axis: Axis) -> i
     return candidates[axis.column([noises[at][0] for at in candidates])]
 
 
-def series_in(headings: Sequence[str], axis: Axis) -> list[Series]:
+def series_in(headings: Sequence[str], axis: NoiseAxis) -> list[Series]:
     """Return the series that the headings name. Plain ones, such as BER, name one with no name."""
     roles, rates = roles_in(headings), _rate_columns(headings)
     shared = {role: at for role, at in roles.items() if role not in RATES}

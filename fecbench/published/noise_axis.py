@@ -38,7 +38,7 @@ def _channel_name(spec: str) -> str:
     return spec.partition(":")[0].strip().lower()
 
 
-class Axis(NamedTuple):
+class NoiseAxis(NamedTuple):
     """The noise axis of the comparison to which the curves are added."""
 
     channel: str  # the channel's spec
@@ -68,7 +68,7 @@ class Axis(NamedTuple):
         )
 
 
-def check_channel(channel: str | None, axis: Axis, *, only_known: bool = False) -> None:
+def check_channel(channel: str | None, axis: NoiseAxis, *, only_known: bool = False) -> None:
     """Refuse a file that says it is of another channel.
 
     Args:
@@ -87,7 +87,7 @@ def check_channel(channel: str | None, axis: Axis, *, only_known: bool = False) 
         )
 
 
-def checked(point: PublishedPoint, axis: Axis) -> PublishedPoint:
+def checked(point: PublishedPoint, axis: NoiseAxis) -> PublishedPoint:
     """Validate a point. One with no errors becomes an upper bound, whatever rate it gives."""
     low, high = sorted(axis.ends)
     if axis.channel == "bsc":  # its range ends at 1/2, beyond which it is a mirror image

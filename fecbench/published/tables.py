@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fecbench._errors import InputError, suggest
 from fecbench.published.cells import is_number
 from fecbench.published.headings import KNOWN, RATE_WORD, are_headings, key_of
-from fecbench.published.noise_axis import NOISE_HEADINGS, Axis
+from fecbench.published.noise_axis import NOISE_HEADINGS, NoiseAxis
 
 # What a suite says of a file's columns: a heading for each, or the heading or number of some.
 Names = Sequence[str] | Mapping[str, str | int]
@@ -135,7 +135,7 @@ def _with_names(phrases: Sequence[str]) -> list[str]:
     return joined + name
 
 
-def _spaced_headings(line: str, width: int, axis: Axis) -> list[str]:
+def _spaced_headings(line: str, width: int, axis: NoiseAxis) -> list[str]:
     """Split a line of headings at the blanks that give one heading for each of `width` columns."""
     is_comment = bool(_COMMENT_MARK.match(line.strip()))
     text = _COMMENT_MARK.sub("", line.strip())
@@ -169,7 +169,7 @@ def _check_gaps(lines: Sequence[str], table: Table, heading_line: str) -> None:
             raise InputError(f"line {row.line} has an empty cell; write - in it")
 
 
-def _table_under(lines: Sequence[str], heading: Row, delimiter: str, axis: Axis) -> Table:
+def _table_under(lines: Sequence[str], heading: Row, delimiter: str, axis: NoiseAxis) -> Table:
     """Return the table under a row of headings, which may have another delimiter than its cells."""
     line, first = lines[heading.line - 1], _first_numbers(lines, heading.line)
     cell_delimiter = delimiter
@@ -201,7 +201,7 @@ def _top_rows(lines: Sequence[str], delimiter: str) -> list[Row]:
         return []
 
 
-def find_table(lines: Sequence[str], axis: Axis) -> Table:
+def find_table(lines: Sequence[str], axis: NoiseAxis) -> Table:
     """Return the first table whose headings name a noise and an error rate."""
     last_error = None
     for delimiter in _DELIMITERS:
@@ -262,7 +262,7 @@ def _is_damaged_row(line: str, delimiter: str) -> bool:
     return any(is_number(cell) and not cell.strip().isdecimal() for cell in cells)
 
 
-def name_table(lines: Sequence[str], names: Names, axis: Axis, *, by_rows: bool) -> Table:
+def name_table(lines: Sequence[str], names: Names, axis: NoiseAxis, *, by_rows: bool) -> Table:
     """Return the numbers in a text under the headings that a suite gives.
 
     Args:

@@ -19,7 +19,13 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.
 
 
 def has_record_locks(database: Path) -> bool:
-    """Return whether the file system has the POSIX locks that SQLite normally uses."""
+    """Return whether every user of the database has the POSIX locks that SQLite normally uses.
+
+    A claim file shows that the writer has none, perhaps on a machine that mounts the folder with
+    other options. A reader that locked in another way would roll back its open transaction.
+    """
+    if any(database.parent.glob(f"{_CLAIM}-*-*")):
+        return False
     # Closing a file drops this process's locks on it, so the database is tried only as a last
     # resort.
     lock = database.with_name(_LOCK)

@@ -40,16 +40,16 @@ class NoiseScale:
             return math.inf if share >= 1 else -math.inf
         return math.log(share / (1 - share))
 
-    def noise(self, place: float) -> float:
-        """Return the noise level whose logit is `place`."""
-        return self.cleanest + (self.noisiest - self.cleanest) / (1 + math.exp(-place))
+    def noise(self, logit: float) -> float:
+        """Return the noise level whose logit is `logit`."""
+        return self.cleanest + (self.noisiest - self.cleanest) / (1 + math.exp(-logit))
 
-    def round_noise(self, place: float, slack: float) -> float:
-        """Return the level with the fewest digits whose logit is within `slack` of `place`."""
-        exact = self.noise(place)
+    def round_noise(self, logit: float, slack: float) -> float:
+        """Return the level with the fewest digits whose logit is within `slack` of `logit`."""
+        exact = self.noise(logit)
         for exponent in range(2, -24, -1):
             for step in (10.0**exponent, 10.0**exponent / 2):
                 level = on_grid(exact, step)
-                if abs(self.logit(level) - place) <= slack:
+                if abs(self.logit(level) - logit) <= slack:
                     return level
         return exact

@@ -76,7 +76,9 @@ def heap(flip):
 )
 def test_errors(benchmark_against, search, flip, target):
     codec = fecbench.codec(SPEC, search=search)
-    benchmark_against(codec, *same_frames(codec, flip), heap(flip), target, rounds=3 if flip > 0.06 else 15)
+    benchmark_against(
+        codec, *same_frames(codec, flip), heap(flip), target, rounds=3 if flip > 0.06 else 15
+    )
 
 
 @pytest.mark.parametrize("erasure", [pytest.param(0.45, id="ctree, bec 0.45")])

@@ -1,10 +1,10 @@
 import pytest
 
 from fecbench import InputError
-from fecbench.published import Axis, read_published
+from fecbench.published import NoiseAxis, read_published
 from fecbench.results.report_options import PublishedPoint
 
-AWGN = Axis("awgn", "Eb/N0 (dB)", (100, -100))
+AWGN = NoiseAxis("awgn", "Eb/N0 (dB)", (100, -100))
 # Made-up counts, in the layout that AFF3CT prints.
 OUTPUT = """\
 # * Codec -------
@@ -63,7 +63,7 @@ def test_each_run_in_a_file_is_a_curve(read):
 
 
 def test_the_comparison_picks_the_column_of_noise(read):
-    [curve] = read(OUTPUT, Axis("awgn:snr=esn0", "Es/N0 (dB)", (100, -100)))
+    [curve] = read(OUTPUT, NoiseAxis("awgn:snr=esn0", "Es/N0 (dB)", (100, -100)))
     assert [point.noise for point in curve.points] == [-2.01, -1.01, -0.01]
 
 
@@ -71,9 +71,9 @@ def test_event_probabilities_are_told_apart_by_the_channel(read):
     text = """# * Channel ---\n#    ** Type = BEC
 #   EP ||  FRA |  BE |  FE |      BER |      FER ||  SIM_THR |    ET/RT
   0.25 ||  400 | 500 | 100 | 2.50e-02 | 2.50e-01 ||    1.000 | 00h00'00\n"""
-    assert read(text, Axis("bec", "Erasure probability", (0, 1)))[0].points[0].noise == 0.25
+    assert read(text, NoiseAxis("bec", "Erasure probability", (0, 1)))[0].points[0].noise == 0.25
     with pytest.raises(InputError, match="its channel is BEC, and the comparison's is bsc"):
-        read(text, Axis("bsc", "Flip probability", (0, 0.5)))
+        read(text, NoiseAxis("bsc", "Flip probability", (0, 0.5)))
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_a_damaged_or_foreign_file_is_refused(read, text, cause):
 
 
 def test_a_curve_in_gaussian_noise_is_not_drawn_on_a_fading_channel(read):
-    fading = Axis("rayleigh:snr=esn0,coherence=2", "Es/N0 (dB)", (100, -100))
+    fading = NoiseAxis("rayleigh:snr=esn0,coherence=2", "Es/N0 (dB)", (100, -100))
     assert read(OUTPUT.replace("AWGN", "RAYLEIGH"), fading)[0].points[0].noise == -2.01
     with pytest.raises(InputError, match="its channel is AWGN"):
         read(OUTPUT, fading)

@@ -4,14 +4,14 @@ import pytest
 from scipy import stats
 
 from fecbench import InputError
-from fecbench.published import Axis, read_published
+from fecbench.published import NoiseAxis, read_published
 from fecbench.report import write_report
 from fecbench.results.report_options import PublishedPoint
 from fecbench.results.store import read_runs
 from stored import store_run
 
-BSC = Axis("bsc", "Flip probability", (0, 0.5))
-AWGN = Axis("awgn", "Eb/N0 (dB)", (100, -100))
+BSC = NoiseAxis("bsc", "Flip probability", (0, 0.5))
+AWGN = NoiseAxis("awgn", "Eb/N0 (dB)", (100, -100))
 PLAIN = "noise,ber,fer\n0.05,1.5e-5,0.002\n0.06,0.001,0.125\n"
 POINTS = (PublishedPoint(0.05, 1.5e-5, 0.002), PublishedPoint(0.06, 0.001, 0.125))
 

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fecbench
-from fecbench.published import Axis, read_published
+from fecbench.published import NoiseAxis, read_published
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
-AWGN = Axis("awgn", "Eb/N0 (dB)", (100, -100))
+AWGN = NoiseAxis("awgn", "Eb/N0 (dB)", (100, -100))
 BOTH = [(1, 0.02, 0.3), (2, 0.001, 0.02), (3, 2e-5, 5e-4)]
 FERS = [(noise, None, fer) for noise, _, fer in BOTH]
 TWO = {"LDPC": [(1, None, 0.3), (2, None, 0.02)], "Turbo": [(0.2, None, 0.4), (0.6, None, 0.03)]}
@@ -160,9 +160,12 @@ def test_a_doubt_is_told(read, text, doubt):
 
 def test_curves_of_other_settings_are_marked(curves):
     text = "curve,channel,noise,FER\nA,burst:length=9,0.1,0.1\nB,burst:length=50,0.1,0.2\n"
-    assert [c.label for c in curves(text, Axis("burst:length=9", "p", (0, 1)))] == ["A"]
+    assert [c.label for c in curves(text, NoiseAxis("burst:length=9", "p", (0, 1)))] == ["A"]
     with pytest.warns(UserWarning, match="drawn beside burst:length=20"):
-        assert "on burst:length=50" in curves(text, Axis("burst:length=20", "p", (0, 1)))[1].source
+        assert (
+            "on burst:length=50"
+            in curves(text, NoiseAxis("burst:length=20", "p", (0, 1)))[1].source
+        )
 
 
 @pytest.mark.parametrize(
@@ -270,6 +273,6 @@ def test_our_results_in_the_other_unit_are_converted(tmp_path, read):
     assert noise == pytest.approx(-4 + 10 * np.log10(4), abs=1e-6)
     there = fecbench.run(None, tmp_path, channel="awgn", noise=noise, **options)
     assert there.fer_low[0] < fer < there.fer_high[0]
-    esn0 = Axis("awgn:snr=esn0", "Es/N0 (dB)", (100, -100))
+    esn0 = NoiseAxis("awgn:snr=esn0", "Es/N0 (dB)", (100, -100))
     [[(noise, _, _)]] = read((tmp_path / "results.csv").read_text(), esn0).values()
     assert noise == pytest.approx(-4, abs=1e-5)

@@ -8,6 +8,7 @@ import pandas as pd
 import psutil
 import pytest
 
+from fecbench.results.locking import has_record_locks
 from running import COMMAND, COUNTS, stored_frames, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses LD_PRELOAD")
@@ -52,9 +53,7 @@ def test_a_run_counts_as_it_does_with_locks_and_carries_on(tmp_path, no_locks):
     assert not list(tmp_path.glob("a/.writer*"))
 
 
-def test_a_second_run_is_refused_until_the_first_is_killed(tmp_path, no_locks, monkeypatch):
-    # This process must lock as the run does, or it would roll back the run's open transaction.
-    monkeypatch.setattr("fecbench.results.store.has_record_locks", lambda path: False)
+def test_a_second_run_is_refused_until_the_first_is_killed(tmp_path, no_locks):
     command = [*RUN, "--workers", "1", "--out", tmp_path, "--max-frames", "1e15"]
     first = psutil.Popen(command, env=no_locks, stderr=subprocess.DEVNULL)
     try:
@@ -74,3 +73,10 @@ def test_the_claim_of_another_machine_is_never_taken_for_dead(tmp_path, no_locks
     done = run(tmp_path, 10, no_locks)
     assert done.returncode == 2
     assert f"delete{claim}" in "".join(done.stderr.split())
+
+
+def test_a_reader_with_locks_follows_a_writer_without(tmp_path):
+    (database := tmp_path / "results.sqlite").touch()
+    assert has_record_locks(database)
+    (tmp_path / ".writer-1-node-7").touch()
+    assert not has_record_locks(database)

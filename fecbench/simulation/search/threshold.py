@@ -70,9 +70,9 @@ class _ThresholdSearch:
         """Estimate the slope of the log-odds, from the nearest point that differs significantly or
         else from the bracket."""
         slopes = {
-            abs(other.place - at.place): (other.odds - at.odds) / (other.place - at.place)
+            abs(other.logit - at.logit): (other.odds - at.odds) / (other.logit - at.logit)
             for other in filter(_has_odds, self._points)
-            if other.place != at.place and (other.low > at.high or other.high < at.low)
+            if other.logit != at.logit and (other.low > at.high or other.high < at.low)
         }
         slope = slopes[min(slopes)] if slopes else 0
         return slope if slope > 0 else 2 * math.log(_SPAN) / self._width(bracket)
@@ -85,9 +85,9 @@ class _ThresholdSearch:
         """Take one Newton step towards the log-odds `aim`, and return the new logit."""
         longest = 2 * self._width(bracket)
         if not _has_odds(start):
-            return start.place + direction * longest / 4
+            return start.logit + direction * longest / 4
         rise = max(direction * (aim - start.odds), self._half_width() if self._points else 0)
-        return start.place + direction * min(rise / self._slope(start, bracket), longest)
+        return start.logit + direction * min(rise / self._slope(start, bracket), longest)
 
     def _logit_for(self, side: int, aim: float, bracket: Bracket) -> float:
         """Return the logit at which the next point should have the log-odds `aim`."""
@@ -99,10 +99,10 @@ class _ThresholdSearch:
             return self._step(near, aim, 1 if near.odds < aim else -1, bracket)
         below = max((point for point in self._points if point.odds < aim), default=None)
         above = min((point for point in self._points if point.odds >= aim), default=None)
-        if below and above and below.place < above.place:
+        if below and above and below.logit < above.logit:
             straight = _has_odds(below) and _has_odds(above)
             share = (aim - below.odds) / (above.odds - below.odds) if straight else 0.5
-            return below.place + min(max(share, 0.1), 0.9) * (above.place - below.place)
+            return below.logit + min(max(share, 0.1), 0.9) * (above.logit - below.logit)
         if below and (side > 0 or not above):
             return self._step(below, aim, 1, bracket)
         assert above
@@ -134,12 +134,12 @@ class _ThresholdSearch:
                 return
             aim = self._target_odds + side * _AIM * self._half_width()
             logit = min(max(self._logit_for(side, aim, bracket), CLEANEST_LOGIT), NOISIEST_LOGIT)
-            gaps = [abs(logit - point.place) / 4 for point in self._points]
+            gaps = [abs(logit - point.logit) / 4 for point in self._points]
             slack = min([min(self._half_width(), 1) * bracket.width / 10, *gaps])
             noise = context.scale.round_noise(logit, slack)
             logit = context.scale.logit(noise)
             beyond = not CLEANEST_LOGIT + 1 < logit < NOISIEST_LOGIT - 1
-            if self._points and (beyond or any(point.place == logit for point in self._points)):
+            if self._points and (beyond or any(point.logit == logit for point in self._points)):
                 return
             seen[logit] = counts = yield PointRequest(noise, self._stop_rule(aim, seen))
             point = self._sample(logit, counts)

@@ -2,6 +2,7 @@
 
 import math
 
+from fecbench.analysis.intervals import error_rate
 from fecbench.results.noise_scale import NoiseScale, on_grid, round_step
 from fecbench.results.records import Counts
 from fecbench.simulation.search.bracket import (
@@ -20,7 +21,7 @@ _FEW_ERRORS = 3
 
 
 def _fer(counts: Counts) -> float:
-    return counts.frame_errors / counts.frames
+    return error_rate(counts, "fer").value
 
 
 class _NoiseGrid:
