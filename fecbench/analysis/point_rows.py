@@ -62,7 +62,7 @@ class PointRow:
 
     @property
     def info(self) -> PointInfo:
-        return self.result.entry
+        return self.result.info
 
     @property
     def outcome(self) -> Outcome:
@@ -125,13 +125,13 @@ def _hosts_by_preference(results: Sequence[Result]) -> list[Host]:
 
 
 def _point_row(result: Result, hosts: Sequence[Host]) -> PointRow:
-    k, counts, timings = result.entry.k, result.measurement.counts, result.measurement.timings
+    k, counts, timings = result.info.k, result.measurement.counts, result.measurement.timings
     host, *others = [host for host in hosts if host in timings] or [Host("", "")]
     row = PointRow(
         result,
         machine=host.machine,
         other_machines="; ".join(sorted({other.machine for other in others} - {host.machine})),
-        software=", ".join(filter(None, [host.software, result.entry.libraries])),
+        software=", ".join(filter(None, [host.software, result.info.libraries])),
     )
     # A codec that crashed or hung may have done so on the hard frames, so its counts are biased.
     if result.outcome.error or not k or not counts.frames:

@@ -85,8 +85,8 @@ class Replay:
 
 
 def _name(result: Result) -> str:
-    entry = result.entry
-    return f"{entry.label} at {entry.channel} {entry.noise:.12g}"
+    info = result.info
+    return f"{info.label} at {info.channel} {info.noise:.12g}"
 
 
 def _listed(results: Sequence[Result]) -> str:
@@ -112,19 +112,17 @@ def _matching(
     noise: float | None,
     seed: int | None,
 ) -> list[Result]:
-    found = [r for r in rows if noise in (None, r.entry.noise) and seed in (None, r.entry.seed)]
+    found = [r for r in rows if noise in (None, r.info.noise) and seed in (None, r.info.seed)]
     if channel is not None:
         name, colon, options = _squeezed(channel).partition(":")
         wanted = (registry.channels().find(name) or name) + colon + options
-        exact = [row for row in found if _squeezed(row.entry.channel) == wanted]
-        found = exact or [row for row in found if spec_name(row.entry.channel) == wanted]
+        exact = [row for row in found if _squeezed(row.info.channel) == wanted]
+        found = exact or [row for row in found if spec_name(row.info.channel) == wanted]
     if codec is not None:
         wanted = _squeezed(codec)
-        exact = [
-            row for row in found if wanted in map(_squeezed, (row.entry.label, row.entry.codec))
-        ]
-        found = exact or [row for row in found if spec_name(row.entry.codec) == wanted]
-    return list({row.entry.key: row for row in found}.values())
+        exact = [row for row in found if wanted in map(_squeezed, (row.info.label, row.info.codec))]
+        found = exact or [row for row in found if spec_name(row.info.codec) == wanted]
+    return list({row.info.key: row for row in found}.values())
 
 
 def _choose(
@@ -133,7 +131,7 @@ def _choose(
     """Return the one point that `select` picks, from the latest run in which it picks any."""
     known: list[Result] = []
     for results in read_runs(folder, every=True):
-        rows = [row for row in results.rows if row.entry.experiment]
+        rows = [row for row in results.rows if row.info.experiment]
         known += rows
         found = select(rows)
         likely = [
@@ -161,28 +159,26 @@ def _object_for(spec: str, kind: type[Any], plugins: Sequence[Plugin]) -> Pickle
     return own.get(spec) or own.get(spec_name(spec))
 
 
-def _rebuild(run: Run, entry: PointInfo, given: Sequence[Plugin]) -> tuple[CodecRunner, Channel]:
+def _rebuild(run: Run, info: PointInfo, given: Sequence[Plugin]) -> tuple[CodecRunner, Channel]:
     paths = [] if any(isinstance(p, PluginFile) for p in given) else list(map(Path, run.plugins))
     plugins = (*given, *(PluginFile.read(path) for path in paths if path.exists()))
     # A folder that has gone with its files may have been moved here.
-    folder = Path(entry.folder) if Path(entry.folder).is_dir() else Path.cwd()
-    assert entry.noise is not None
+    folder = Path(info.folder) if Path(info.folder).is_dir() else Path.cwd()
+    assert info.noise is not None
     try:
-        codec = _object_for(entry.codec, Codec, given)
-        runner = CodecRunner(CodecFactory(entry.codec, folder, plugins, codec))
-        channel = _object_for(entry.channel, Channel, given)
-        channels = ChannelCache(ChannelFactory(entry.channel, folder, plugins, channel))
+        codec = _object_for(info.codec, Codec, given)
+        runner = CodecRunner(CodecFactory(info.codec, folder, plugins, codec))
+        channel = _object_for(info.channel, Channel, given)
+        channels = ChannelCache(ChannelFactory(info.channel, folder, plugins, channel))
     except InputError as error:
         if missing := [str(path) for path in paths if not path.exists()]:
             raise InputError(f"{missing[0]} has gone; say where it is with --plugin") from error
         if run.command.startswith("fecbench.") and not given:
             raise InputError(f"{error} (if it was an object, give it again in plugins)") from error
         raise
-    built = channels.at(entry.noise)
-    if curve_id(runner.info.fingerprint, channels.fingerprint) != fingerprint_in(entry.code):
-        warnings.warn(
-            f"the code or files of {entry.codec} have changed since the run", stacklevel=3
-        )
+    built = channels.at(info.noise)
+    if curve_id(runner.info.fingerprint, channels.fingerprint) != fingerprint_in(info.code):
+        warnings.warn(f"the code or files of {info.codec} have changed since the run", stacklevel=3)
     return runner, built
 
 
@@ -248,18 +244,18 @@ def replay(
     if frame is None and not _frames_of_interest(result):
         raise InputError(f"no frame of {_name(result)} failed; name any other with --frame")
     frame = _frames_of_interest(result)[0] if frame is None else frame
-    entry, path = result.entry, None if out is None else Path(out).expanduser()
+    info, path = result.info, None if out is None else Path(out).expanduser()
     if path and path.suffix.lower() != ".npz":
-        path /= f"{entry.codec.partition(':')[0]}-{entry.experiment[:6]}-{entry.seed}-{frame}.npz"
-    runner, built = _rebuild(run, entry, registry.as_plugins(plugins))
-    message = built.messages(1, runner.info.k, entry.seed, start=frame)
-    saved: dict[str, Any] = {name: vars(entry)[name] for name in ("codec", "channel", "noise")}
-    saved |= {"seed": entry.seed, "frame": frame, "message": message[0]}
+        path /= f"{info.codec.partition(':')[0]}-{info.experiment[:6]}-{info.seed}-{frame}.npz"
+    runner, built = _rebuild(run, info, registry.as_plugins(plugins))
+    message = built.messages(1, runner.info.k, info.seed, start=frame)
+    saved: dict[str, Any] = {name: vars(info)[name] for name in ("codec", "channel", "noise")}
+    saved |= {"seed": info.seed, "frame": frame, "message": message[0]}
     _save(path, saved)
     with _codec_at_fault():
         codeword = as_bits(runner.encode(message.copy()), what=ENCODED).copy()
     rate, side_bits = runner.info.rate, runner.info.side_bits
-    llr = built.transmit(codeword, entry.seed, start=frame, rate=rate, side_bits=side_bits)
+    llr = built.transmit(codeword, info.seed, start=frame, rate=rate, side_bits=side_bits)
     saved |= {"codeword": codeword[0], "llr": rows_of(llr)[0]}
     _save(path, saved)
     with _codec_at_fault():

@@ -151,7 +151,7 @@ class Session:
             plugins=tuple(str(file.path) for file in files),
             target=self._target,
             description=self._suite.description,
-            briefs=self._report_options,
+            report_options=self._report_options,
         )
 
     def _note_earlier_runs(self, store: Store) -> None:

@@ -1,10 +1,7 @@
-"""The base class of every channel, and the text from which its random numbers are keyed."""
+"""The base class of every channel."""
 
-import enum
 import functools
-import hashlib
 import math
-import numbers
 import operator
 import os
 import re
@@ -12,33 +9,22 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fecbench._errors import InputError, PluginError
-from fecbench._init_args import RecordsInitArgs, arguments_of, signature_of
+from fecbench._init_args import RecordsInitArgs, arguments_of
 from fecbench.channels._noise import NoiseSource
 from fecbench.channels.randomness import Randomness, key_of
+from fecbench.channels.stream import Stream, is_built_in, stream_of
 from fecbench.interface import Bits, Codec, LLRs, Unaligned
-from fecbench.support import as_bits, as_unaligned, check_range, read_bytes
+from fecbench.support import as_bits, as_unaligned, check_range
 
 # The LLR of a bit that is known. It is finite, and so is its exponential in float32.
 CERTAIN = 64.0
 
-# Part of every key, and so of every stored result. Raise it if any frame would change.
-_STREAM_VERSION = 1
-# The options that name a built-in channel's frames by their position. Any other follows as
-# name=value, unless it has its default, so that a new option changes no existing frame or key.
-_POSITIONAL_OPTIONS = frozenset(
-    [
-        *["awgn.snr", "rayleigh.snr", "rayleigh.coherence"],
-        *[f"burst.{name}" for name in ("length", "bad", "good", "interleaver", "known")],
-        *[f"packets.{name}" for name in ("count", "losses", "flips", "damaged", "interleaver")],
-        *["deletion.duplication", "deletion.flips"],
-    ]
-)
 _BOUNDS = ("bsc", "bec", "bi-awgn-ebn0", "bi-awgn-esn0")  # what `Channel.bounds` may name
 _EBN0_LABEL = re.compile(r"(?i)E_?b\s*/?\s*N_?[0o]")
 
@@ -48,36 +34,6 @@ class _DefaultRate(float):
 
 
 _DEFAULT_RATE = _DefaultRate(1)
-
-
-class Stream(NamedTuple):
-    """The name and the options of a channel. With its noise and a seed, they key its frames."""
-
-    name: str
-    options: tuple[str, ...]
-
-    def at(self, noise: float) -> str:
-        """Return the text that identifies the channel's frames at one noise level."""
-        level = repr(float(noise) + 0.0)  # -0.0 must name the same frames as 0.0
-        return " ".join([str(_STREAM_VERSION), self.name, level, *self.options])
-
-
-def is_built_in(cls: type[Any]) -> bool:
-    """Return whether a channel class is defined in this package."""
-    return cls.__module__.startswith(f"{__package__}.")
-
-
-def _as_text(name: str, value: object) -> str:
-    """Return an option's value as text that is the same on every machine."""
-    if isinstance(value, enum.Enum):
-        return value.name
-    if isinstance(value, os.PathLike):
-        return hashlib.sha256(read_bytes(value)).hexdigest()
-    if isinstance(value, list | tuple):
-        return f"({','.join(_as_text(name, item) for item in value)})"
-    if isinstance(value, str | numbers.Number | None):
-        return str(value)
-    raise InputError(f"{name} must be a number, text, a path or a list of them, not {value!r}")
 
 
 def llr_of(flips: float) -> float:
@@ -329,19 +285,7 @@ class Channel(RecordsInitArgs, ABC):
 
     @functools.cached_property
     def _stream(self) -> Stream:
-        name, options = getattr(self, "name", type(self).__name__), options_of(self)
-        if not is_built_in(type(self)):  # its other options are in its fingerprint
-            plain = (value for value in options.values() if isinstance(value, str | numbers.Number))
-            return Stream(name, tuple(map(str, plain)))
-        parameters, texts = signature_of(type(self)).parameters, []
-        for key, value in options.items():
-            if f"{name}.{key}" in _POSITIONAL_OPTIONS:
-                texts.append(str(value))
-            elif value is not parameters[key].default:
-                text, default = _as_text(key, value), parameters[key].default
-                if default is parameters[key].empty or text != _as_text(key, default):
-                    texts.append(f"{key}={text}")
-        return Stream(name, tuple(texts))
+        return stream_of(type(self), getattr(self, "name", type(self).__name__), options_of(self))
 
     def _key_text(self, purpose: str, seed: int, start: int) -> str:
         check_range("start", start, 0, 2**63)

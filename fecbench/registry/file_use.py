@@ -101,7 +101,7 @@ def _note_command(use: FileUse, words: Sequence[str], folder: Path, search: str 
 
 
 def _note_library(use: FileUse, name: str) -> None:
-    """A name without a folder is found by the loader, and so shows only in the memory map."""
+    """Record a library. One that is named without a folder is looked up in the memory map."""
     paths = [name]
     if os.sep not in name:
         _asked_for.add(name)

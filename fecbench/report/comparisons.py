@@ -116,7 +116,7 @@ def comparison_views(results: Results, rows: Sequence[PointRow]) -> list[Compari
     points: dict[int, list[PointRow]] = {}
     for row in rows:
         points.setdefault(row.info.section, []).append(row)
-    options = {number: results.briefs.get(number, ReportOptions()) for number in points}
+    options = {number: results.report_options.get(number, ReportOptions()) for number in points}
     curves = {
         number: by_curve([point for point in own if point.is_attempted])
         for number, own in points.items()

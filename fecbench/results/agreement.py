@@ -65,12 +65,12 @@ def _statistical_conflicts(a: Counts, b: Counts) -> Iterator[str]:
 
 def _control(result: Result) -> Counts:
     """Return the counts of the frames that a point decoded with `CONTROL_SEED`."""
-    return result.measurement.counts if result.entry.seed == CONTROL_SEED else result.control
+    return result.measurement.counts if result.info.seed == CONTROL_SEED else result.control
 
 
 def share_frames(a: Result, b: Result) -> bool:
     """Return whether both runs have decoded some of the same frames."""
-    return a.entry.seed == b.entry.seed or bool(_control(a).frames and _control(b).frames)
+    return a.info.seed == b.info.seed or bool(_control(a).frames and _control(b).frames)
 
 
 def contradiction(a: Result, b: Result) -> str | None:
@@ -78,7 +78,7 @@ def contradiction(a: Result, b: Result) -> str | None:
     counts = a.measurement.counts, b.measurement.counts
     if not (counts[0].frames and counts[1].frames):
         return None
-    if a.entry.seed == b.entry.seed:
+    if a.info.seed == b.info.seed:
         return next(_same_seed_conflicts(*counts), None)
     if share_frames(a, b) and (found := next(_same_seed_conflicts(_control(a), _control(b)), None)):
         return f"with seed {CONTROL_SEED}, {found}"

@@ -39,9 +39,9 @@ class _Comparison:
             source: The name of its run, which is appended to a label that is already in use.
             earlier: The labels of the curves that came from other runs.
         """
-        entry, causes = curve[0].entry, {}
-        same = [name for name in earlier if _same_code(self.curves[name][0].entry, entry)]
-        for name in sorted(same, key=lambda name: name != entry.label):
+        info, causes = curve[0].info, {}
+        same = [name for name in earlier if _same_code(self.curves[name][0].info, info)]
+        for name in sorted(same, key=lambda name: name != info.label):
             old = self.curves[name]
             new = _with_keys_of(old, curve)
             pairs = _same_points(old, new)
@@ -49,7 +49,7 @@ class _Comparison:
                 causes[name] = cause
                 continue
             if not any(share_frames(*pair) for pair in pairs):
-                if old[0].entry.code != entry.code:  # a store has seen this codec change
+                if old[0].info.code != info.code:  # a store has seen this codec change
                     continue
                 if pairs:
                     self.warnings.append(
@@ -58,7 +58,7 @@ class _Comparison:
                     )
             old += new
             return
-        label = entry.label
+        label = info.label
         while label in self.curves:
             label += f" ({source})"
         self.curves[label] = curve
@@ -75,14 +75,12 @@ def _with_keys_of(old: Sequence[Result], new: Sequence[Result]) -> list[Result]:
     Each store numbers the behaviours of a fingerprint in the order in which it met them, so the
     same behaviour can have different keys in two stores.
     """
-    entries = {row.entry.noise: row.entry for row in old if row.entry.experiment}
+    entries = {row.info.noise: row.info for row in old if row.info.experiment}
     rows = []
     for row in new:
-        other = entries.get(row.entry.noise)
-        if other and other.code != row.entry.code:
-            row = replace(
-                row, entry=replace(row.entry, code=other.code, experiment=other.experiment)
-            )
+        other = entries.get(row.info.noise)
+        if other and other.code != row.info.code:
+            row = replace(row, info=replace(row.info, code=other.code, experiment=other.experiment))
         rows.append(row)
     return rows
 
@@ -92,9 +90,9 @@ def _same_points(old: Sequence[Result], new: Sequence[Result]) -> list[tuple[Res
     by_point: dict[str, list[Result]] = {}
     for row in old:
         if row.measurement.counts.frames:
-            by_point.setdefault(row.entry.experiment, []).append(row)
+            by_point.setdefault(row.info.experiment, []).append(row)
     counted = [row for row in new if row.measurement.counts.frames]
-    return [(other, row) for row in counted for other in by_point.get(row.entry.experiment, [])]
+    return [(other, row) for row in counted for other in by_point.get(row.info.experiment, [])]
 
 
 def _contradiction(
@@ -106,7 +104,7 @@ def _contradiction(
         return f"{PurePath(path).name} was not the same in both"
     for a, b in pairs:
         if cause := contradiction(a, b):
-            return f"at {a.entry.channel} {a.entry.noise:.12g}, {cause}"
+            return f"at {a.info.channel} {a.info.noise:.12g}, {cause}"
     return None
 
 
@@ -119,14 +117,14 @@ def _same_code(a: PointInfo, b: PointInfo) -> bool:
 def _comparisons_of(results: Results) -> list[_Comparison]:
     comparisons: dict[int, _Comparison] = {}
     for row in results.rows:
-        entry = row.entry
+        info = row.info
         comparison = comparisons.setdefault(
-            entry.section, _Comparison(entry.comparison, entry.channel, 1)
+            info.section, _Comparison(info.comparison, info.channel, 1)
         )
-        comparison.curves.setdefault(entry.label, []).append(row)
+        comparison.curves.setdefault(info.label, []).append(row)
     for number, comparison in comparisons.items():
-        comparison.options = results.briefs.get(number, comparison.options)
-        entries = [curve[0].entry for curve in comparison.curves.values()]
+        comparison.options = results.report_options.get(number, comparison.options)
+        entries = [curve[0].info for curve in comparison.curves.values()]
         comparison.rate = statistics.median([e.k / e.n for e in entries if e.k and e.n] or [1])
     return list(comparisons.values())
 
@@ -153,7 +151,7 @@ def _total(rows: Sequence[Result]) -> Result:
     """
     longest: dict[int, Result] = {}
     for row in sorted(rows, key=lambda row: -row.measurement.counts.frames):
-        longest.setdefault(row.entry.seed, row)  # in a tie the first, which is the latest run
+        longest.setdefault(row.info.seed, row)  # in a tie the first, which is the latest run
     # Leaving out the seeds on which a codec crashed or hung would bias its error rate.
     if failed := [row for row in longest.values() if row.outcome.error]:
         return failed[0]
@@ -163,19 +161,19 @@ def _total(rows: Sequence[Result]) -> Result:
     total = replace(total, counts=replace(total.counts, failures=first.measurement.counts.failures))
     stops = sorted({row.outcome.stop for row in longest.values()})
     outcome = Outcome("unfinished" if "unfinished" in stops else "+".join(stops))
-    seeds = tuple(row.entry.seed for row in others)
-    return Result(first.entry, outcome if others else first.outcome, total, seeds)
+    seeds = tuple(row.info.seed for row in others)
+    return Result(first.info, outcome if others else first.outcome, total, seeds)
 
 
 def _merged_rows(number: int, comparison: _Comparison) -> Iterator[Result]:
     for label, curve in comparison.curves.items():
         points: dict[tuple[float, str], list[Result]] = {}
-        for row in [row for row in curve if row.entry.noise is not None] or curve:
-            points.setdefault((row.entry.noise or 0, row.entry.experiment), []).append(row)
+        for row in [row for row in curve if row.info.noise is not None] or curve:
+            points.setdefault((row.info.noise or 0, row.info.experiment), []).append(row)
         for point in sorted(points):
             total = _total(points[point])
-            entry = replace(total.entry, section=number, comparison=comparison.title, label=label)
-            yield replace(total, entry=entry)
+            info = replace(total.info, section=number, comparison=comparison.title, label=label)
+            yield replace(total, info=info)
 
 
 def combine(sources: Sequence[tuple[str, Results]]) -> Results:
@@ -208,6 +206,8 @@ def combine(sources: Sequence[tuple[str, Results]]) -> Results:
         for number, comparison in enumerate(comparisons, 1)
         for row in _merged_rows(number, comparison)
     ]
-    briefs = {number: comparison.options for number, comparison in enumerate(comparisons, 1)}
+    report_options = {
+        number: comparison.options for number, comparison in enumerate(comparisons, 1)
+    }
     warnings = {number: [*dict.fromkeys(s.warnings)] for number, s in enumerate(comparisons, 1)}
-    return Results(list(runs), rows, briefs, warnings)
+    return Results(list(runs), rows, report_options, warnings)

@@ -57,7 +57,7 @@ class Run:
     plugins: Sequence[str] = ()
     target: Target | None = None  # None unless the run searched for thresholds
     description: str = ""
-    briefs: tuple[ReportOptions, ...] = ()  # one for each comparison
+    report_options: tuple[ReportOptions, ...] = ()  # one for each comparison
 
 
 @dataclass(frozen=True)
@@ -208,11 +208,11 @@ class Outcome:
 class Result:
     """One point as it is read from the store."""
 
-    entry: PointInfo
+    info: PointInfo
     outcome: Outcome
     measurement: Measurement
     other_seeds: tuple[int, ...] = ()  # the further seeds whose counts a merge has added
-    control: Counts = Counts()  # the counts stored under `entry.control_key`
+    control: Counts = Counts()  # the counts stored under `info.control_key`
 
 
 @dataclass(frozen=True)
@@ -221,7 +221,7 @@ class Results:
 
     runs: Sequence[Run]
     rows: Sequence[Result]
-    briefs: Mapping[int, ReportOptions] = field(default_factory=dict)  # by section
+    report_options: Mapping[int, ReportOptions] = field(default_factory=dict)  # by section
     warnings: Mapping[int, Sequence[str]] = field(default_factory=dict)  # by section
 
     @property

@@ -65,12 +65,13 @@ PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
+_OPTIONS_COLUMN = "briefs"  # holds `Run.report_options`; every other column is named as its field
 _OLDEST_FORMAT = 2
 # The columns that formats 3 and 4 added. An older store is read as it is, and gets those that it
 # lacks before it is written to.
 _ADDED_COLUMNS = [
     ("runs", "description", "TEXT DEFAULT ''"),
-    ("runs", "briefs", "TEXT DEFAULT '[]'"),
+    ("runs", _OPTIONS_COLUMN, "TEXT DEFAULT '[]'"),
     ("points", "files", "TEXT DEFAULT '{}'"),
     ("entries", "bounds", "TEXT"),
 ]
@@ -90,7 +91,7 @@ _JSON_COLUMNS: dict[str, Callable[[Any], Any]] = {
     "plugins": tuple,
     "files": dict,
     "target": lambda stored: Target(*stored),
-    "briefs": lambda stored: tuple(map(ReportOptions.restore, stored)),
+    _OPTIONS_COLUMN: lambda stored: tuple(map(ReportOptions.restore, stored)),
     "failures": lambda stored: tuple(map(tuple, stored)),
     **dict.fromkeys(["work_of_all", "work_of_failed", "latency"], _histogram),
 }
@@ -102,17 +103,19 @@ def _cell(name: str, value: Any) -> Any:
         value = {"bins": sorted(value.bins.items()), "largest": repr(value.largest)}
     if isinstance(value, str):  # a path or an error may hold bytes that are not UTF-8
         return value.encode(errors="backslashreplace").decode()
-    if name == "briefs":
+    if name == _OPTIONS_COLUMN:
         value = [vars(options) for options in value]
     return json.dumps(value) if name in _JSON_COLUMNS and value is not None else value
 
 
 def _record(kind: type[_Record], row: sqlite3.Row) -> _Record:
     """Build a record from a row. A field that an older format lacks keeps its default."""
-    stored = set(row.keys())
-    values = {field.name: row[field.name] for field in fields(kind) if field.name in stored}
-    for name in values.keys() & _JSON_COLUMNS.keys():
-        values[name] = values[name] and _JSON_COLUMNS[name](json.loads(values[name]))
+    stored, values = set(row.keys()), {}
+    for field in fields(kind):
+        column = _OPTIONS_COLUMN if field.name == "report_options" else field.name
+        if column in stored:
+            value, convert = row[column], _JSON_COLUMNS.get(column)
+            values[field.name] = convert(json.loads(value)) if value and convert else value
     return kind(**values)
 
 
@@ -157,7 +160,9 @@ class Store:
         """
         with self._db:
             if new_run:
-                self._insert("runs", vars(new_run))
+                run = dict(vars(new_run))
+                run[_OPTIONS_COLUMN] = run.pop("report_options")
+                self._insert("runs", run)
             run = self._db.execute("SELECT max(id) FROM runs").fetchone()[0]
             for (curve, position), (info, outcome) in rows.items():
                 slot = {"run": run, "curve": curve, "position": position}
@@ -209,7 +214,7 @@ class Store:
             found, control = self.measurement(info.key), self.measurement(info.control_key)
             rows.append(Result(info, _record(Outcome, row), found, control=control.counts))
         record = _record(Run, run)
-        return Results([record], rows, dict(enumerate(record.briefs, 1)))
+        return Results([record], rows, dict(enumerate(record.report_options, 1)))
 
     def runs(self, *, every: bool = False) -> list[Results]:
         """Return the latest run, or every run with the latest first, read in one transaction."""

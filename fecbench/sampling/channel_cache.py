@@ -3,7 +3,8 @@
 import functools
 import math
 
-from fecbench.channels.base import Channel, bounds_of, is_built_in
+from fecbench.channels.base import Channel, bounds_of
+from fecbench.channels.stream import is_built_in
 from fecbench.registry import ChannelFactory
 from fecbench.sampling.external_files import ExternalFiles
 from fecbench.sampling.fingerprint import Fingerprint, FingerprintBuilder

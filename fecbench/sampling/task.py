@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from fecbench.channels.base import Stream
+from fecbench.channels.stream import Stream
 from fecbench.registry import ChannelFactory, CodecFactory
 from fecbench.results.records import Measurement
 from fecbench.sampling.fingerprint import Fingerprint

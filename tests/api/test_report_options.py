@@ -41,7 +41,7 @@ def test_published_curves_are_stored_and_a_variable_takes_a_path_from_here(suite
     assert "1.2e-2" in Path("out/index.html").read_text(encoding="utf-8")
     Path("home/theirs.csv").unlink()
     [results] = read_runs(Path("out"))
-    [curve] = combine([("a", results), ("b", results)]).briefs[1].published
+    [curve] = combine([("a", results), ("b", results)]).report_options[1].published
     assert (curve.label, curve.source, curve.points[0].ber) == ("Theirs", "theirs.csv", 0.0123)
 
 
@@ -70,13 +70,13 @@ def paper():
 
 
 def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(paper):
-    suite, curves, briefs = paper
+    suite, curves, report_options = paper
     sizes = [(curve.info.k, curve.info.n) for curve in prepared(curve.spec for curve in curves[:8])]
     half = [(4096, 8192 + 64), (10000, 20000), (2000, 4000), (250, 500)]
     assert sizes == [*half, (3072, 9216 + 64), (3072, 9216 + 12), (320, 960 + 12), (640, 1920)]
-    for comparison, brief in zip(suite.comparison, briefs, strict=True):
-        if brief.published:
-            assert [c.label for c in brief.published] == [c.label for c in comparison.codecs]
+    for comparison, shown in zip(suite.comparison, report_options, strict=True):
+        if shown.published:
+            assert [c.label for c in shown.published] == [c.label for c in comparison.codecs]
     # Were every point to reach its time limit, two workers would still end within the hour.
     seconds = {}
     for curve in curves:
@@ -89,9 +89,12 @@ def test_the_paper_suite_has_the_papers_codes_each_with_its_published_curve(pape
 
 
 def test_the_shipped_points_are_the_papers(paper):
-    *_, briefs = paper
-    for name, sections in {"comparison": briefs[:2], "step-limits": briefs[6:8]}.items():
-        ours = [p[:2] for brief in sections for curve in brief.published for p in curve.points]
+    *_, report_options = paper
+    for name, sections in {
+        "comparison": report_options[:2],
+        "step-limits": report_options[6:8],
+    }.items():
+        ours = [p[:2] for shown in sections for curve in shown.published for p in curve.points]
         rows = reference_rows(f"paper-{name}.csv")
         theirs = [(float(row["epsilon"]), float(row["ber"])) for row in rows]
         assert sorted(ours) == sorted(theirs)

@@ -85,7 +85,7 @@ def test_the_store_opens_whole_and_is_left_as_it_is():
     assert_holds("run/work.csv", "work.csv")
     assert_holds("search/results.csv", "search.csv")
     assert_holds("search/thresholds.csv", "thresholds.csv")
-    [curve] = run.briefs[1].published
+    [curve] = run.report_options[1].published
     assert (curve.label, curve.source) == ("Theirs", "Made up")
     assert [point.kind for point in curve.points] == ["extrapolated", "bound", "measured"]
     assert CliRunner().invoke(app, ["report", "out", "--all", "--out", "all"]).exit_code == 0

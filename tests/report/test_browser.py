@@ -35,8 +35,8 @@ def report(tmp_path_factory):
     points += [({"label": "Broken"}, 0, 0, HOSTILE)]
     points += [p for i in range(20) for p in waterfall(f"Code {i}", 0.03 + i / 500, section=2)]
     theirs = PublishedCurve("Theirs", HOSTILE, (PublishedPoint(0.06, 0.01, 0.1),))
-    briefs = ReportOptions(published=(theirs,)), ReportOptions(figures=("fer",))
-    store_run(folder, points, HOSTILE, briefs=briefs)
+    report_options = ReportOptions(published=(theirs,)), ReportOptions(figures=("fer",))
+    store_run(folder, points, HOSTILE, report_options=report_options)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("fecbench.report.plotting.export.to_pdf_and_png", lambda *_: {})
         write_report(read_runs(folder)[0], folder)

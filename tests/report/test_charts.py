@@ -96,7 +96,9 @@ def test_the_finite_length_limits_are_those_of_the_code_and_channel(tmp_path, ch
 )
 def test_a_channel_that_names_no_bounds_gets_neither_bounds_nor_theory(tmp_path, channels):
     options = ReportOptions(pareto=(Pareto("code:x=1", 0.5, 2),))
-    comparison = comparison_of(tmp_path, [(x, 100, 5, "") for x in channels], briefs=(options,))
+    comparison = comparison_of(
+        tmp_path, [(x, 100, 5, "") for x in channels], report_options=(options,)
+    )
     assert [entry.label for entry in drawn(comparison, "fer").legend] == ["Code"]
     assert not list(charts.KINDS["exponents"](comparison))
     assert {tail.theory for tail in tail_slopes(comparison)} == {None}
@@ -106,7 +108,7 @@ def test_measured_published_and_extrapolated_never_look_alike(tmp_path):
     points = [(0.03, 1e-6, None, "extrapolated"), (0.04, 1e-4), (0.05, 1e-2)]
     theirs = PublishedCurve("Code", "A paper", tuple(PublishedPoint(*point) for point in points))
     panel = drawn(
-        comparison_of(tmp_path, CURVE, briefs=(ReportOptions(published=(theirs,)),)), "ber"
+        comparison_of(tmp_path, CURVE, report_options=(ReportOptions(published=(theirs,)),)), "ber"
     )
     assert lines(panel, "1-published-0", marker="x")[0].tolist() == [[0.03, 1e-6]]
     assert lines(panel, "1-published-0", marker="o")[0].tolist() == [[0.04, 1e-4], [0.05, 1e-2]]
@@ -143,7 +145,7 @@ def test_the_survival_curve_and_the_histogram_of_work(tmp_path):
     comparison = comparison_of(
         tmp_path,
         [({"work": work, "noise": 0.07, "channel": "mine"}, 5000, failed, "")],
-        briefs=(options,),
+        report_options=(options,),
     )
     panel = drawn(comparison, "survival")
     [curve] = lines(panel, "1-0", linestyle="-")

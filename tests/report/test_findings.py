@@ -109,9 +109,9 @@ def test_single_points_are_compared_where_they_are(tmp_path, errors, words):
 def test_the_reference_is_the_suites_or_else_one_that_the_curves_cross(tmp_path):
     points = [({"noise": 0.05}, 100, 2, ""), ({"noise": 0.06}, 100, 30, "")]
     assert comparison_of(tmp_path, points).targets == [("fer", 0.1)]
-    assert comparison_of(tmp_path, points, briefs=(ReportOptions(reference_fer=0.2),)).targets == [
-        ("fer", 0.2)
-    ]
+    assert comparison_of(
+        tmp_path, points, report_options=(ReportOptions(reference_fer=0.2),)
+    ).targets == [("fer", 0.2)]
     assert comparison_of(tmp_path, points, target=Target("ber", 0.01)).targets == [("ber", 0.01)]
 
 

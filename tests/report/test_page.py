@@ -50,8 +50,8 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
     (tmp_path / "figures").mkdir()
     for name in ("9-ber.png", "mine.png"):
         (tmp_path / "figures" / name).touch()
-    briefs = ReportOptions(figures=("ber", "throughput"), overview=True), ONE_FIGURE
-    page = Page(tmp_path, [*CURVE, ({"section": 2}, 100, 3, "")], briefs=briefs)
+    report_options = ReportOptions(figures=("ber", "throughput"), overview=True), ONE_FIGURE
+    page = Page(tmp_path, [*CURVE, ({"section": 2}, 100, 3, "")], report_options=report_options)
     assert page.tags.count("figure") == 4
     assert page.text.index("Findings") < page.text.index("Bit error rate")
     for words in ["Decoder throughput", "rate 0.5000, k=50, n=100", "< 3.7e-3", "Converse bound"]:
@@ -98,9 +98,9 @@ def test_the_page_holds_all_that_it_needs_and_each_figure_has_its_files(tmp_path
 def test_text_stays_text(tmp_path, text):
     fields = dict.fromkeys(["label", "codec", "comparison", "noise_label", "work_unit"], text)
     theirs = PublishedCurve(text, text, (PublishedPoint(0.05, 0.1, 0.1),))
-    brief = ReportOptions(text, figures=("fer",), published=(theirs,))
+    shown = ReportOptions(text, figures=("fer",), published=(theirs,))
     points = [(fields, 10, 1, ""), (fields, 0, 0, text)]
-    page = Page(tmp_path, points, text, description=text, briefs=(brief,))
+    page = Page(tmp_path, points, text, description=text, report_options=(shown,))
     assert "img" not in page.tags
     assert page.tags.count("script") == 1
     assert page.text.count(text) >= 20
@@ -126,7 +126,7 @@ def test_unusual_results_render(tmp_path, points, words):
     every = ReportOptions(
         figures=("fer", "throughput", "tradeoff", "latency", "survival", "histogram")
     )
-    text = Page(tmp_path, points, briefs=(every,)).text
+    text = Page(tmp_path, points, report_options=(every,)).text
     assert words in text
     assert not re.search(r"\b(nan|inf)\b|<NA>|None", text)
 
@@ -142,5 +142,5 @@ def test_a_page_without_figures_has_its_tables_and_says_what_it_lacks(tmp_path):
 @pytest.mark.usefixtures("no_files")
 def test_the_callers_plot_settings_are_left_alone(tmp_path):
     with mpl.rc_context({"axes.facecolor": "red", "text.usetex": True}):
-        Page(tmp_path, CURVE, briefs=(ONE_FIGURE,))
+        Page(tmp_path, CURVE, report_options=(ONE_FIGURE,))
         assert (mpl.rcParams["axes.facecolor"], mpl.rcParams["text.usetex"]) == ("red", True)

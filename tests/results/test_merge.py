@@ -20,13 +20,15 @@ def combined(folder, *runs, machines="xxx"):
 
 def test_a_joined_comparison_shows_what_either_run_asked_for(tmp_path):
     theirs = PublishedCurve("A", "B", ())
-    briefs = (
+    report_options = (
         ReportOptions("One.", 0.1, ("histogram",)),
         ReportOptions("Two.", 0.2, published=(theirs,)),
     )
-    for name, brief in zip("AB", briefs, strict=True):
-        store_run(tmp_path / name, [({}, 10, 1, "")], briefs=(brief,))
-    [joined] = combine([(name, read_runs(tmp_path / name)[0]) for name in "AB"]).briefs.values()
+    for name, shown in zip("AB", report_options, strict=True):
+        store_run(tmp_path / name, [({}, 10, 1, "")], report_options=(shown,))
+    [joined] = combine(
+        [(name, read_runs(tmp_path / name)[0]) for name in "AB"]
+    ).report_options.values()
     assert joined == ReportOptions(
         "One. Two.", 0.1, ("histogram", *ReportOptions().shown), published=(theirs,)
     )
@@ -95,7 +97,7 @@ def labels_and_warnings(folder, *runs):
     for name, points in zip("AB", runs, strict=True):
         store_run(folder / name, points)
     results = combine([(name, read_runs(folder / name)[0]) for name in "AB"])
-    return [row.entry.label for row in results.rows], " ".join(results.warnings[1])
+    return [row.info.label for row in results.rows], " ".join(results.warnings[1])
 
 
 @pytest.mark.parametrize(

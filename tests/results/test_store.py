@@ -70,10 +70,10 @@ def test_format_2_opens_as_it_is_and_is_brought_up_to_date_by_a_run(tmp_path):
     [old] = read_runs(tmp_path)
     assert (tmp_path / FILE_NAME).read_bytes() == before
     theirs = PublishedCurve("A", "B", (PublishedPoint(0.1, None, 0.5, "bound", 4, 0),))
-    brief = ReportOptions("Words", 0.1, ("ber",), True, (theirs,), (Pareto("code", 0.5, 2),))
-    store_run(tmp_path, [({}, 10, 1, "")], briefs=(brief,))
+    shown = ReportOptions("Words", 0.1, ("ber",), True, (theirs,), (Pareto("code", 0.5, 2),))
+    store_run(tmp_path, [({}, 10, 1, "")], report_options=(shown,))
     new, again = read_runs(tmp_path, every=True)
-    assert (again, new.briefs) == (old, {1: brief})
+    assert (again, new.report_options) == (old, {1: shown})
 
 
 def test_a_row_of_format_3_gets_the_bounds_of_its_channels_spec(tmp_path):
@@ -92,7 +92,7 @@ def test_a_row_of_format_3_gets_the_bounds_of_its_channels_spec(tmp_path):
         db.execute("PRAGMA user_version = 3")
 
     def bounds(results):
-        return {row.entry.channel: row.entry.bounds for row in results.rows}
+        return {row.info.channel: row.info.bounds for row in results.rows}
 
     assert bounds(read_runs(tmp_path)[0]) == expected
     # A later run upgrades the store. What its own rows say is kept, even if that is "none".

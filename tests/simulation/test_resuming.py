@@ -43,7 +43,7 @@ def test_an_edited_plugin_starts_afresh_and_the_old_counts_survive(tmp_path, cap
     assert run(tmp_path, "repetition", plugin=plugin)["ber"].item() > 0.9
     assert "files of repetition or its channel have changed" in caplog.text
     both = combine(list(zip(["new", "old"], read_runs(tmp_path, every=True), strict=True)))
-    assert [row.entry.label for row in both.rows] == ["repetition", "repetition (old)"]
+    assert [row.info.label for row in both.rows] == ["repetition", "repetition (old)"]
     plugin.write_text(source)
     assert run(tmp_path, "repetition", plugin=plugin).equals(before)
 

@@ -245,7 +245,7 @@ def test_runs_of_two_behaviours_are_two_curves_and_runs_of_one_are_one(seeds, mo
         monkeypatch.setenv("LEVEL", level)
         frames.append(measure(out, seed=seed, frame_errors=5)["frames"].item())
     results = combine([(name, read_runs(Path(name))[0]) for name in "ABC"])
-    found = [(row.entry.label, row.measurement.counts.frames) for row in results.rows]
+    found = [(row.info.label, row.measurement.counts.frames) for row in results.rows]
     assert found == [("votes", frames[0] + frames[2]), ("votes (B)", frames[1])]
     with pytest.warns(UserWarning, match=r"votes and votes \(B\) .* contradict .* bit errors"):
         assert CliRunner().invoke(app, ["report", "A", "B", "--out", "AB"]).exit_code == 0
@@ -278,5 +278,5 @@ def test_a_channels_tuple_or_enum_option_is_in_the_key(options):
     for option in [*options, options[0]]:
         channel = Cutting(0.1, option)
         fecbench.run(None, "out", codecs=["uncoded"], channel=channel, max_frames=4, workers=0)
-        keys.add(read_runs(Path("out"))[0].rows[0].entry.key)
+        keys.add(read_runs(Path("out"))[0].rows[0].info.key)
     assert len(keys) == 2

@@ -35,7 +35,7 @@ class Lines:
             yield _COMMENT.split(found[0], maxsplit=1)[0].strip()
 
     def words(self) -> list[str]:
-        """Those of the next line; none at the end of the file."""
+        """Return the words of the next line, or none at the end of the file."""
         words = next(iter(self), "").split(maxsplit=MAX_LENGTH)
         if len(words) > MAX_LENGTH:
             raise self.error(f"the line is over the limit of {MAX_LENGTH} numbers")
@@ -82,7 +82,7 @@ class Lines:
             raise self.error(str(error)) from None
 
     def check_last_number(self, number: int, limit: int) -> None:
-        """A format that says nothing twice cannot show that its last digits were cut off."""
+        """Warn if the file may be cut short within its last number, which nothing else checks."""
         if self._unterminated and 0 < number * 10 <= limit:
             self.warn(
                 f"the file may be cut short in {number}; if it is whole, end it with a newline"
