@@ -15,7 +15,7 @@ from fecbench.sampling._scoring import bit_errors
 from fecbench.sampling.codec_runner import CodecRunner
 from fecbench.sampling.host import host
 from fecbench.sampling.tally import Tally
-from fecbench.sampling.task import CodecFailure, HeartbeatFn, Task, TaskResult
+from fecbench.sampling.task import USER_ABORTS, CodecFailure, HeartbeatFn, Task, TaskResult
 
 LATENCY_SHARE = 0.05  # of the loop's time, spent again on single frames
 _MAX_LATENCY_FRAMES = 200  # for one task
@@ -88,7 +88,7 @@ class _TaskRunner:
                 if not self._codec.is_warm:  # the first call may compile, or fill tables
                     self._simulate(tally.next_frame, 1)
                 self._count_batch(frames, check_inputs=check_is_due or bool(failure))
-            except KeyboardInterrupt:
+            except USER_ABORTS:
                 raise
             except BaseException as error:
                 cause = describe_with_location(error)
@@ -140,7 +140,7 @@ def run_task(task: Task, codec: CodecRunner, channel: Channel, beat: HeartbeatFn
         return runner.result(failure)
     try:
         runner.time_single_frames()
-    except KeyboardInterrupt:
+    except USER_ABORTS:
         raise
     except BaseException as error:
         cause = f"on a single frame, {describe_with_location(error)}"

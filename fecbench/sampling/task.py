@@ -1,5 +1,6 @@
 """What a worker needs to simulate some frames of a point, and what it returns."""
 
+from bdb import BdbQuit
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -7,6 +8,9 @@ from fecbench.channels.stream import Stream
 from fecbench.registry import ChannelFactory, CodecFactory
 from fecbench.results.records import Measurement
 from fecbench.sampling.fingerprint import Fingerprint
+
+# What the user raises to end a run with `workers=0`: Ctrl-C, and quitting a debugger.
+USER_ABORTS = (KeyboardInterrupt, BdbQuit)
 
 # Tells the main process which frames are about to enter the codec: the first, and how many.
 HeartbeatFn = Callable[[int, int], None]

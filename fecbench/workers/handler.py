@@ -16,7 +16,15 @@ from fecbench.sampling.external_files import current_digest
 from fecbench.sampling.fingerprint import curve_id, point_id
 from fecbench.sampling.montecarlo import run_task
 from fecbench.sampling.recheck import recheck
-from fecbench.sampling.task import CodecFailure, HeartbeatFn, PointSpec, Recheck, Task, TaskResult
+from fecbench.sampling.task import (
+    USER_ABORTS,
+    CodecFailure,
+    HeartbeatFn,
+    PointSpec,
+    Recheck,
+    Task,
+    TaskResult,
+)
 from fecbench.workers.protocol import (
     BuildChannel,
     BuildCodec,
@@ -86,7 +94,7 @@ class RequestHandler:
         try:
             codec, channels = self._codec(point.codec), self._channels(point.channel)
             return _mismatch(point, codec, channels) or (codec, channels)
-        except KeyboardInterrupt:
+        except USER_ABORTS:
             raise
         except BaseException as error:
             return f"a worker cannot build it: {describe_with_location(error)}"
@@ -112,7 +120,7 @@ class RequestHandler:
             with codec.files.recording():
                 channel = channels.at(request.point.noise)
                 cause = next(recheck(request, codec, channel, self._beat), None)
-        except KeyboardInterrupt:
+        except USER_ABORTS:
             raise
         except BaseException as error:
             cause = f"a stored frame cannot be decoded again: {describe_with_location(error)}"
@@ -154,6 +162,6 @@ class RequestHandler:
             return self._reply(request)
         except BaseException as error:
             # A task catches the codec's errors itself, so any that gets here is fecbench's own.
-            if isinstance(request, Task | Recheck) or isinstance(error, KeyboardInterrupt):
+            if isinstance(request, Task | Recheck) or isinstance(error, USER_ABORTS):
                 raise
             return _build_failure(request, error)

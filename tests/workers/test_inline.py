@@ -3,6 +3,7 @@
 import cProfile
 import os
 import pstats
+import subprocess
 import sys
 
 import pytest
@@ -10,7 +11,7 @@ from typer.testing import CliRunner
 
 import plugins
 from fecbench.cli import app
-from running import COUNTS, run, stored_frames
+from running import COMMAND, COUNTS, run, stored_frames
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -87,3 +88,29 @@ def test_the_flag_and_the_aliases(tmp_path):
     done = CliRunner().invoke(app, [*words, str(tmp_path)])
     assert done.exit_code == 0, done.output
     assert ",awgn,3.0," in (tmp_path / "results.csv").read_text()
+
+
+DEBUGGED = """
+import fecbench_uncoded
+
+class Debugged(fecbench_uncoded.Uncoded):
+    name = "debugged"
+
+    def decode(self, llr):
+        breakpoint()
+        return super().decode(llr)
+"""
+
+
+@pytest.mark.parametrize(
+    ("workers", "shown"), [("0", "(Pdb) 'n is 24'"), ("1", "a debugger needs --workers 0")]
+)
+def test_a_debugger_stops_in_the_decoder_once_or_is_told_what_it_needs(tmp_path, workers, shown):
+    (tmp_path / "p.py").write_text(DEBUGGED)
+    words = "run --plugin p.py --codec debugged:k=24 --channel bsc --noise 0.1,0.2 --no-figures"
+    typed = "f'n is {llr.shape[1]}'\nquit\n"
+    command = [COMMAND, *words.split(), "--workers", workers]
+    done = subprocess.run(command, cwd=tmp_path, input=typed, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert shown in done.stdout + done.stderr
+    assert workers == "1" or done.stdout.count("decode()") == 1, "quit ends the run"
