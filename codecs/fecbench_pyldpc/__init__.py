@@ -27,7 +27,7 @@ def _pyldpc() -> Any:
     return pyldpc
 
 
-class _IrregularMatrix(NDArray[np.uint8]):
+class _IrregularMatrix(np.ndarray[Any, np.dtype[np.uint8]]):
     """An array that makes pyldpc select its general decoder, which takes any matrix.
 
     pyldpc's test for choosing a decoder fails on a matrix whose row or column weights differ. That

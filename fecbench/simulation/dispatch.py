@@ -12,7 +12,7 @@ from fecbench.workers.protocol import Request, WorkerLost
 
 _SAVE_SECONDS = 1
 _PROGRESS_SECONDS = 0.2
-_PROGRESS_SHARE = 0.01  # of the time, at most: showing the progress visits every point
+_PROGRESS_SECONDS_A_POINT = 0.002  # showing the progress visits every point, so many slow it down
 
 
 class Progress(NamedTuple):
@@ -40,10 +40,11 @@ def measure(scheduler: Scheduler, pool: Pool, on_progress: ProgressCallback) -> 
                 scheduler.save()
                 next_save = time.monotonic() + _SAVE_SECONDS
             if now > next_progress:
-                began = time.thread_time()
-                on_progress(Progress(scheduler.points, scheduler.is_searching))
-                cost = time.thread_time() - began
-                next_progress = now + max(_PROGRESS_SECONDS, cost / _PROGRESS_SHARE)
+                points = scheduler.points
+                on_progress(Progress(points, scheduler.is_searching))
+                next_progress = now + max(
+                    _PROGRESS_SECONDS, _PROGRESS_SECONDS_A_POINT * len(points)
+                )
             for request, reply in pool.collect(_PROGRESS_SECONDS):
                 assert isinstance(request, Task)
                 assert isinstance(reply, TaskResult | WorkerLost)
