@@ -123,36 +123,37 @@ def are_headings(cells: Sequence[str], axis: NoiseAxis) -> bool:
     return has_rates and bool(_noise_columns(cells, axis))
 
 
-def _noise_for(name: str, column: int, headings: Sequence[str], axis: NoiseAxis) -> int:
-    """Return the noise column that belongs to a column of error rates.
+def _noise_candidates(
+    name: str,
+    column: int,
+    noises: Mapping[int, tuple[str, str]],
+    rates: Sequence[tuple[str, str, int]],
+) -> list[int]:
+    """Return the noise columns that may belong to a column of error rates, or none if unclear.
 
-    That is the one with the curve's name, or else the only one, or else the last before the rates.
+    They are those with the curve's name, or else the only ones, or else the last before the rates.
     """
-    noises = _noise_columns(headings, axis)
     named = [at for at, (_, owner) in noises.items() if owner and owner == name]
     candidates = named or [at for at, (_, owner) in noises.items() if not owner]
-    rates = [at for other, _, at in _rate_columns(headings) if other != name]
-    kinds = [alphanumeric(noises[at][0]) for at in candidates]
-    is_repeated = len(set(kinds)) < len(kinds)
-    if is_repeated:
-        rates = [at for _, _, at in _rate_columns(headings)]
-    if is_repeated or len(candidates) > 1:
-        before = [at for at in candidates if at < column]
-        start = max((at for at in rates if before and at < before[-1]), default=-1)
-        if is_repeated or start > candidates[0]:
-            candidates = [at for at in before if at > start]
-            kinds = [alphanumeric(noises[at][0]) for at in candidates]
-    if not candidates or len(set(kinds)) < len(kinds):
-        raise InputError(
-            f"it is not clear which noise belongs to {headings[column]}; "
-            "put each curve's noise before its rates, or its name in the noise's heading"
-        )
-    return candidates[axis.column([noises[at][0] for at in candidates])]
+
+    def has_repeats(columns: Sequence[int]) -> bool:
+        return len({alphanumeric(noises[at][0]) for at in columns}) < len(columns)
+
+    if len(candidates) < 2:
+        return candidates
+    is_repeated = has_repeats(candidates)
+    separators = [at for other, _, at in rates if is_repeated or other != name]
+    before = [at for at in candidates if at < column]
+    start = max((at for at in separators if before and at < before[-1]), default=-1)
+    if is_repeated or start > candidates[0]:
+        candidates = [at for at in before if at > start]
+    return [] if has_repeats(candidates) else candidates
 
 
 def series_in(headings: Sequence[str], axis: NoiseAxis) -> list[Series]:
     """Return the series that the headings name. Plain ones, such as BER, name one with no name."""
-    roles, rates = roles_in(headings), _rate_columns(headings)
+    roles, noises = roles_in(headings), _noise_columns(headings, axis)
+    rates = all_rates = _rate_columns(headings)
     shared = {role: at for role, at in roles.items() if role not in RATES}
     if is_plain := _has_plain_headings(roles):
         rates = [rate for rate in rates if roles.get(rate[1]) == rate[2]]
@@ -163,7 +164,13 @@ def series_in(headings: Sequence[str], axis: NoiseAxis) -> list[Series]:
                 f"the column {headings[column]} has a scale other than per cent; "
                 "give the error rates themselves"
             )
-        noise = _noise_for(name, column, headings, axis)
+        candidates = _noise_candidates(name, column, noises, all_rates)
+        if not candidates:
+            raise InputError(
+                f"it is not clear which noise belongs to {headings[column]}; "
+                "put each curve's noise before its rates, or its name in the noise's heading"
+            )
+        noise = candidates[axis.column([noises[at][0] for at in candidates])]
         own = columns.setdefault((name, noise), dict(shared) if is_plain else {})
         if own.setdefault(role, column) != column:
             raise InputError(f"several columns give the {role.upper()} of {name}; rename one")

@@ -270,3 +270,11 @@ class FingerprintBuilder:
             for file, path in module.uninstalled_files.items()
         }
         return Fingerprint(parts, libraries, files, uninstalled_files, frozenset(modules))
+
+
+def mismatch_message(part: str) -> str:
+    """Return the error for a part of a codec or a channel that differs on a worker."""
+    return (
+        f"{part} is not the same on a worker as at the start of the run; "
+        "edit nothing during a run, and install the same build on every machine"
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from fecbench.results.records import VARIES, Measurement, Outcome, PointInfo, Run, Target
 from fecbench.results.store import Slot, Store
+from fecbench.sampling.fingerprint import mismatch_message
 from fecbench.sampling.task import CodecFailure, Task, TaskResult
 from fecbench.simulation.control_frames import ControlFrames
 from fecbench.simulation.early_stop import EarlyStop
@@ -200,11 +201,8 @@ class Scheduler:
         """Return the result, or a failure if its frames met other files than earlier ones did."""
         for path, digest in result.inputs.items():
             if digest == VARIES or self._inputs.setdefault(path, digest) != digest:
-                cause = (
-                    f"{path} is not the same on a worker as at the start of the run; "
-                    "edit nothing during a run, and install the same build on every machine"
-                )
-                return TaskResult(Measurement(), failure=CodecFailure(cause, task.start))
+                failure = CodecFailure(mismatch_message(path), task.start)
+                return TaskResult(Measurement(), failure=failure)
         return result
 
     def accept(self, point: PointState, task: Task, reply: TaskResult | WorkerLost) -> None:

@@ -13,7 +13,7 @@ from fecbench.results.records import VARIES, Measurement
 from fecbench.sampling.channel_cache import ChannelCache
 from fecbench.sampling.codec_runner import CodecRunner, parameters_as_json
 from fecbench.sampling.external_files import current_digest
-from fecbench.sampling.fingerprint import curve_id, point_id
+from fecbench.sampling.fingerprint import curve_id, mismatch_message, point_id
 from fecbench.sampling.montecarlo import run_task
 from fecbench.sampling.recheck import recheck
 from fecbench.sampling.task import (
@@ -67,10 +67,7 @@ def _mismatch(point: PointSpec, codec: CodecRunner, channels: ChannelCache) -> s
         (channels.fingerprint, point.channel_info.fingerprint),
     ]
     names = sorted(name for a, b in pairs for name, _ in a.parts.items() ^ b.parts.items())
-    return (
-        f"{(names or ['fecbench'])[0]} is not the same on a worker as at the start of the run; "
-        "edit nothing during a run, and install the same build on every machine"
-    )
+    return mismatch_message(names[0] if names else "fecbench")
 
 
 def _files(codec: CodecRunner, channels: ChannelCache) -> tuple[dict[str, str], dict[str, str]]:

@@ -19,7 +19,7 @@ from fecbench_ldpc._formats.matlab import is_matlab, read_matlab
 from fecbench_ldpc._formats.neal import is_neal, read_neal
 from fecbench_ldpc._formats.octave import is_octave_text, read_octave_text
 from fecbench_ldpc._formats.quasi_cyclic import read_quasi_cyclic
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._lifting import Lifting, Shifts
 from fecbench_ldpc._matrix import MAX_ONES, ParityChecks
 
@@ -35,69 +35,69 @@ def _is_header(words: list[str]) -> bool:
     return all(map(str.isdecimal, words)) and any(word.lstrip("0") > "1" for word in words)
 
 
-def _read_with_header(request: Request, text: str) -> ParityChecks | None:
+def _read_with_header(source: MatrixSource, text: str) -> ParityChecks | None:
     """Read a text whose first two lines tell its format. Return None if they do not."""
-    path, lines = request.path, Lines(request.path, text, "check that it is the right file")
+    path, lines = source.path, Lines(source.path, text, "check that it is the right file")
     first, second = lines.words(), lines.words()
     if re.match(r"\s*%%matrixmarket", text, re.IGNORECASE):
-        request.refuse_lifting("a Matrix Market file")
+        source.refuse_lifting("a Matrix Market file")
         return read_market(path, text)
     if not _is_header(first):
         return None
     if len(first) == 3 and first[0] == str(len(second)):
-        if request.lifting and str(request.lifting.size) != first[2]:
-            request.refuse_lifting(f"a .qc file with Z = {first[2]}")
+        if source.lifting and str(source.lifting.size) != first[2]:
+            source.refuse_lifting(f"a .qc file with Z = {first[2]}")
         return read_quasi_cyclic(path, text)
-    if len(first) == 2 and len(second) > 2 and (request.lifting or set(second) <= {"0", "1"}):
-        return read_dense(request, text, sized=True)
+    if len(first) == 2 and len(second) > 2 and (source.lifting or set(second) <= {"0", "1"}):
+        return read_dense(source, text, sized=True)
     if len(first) == 2 == len(second):
-        request.refuse_lifting("an alist file")
+        source.refuse_lifting("an alist file")
         return read_alist(path, text)
     return None
 
 
-def _read_without_header(request: Request, text: str) -> ParityChecks:
+def _read_without_header(source: MatrixSource, text: str) -> ParityChecks:
     """Read a plain table. The file's suffix only selects the error message for a bad file."""
-    if request.lifting is None:
-        for suffix in request.path.suffixes:
+    if source.lifting is None:
+        for suffix in source.path.suffixes:
             if read := _BY_SUFFIX.get(suffix.lower()):
-                return read(request.path, text)
-        first = Lines(request.path, text, "").words()
+                return read(source.path, text)
+        first = Lines(source.path, text, "").words()
         if len(first) in (2, 3) and _is_header(first):
-            return read_alist(request.path, text)
-    return read_dense(request, text)
+            return read_alist(source.path, text)
+    return read_dense(source, text)
 
 
-def _read_text(request: Request, text: str) -> ParityChecks:
+def _read_text(source: MatrixSource, text: str) -> ParityChecks:
     if is_octave_text(text):
-        return read_octave_text(request, text)
+        return read_octave_text(source, text)
     has_header = True
     try:
-        if stored := _read_with_header(request, text):
+        if stored := _read_with_header(source, text):
             return stored
-        if has_brackets(request.path, text):
-            return read_literal(request, text)
+        if has_brackets(source.path, text):
+            return read_literal(source, text)
         has_header = False
-        return _read_without_header(request, text)
+        return _read_without_header(source, text)
     except InputError as error:
-        raise diagnose_numbers(request, text, has_header) or error from None
+        raise diagnose_numbers(source, text, has_header) or error from None
 
 
-def _read_stored(request: Request) -> ParityChecks:
+def _read_stored(source: MatrixSource) -> ParityChecks:
     """Return the matrix as the file stores it, without transposing it."""
-    data = read_bytes(request.path, max_lines=_MAX_LINES)
-    refuse_other_formats(request.path, data)
+    data = read_bytes(source.path, max_lines=_MAX_LINES)
+    refuse_other_formats(source.path, data)
     if is_numpy(data):
-        stored = read_numpy(request, data)
+        stored = read_numpy(source, data)
     elif is_matlab(data):
-        stored = read_matlab(request, data)
+        stored = read_matlab(source, data)
     elif is_neal(data):
-        stored = read_neal(request, data)
+        stored = read_neal(source, data)
     else:
-        text = as_text(data, request.path)
+        text = as_text(data, source.path)
         del data
-        stored = _read_text(request, text)
-    request.check_name(request.path.name, "its name")
+        stored = _read_text(source, text)
+    source.check_name(source.path.name, "its name")
     return stored
 
 
@@ -161,10 +161,10 @@ def read_checks(
     path: str | os.PathLike[str], transposed: bool | None, lifting: Lifting | None
 ) -> ParityChecks:
     """Return the parity-check matrix in a file, with a row for each check."""
-    request = Request(Path(path), "H", transposed, lifting)
-    stored = _read_stored(request)
+    source = MatrixSource(Path(path), "H", transposed, lifting)
+    stored = _read_stored(source)
     if transposed is None:
-        transposed = _seems_transposed(request.path, stored)
+        transposed = _seems_transposed(source.path, stored)
     return stored.transposed() if transposed else stored
 
 
@@ -172,4 +172,4 @@ def read_generator(
     path: str | os.PathLike[str], transposed: bool | None, lifting: Lifting | None
 ) -> ParityChecks:
     """Return the generator matrix as the file stores it, without transposing it."""
-    return _read_stored(Request(Path(path), "G", transposed, lifting))
+    return _read_stored(MatrixSource(Path(path), "G", transposed, lifting))

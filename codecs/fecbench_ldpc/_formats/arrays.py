@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fecbench import InputError
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._matrix import ParityChecks, check_size
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -30,20 +30,20 @@ def _sparse(data: bytes, shape: list[int]) -> Any:
     return scipy.sparse.load_npz(io.BytesIO(data))
 
 
-def _load(request: Request, data: bytes) -> Any:
+def _load(source: MatrixSource, data: bytes) -> Any:
     if not data.startswith(ZIP_MAGIC):
         return np.load(io.BytesIO(data))
     check_unpacked_size(sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).filelist))
     arrays = np.load(io.BytesIO(data))
     if {"format", "shape"} <= set(arrays):
         return _sparse(data, arrays["shape"].tolist())
-    return arrays[request.choose(list(arrays))]
+    return arrays[source.choose(list(arrays))]
 
 
-def read_numpy(request: Request, data: bytes) -> ParityChecks:
+def read_numpy(source: MatrixSource, data: bytes) -> ParityChecks:
     try:
-        return request.from_array(_load(request, data))
+        return source.from_array(_load(source, data))
     except Warning:
         raise
     except Exception as error:  # damage surfaces from zipfile, zlib, numpy and scipy in every form
-        raise request.unreadable(error, "numpy.savez or scipy.sparse.save_npz") from None
+        raise source.unreadable(error, "numpy.savez or scipy.sparse.save_npz") from None

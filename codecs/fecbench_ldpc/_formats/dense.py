@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from fecbench import InputError
 from fecbench_ldpc._formats.lines import Lines
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._matrix import MAX_LENGTH, MAX_ONES, ParityChecks
 
 _WRAPPING = str.maketrans("", "", "[]\"'")
@@ -78,19 +78,19 @@ def _shifts(lines: Lines, table: Iterator[list[str]]) -> list[list[float]]:
     return base
 
 
-def _refuse_flat_list(request: Request, stored: ParityChecks) -> None:
+def _refuse_flat_list(source: MatrixSource, stored: ParityChecks) -> None:
     """Refuse what may be a matrix that was written without its shape."""
     is_row = len(stored.rows) == 1 and len(stored.rows[0]) < stored.n  # all ones is a usual check
     if stored.n == 1 or is_row:
         raise InputError(
-            f"{request.path} has a single {'row' if is_row else 'column'} of bits, which does not "
+            f"{source.path} has a single {'row' if is_row else 'column'} of bits, which does not "
             "tell the shape of a matrix; write a line for each row, or add "
             f"transposed={'false' if is_row else 'true'} if it is one row"
         )
 
 
 def from_rows(
-    request: Request, lines: Lines, rows: Iterator[list[str]], sizes: list[int] | None = None
+    source: MatrixSource, lines: Lines, rows: Iterator[list[str]], sizes: list[int] | None = None
 ) -> ParityChecks:
     """Return the matrix with these rows of cells.
 
@@ -98,26 +98,26 @@ def from_rows(
         sizes: Its two sizes in either order, if the file gives them.
     """
     table = _of_one_length(lines, rows)
-    if request.lifting:
+    if source.lifting:
         base = _shifts(lines, table)
         m, n = len(base), len(base[0])
         try:
-            stored = request.from_array(base)
+            stored = source.from_array(base)
         except InputError as error:
-            raise InputError(f"{request.path}: {error}") from None
+            raise InputError(f"{source.path}: {error}") from None
     else:
         stored = _bits(lines, table)
         m, n = len(stored.rows), stored.n
     if sizes and sorted(sizes) != sorted([m, n]):
         raise lines.error(f"the table is {m} by {n}, which is not what the header says")
-    if not sizes and request.transposed is None and not request.lifting:
-        _refuse_flat_list(request, stored)
+    if not sizes and source.transposed is None and not source.lifting:
+        _refuse_flat_list(source, stored)
     return stored
 
 
-def read_dense(request: Request, text: str, sized: bool = False) -> ParityChecks:
+def read_dense(source: MatrixSource, text: str, sized: bool = False) -> ParityChecks:
     """Read a table. A `sized` one starts with a line of its two sizes."""
-    what = "shifts" if request.lifting else "0s and 1s"
-    lines = Lines(request.path, text, f"use a whole table of {what}")
+    what = "shifts" if source.lifting else "0s and 1s"
+    lines = Lines(source.path, text, f"use a whole table of {what}")
     sizes = lines.integers() if sized else None
-    return from_rows(request, lines, _table(lines, bool(request.lifting)), sizes)
+    return from_rows(source, lines, _table(lines, bool(source.lifting)), sizes)

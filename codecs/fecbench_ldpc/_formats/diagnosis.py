@@ -7,7 +7,7 @@ from pathlib import Path
 from fecbench import InputError
 from fecbench_ldpc._formats.arrays import ZIP_MAGIC
 from fecbench_ldpc._formats.lines import Lines
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 
 _AS_CSV = "save the sheet as CSV"
 _OTHER_FORMATS = {
@@ -76,14 +76,14 @@ def _without_header(rows: list[list[int]]) -> str | None:
     )
 
 
-def diagnose_numbers(request: Request, text: str, has_header: bool) -> InputError | None:
+def diagnose_numbers(source: MatrixSource, text: str, has_header: bool) -> InputError | None:
     """Return a better error for a text that could not be read, if it has a known shape."""
     is_cut = len(text) > _SAMPLE_CHARACTERS
     sample = text[:_SAMPLE_CHARACTERS].rpartition("\n")[0] if is_cut else text
-    rows = _numbers(Lines(request.path, sample, ""))
+    rows = _numbers(Lines(source.path, sample, ""))
     cause = None
     if _is_non_binary_alist(rows):
         cause = f"this is a non-binary alist, over GF({rows[0][2]}); ldpc takes binary codes alone"
-    elif not (has_header or request.lifting or is_cut):
+    elif not (has_header or source.lifting or is_cut):
         cause = _without_header(rows)
-    return InputError(f"{request.path}, line 1: {cause}") if cause else None
+    return InputError(f"{source.path}, line 1: {cause}") if cause else None

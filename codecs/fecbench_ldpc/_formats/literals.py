@@ -13,7 +13,7 @@ from pathlib import Path
 from fecbench import InputError
 from fecbench_ldpc._formats.dense import cells_in, from_rows
 from fecbench_ldpc._formats.lines import Lines
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._matrix import MAX_LENGTH, ParityChecks
 
 _PIECE = re.compile(r"[\[\]]|[^\[\]]+")
@@ -159,14 +159,14 @@ def _rows(literal: _Literal, lines: Lines) -> Iterator[list[str]]:
             yield cells
 
 
-def read_literal(request: Request, text: str) -> ParityChecks:
-    lines = Lines(request.path, text, "save the matrix itself, as a table or a .mat or .npz file")
+def read_literal(source: MatrixSource, text: str) -> ParityChecks:
+    lines = Lines(source.path, text, "save the matrix itself, as a table or a .mat or .npz file")
     literals = _Parser(lines).literals
     names = [literal.name for literal in literals]
     try:
         if len(set(names)) < len(names):
             raise InputError("it holds several matrices with one name, or with none")
-        literal = literals[names.index(request.choose(names))]
+        literal = literals[names.index(source.choose(names))]
     except InputError as error:
-        raise InputError(f"{request.path}: {error}; keep one") from None
-    return from_rows(request, lines, _rows(literal, lines))
+        raise InputError(f"{source.path}: {error}; keep one") from None
+    return from_rows(source, lines, _rows(literal, lines))

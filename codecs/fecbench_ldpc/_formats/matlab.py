@@ -12,7 +12,7 @@ import numpy as np
 
 from fecbench import InputError, UnavailableError
 from fecbench_ldpc._formats.arrays import check_unpacked_size
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._matrix import ParityChecks, check_size
 
 _HEADER_BYTES = 128
@@ -101,14 +101,14 @@ def _arrays_in(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple
             yield prefix + name, value
 
 
-def _load_with_scipy(request: Request, data: bytes) -> Any:
+def _load_with_scipy(source: MatrixSource, data: bytes) -> Any:
     import scipy.io  # slow, and seldom needed
 
     # scipy's type stubs admit paths alone.
     file: Any = io.BytesIO(_checked(data) if data.startswith(b"MATLAB") else data)
     with warnings.catch_warnings(action="ignore"):
         arrays = dict(_arrays_in(scipy.io.loadmat(file)))
-    return arrays[request.choose_by_shape({name: array.shape for name, array in arrays.items()})]
+    return arrays[source.choose_by_shape({name: array.shape for name, array in arrays.items()})]
 
 
 def _values(dataset: Any) -> Any:
@@ -129,12 +129,12 @@ def _sparse(group: Any, shape: tuple[int, ...]) -> Any:
     return scipy.sparse.csc_array(parts, (shape[0], shape[1]))
 
 
-def _load_with_h5py(request: Request, data: bytes) -> Any:
+def _load_with_h5py(source: MatrixSource, data: bytes) -> Any:
     try:
         import h5py
     except ImportError:
         raise UnavailableError(
-            f"{request.path} is a MATLAB 7.3 file, which needs h5py; run `pip install h5py`, "
+            f"{source.path} is a MATLAB 7.3 file, which needs h5py; run `pip install h5py`, "
             "or save it again with -v7"
         ) from None
     shapes: dict[str, tuple[int, ...]] = {}
@@ -150,16 +150,16 @@ def _load_with_h5py(request: Request, data: bytes) -> Any:
 
     with h5py.File(io.BytesIO(data)) as file:
         file.visititems(note_shape)
-        name = request.choose_by_shape(shapes)
+        name = source.choose_by_shape(shapes)
         item = file[name.replace(".", "/")]
         return _values(item).T if isinstance(item, h5py.Dataset) else _sparse(item, shapes[name])
 
 
-def read_matlab(request: Request, data: bytes) -> ParityChecks:
+def read_matlab(source: MatrixSource, data: bytes) -> ParityChecks:
     load = _load_with_h5py if data.startswith(b"MATLAB 7.3") else _load_with_scipy
     try:
-        return request.from_array(load(request, data))
+        return source.from_array(load(source, data))
     except (Warning, UnavailableError):
         raise
     except Exception as error:  # damage surfaces from zlib, scipy and h5py in every form
-        raise request.unreadable(error, f"save('-v7', 'code.mat', '{request.symbol}')") from None
+        raise source.unreadable(error, f"save('-v7', 'code.mat', '{source.symbol}')") from None

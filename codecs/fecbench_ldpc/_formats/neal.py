@@ -7,7 +7,7 @@ row that has ones its number negated and their columns, all counted from 1. A 0 
 import numpy as np
 
 from fecbench import InputError
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._matrix import ParityChecks, check_size
 
 
@@ -33,9 +33,9 @@ def _parse(data: bytes) -> ParityChecks:
     return ParityChecks(n, tuple(tuple(sorted(row)) for row in rows))
 
 
-def read_neal(request: Request, data: bytes) -> ParityChecks:
-    request.refuse_lifting("a .pchk file")
+def read_neal(source: MatrixSource, data: bytes) -> ParityChecks:
+    source.refuse_lifting("a .pchk file")
     try:
         return _parse(data)
     except InputError as error:
-        raise InputError(f"{request.path}: {error}; use a whole .pchk file") from None
+        raise InputError(f"{source.path}: {error}; use a whole .pchk file") from None

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from fecbench import InputError
-from fecbench_ldpc._formats.request import Request
+from fecbench_ldpc._formats.source import MatrixSource
 from fecbench_ldpc._matrix import ParityChecks, check_size
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (.*)\n((?:[#%] \w+: \d{1,9} *\n){0,3})", re.M)
@@ -82,10 +82,10 @@ def _array(variable: _Variable) -> Any:
     return scipy.sparse.coo_array((values, (rows.astype(int) - 1, columns.astype(int) - 1)), (m, n))
 
 
-def read_octave_text(request: Request, text: str) -> ParityChecks:
+def read_octave_text(source: MatrixSource, text: str) -> ParityChecks:
     try:
         variables = _variables(text)
-        name = request.choose_by_shape({name: each.shape for name, each in variables.items()})
-        return request.from_array(_array(variables[name]))
+        name = source.choose_by_shape({name: each.shape for name, each in variables.items()})
+        return source.from_array(_array(variables[name]))
     except ValueError as error:
-        raise request.unreadable(error, f"save('-v7', 'code.mat', '{request.symbol}')") from None
+        raise source.unreadable(error, f"save('-v7', 'code.mat', '{source.symbol}')") from None

@@ -1,4 +1,4 @@
-"""What the user asked to be read from a file, and the choice among the matrices that it holds."""
+"""Describes a matrix file with the options for reading it, and chooses among its matrices."""
 
 import re
 import warnings
@@ -20,7 +20,7 @@ _NOUNS = {"G": "a generator matrix", "H": "a parity-check matrix"}
 
 
 @dataclass(frozen=True)
-class Request:
+class MatrixSource:
     """A file, with the parameters that say how to read it.
 
     Attributes:
